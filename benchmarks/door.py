@@ -4,7 +4,7 @@ from typing import Any
 
 from gatemech import load_description
 from gatesim import make_scenario, simulate
-from gatesim.scenario import default_scenario
+from gatesim.machines.lookup import default_scenario
 
 DOOR = load_description("door")
 CYCLE = default_scenario(DOOR).model_dump(exclude_defaults=True)

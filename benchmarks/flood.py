@@ -7,7 +7,7 @@ from gatemech.description.loading import load_description
 from gatemech.description.weir import Machine
 from gatesim.machines.process.scenario import story
 from gatesim.machines.weir.checks import FLOOD_MM, STEADY_MM
-from gatesim.run import simulate
+from gatesim.machines.lookup import simulate
 
 FLOOD_TARGET_S = 60
 

@@ -17,7 +17,8 @@ from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
 from gatesim.rigs.base import Sensed
 from gatesim.rigs.rp2040.rig import EmulatedRig
-from gatesim.simulation import Simulation
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 
 OBSTACLE_MM = 1700
 LONGEST_WAIT_S = 40
@@ -133,7 +134,7 @@ class Bench:
 def main(image: str, drive_kind: str = "inverter") -> bool:
     door = change_description(load_description("door"), {"drive.kind": drive_kind})
     rig = RecordingRig(load_board("pico").wire(door), Path(image))
-    with Simulation(door, rig=rig) as simulation:
+    with start_simulation(door, rig=rig) as simulation:
         bench = Bench(simulation, rig)
         bench.run()
     return bench.passed

@@ -27,7 +27,7 @@ import gatedrive
 import gatefw
 import gatemech
 import gatesim
-from gatesim.parallel import core_count
+from gatesim.proof.parallel import core_count
 
 GATEDRIVE = (sys.executable, "-m", "gatedrive")
 LIFE_CYCLES = 7300

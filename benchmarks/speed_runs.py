@@ -13,9 +13,11 @@ from gatemech.circuit import fit_circuit
 from gatemech.description.door import Machine
 from gatemech.description.loading import load_description
 from gatesim.machines.door.scenario import travel_times_s
-from gatesim.run import simulate
-from gatesim.scenario import Scenario, make_scenario
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import simulate
+from gatesim.engine.scenario import Scenario
+from gatesim.machines.lookup import make_scenario
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 
 IDLE_S = 6 * 3600  # between the four moves of a day
 
@@ -84,7 +86,7 @@ def motulator_rate(duration_s: float) -> float:
     control = im.VHzControl(im.VHzControlCfg(values, nom_psi_s=circuit.stator_flux_Wb(0)))
     control.ref.w_m = lambda time_s: circuit.frequency_rad_s * min(1, time_s)
     start_s = time.perf_counter()
-    model.Simulation(drive, control).simulate(duration_s)
+    model.start_simulation(drive, control).simulate(duration_s)
     return float(drive.t0 / (time.perf_counter() - start_s))
 
 
@@ -94,7 +96,7 @@ def door_life(cycles: int, seed: int) -> Life:
     moves = list(zip(("open", "close"), ("open", "closed"), travel_times_s(door), strict=True))
     errors_mm, tenth = np.zeros((cycles, 2)), cycles // 10
     problems, early_MB = [], peak_MB()
-    with Simulation(door, make_scenario(door, {"duration_s": 1, "seed": seed})) as simulation:
+    with start_simulation(door, make_scenario(door, {"duration_s": 1, "seed": seed})) as simulation:
         simulation.advance(1)
         for move in range(2 * cycles):
             cycle, way = divmod(move, 2)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gatefw import faults, settings
 from gatemech import load_description
-from gatesim import faults as injected
+from gatesim.engine import faults as injected
 from gatesim.machines import machine_module
 from gatesim.monitors.exemptions import EXEMPTIONS
 

@@ -15,8 +15,9 @@ from gatemech.sizing.drive import overall_efficiency
 from gatemech.sizing.train import Loads
 from gatesim.errors import RigError
 from gatesim.monitors.base import Column, Rows
-from gatesim.scenario import default_scenario
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import default_scenario
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 
 SOFT_START, DIRECT = "soft start", "direct on line"
 CYCLE, EMERGENCY_STOP, JAM = "normal cycle", "emergency stop", "jam"
@@ -118,7 +119,7 @@ def _run_cycle(machine: Description) -> _History:
             f"{machine.source}: its cycle takes {scenario.duration_s:.0f} s, and --simulate "
             f"replays one of up to {LONGEST_CYCLE_S} s. Shorten it, or leave --simulate out."
         )
-    with Simulation(machine, scenario) as simulation:
+    with start_simulation(machine, scenario) as simulation:
         history = _record(simulation, machine, scenario.duration_s)
         state = simulation.state
     if state != (scenario.expect.state or state) or not history.speed_rad_s.any():
@@ -130,7 +131,7 @@ def _run_cycle(machine: Description) -> _History:
 
 
 def _run_upset(machine: Description, time_s: float, action: dict[str, str]) -> _History:
-    with Simulation(machine, default_scenario(machine)) as simulation:
+    with start_simulation(machine, default_scenario(machine)) as simulation:
         simulation.advance(time_s)
         simulation.act(**action, for_s=_UPSET_S)
         return _record(simulation, machine, _UPSET_S)

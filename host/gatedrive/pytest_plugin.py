@@ -9,8 +9,8 @@ import pytest
 
 if TYPE_CHECKING:
     from gatemech.description.base import Description
-    from gatesim.run import RunResult
-    from gatesim.scenario import Scenario
+    from gatesim.engine.result import RunResult
+    from gatesim.engine.scenario import Scenario
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -47,8 +47,8 @@ class ScenarioRunner:
     ) -> "RunResult":
         """Run a scenario, or one full cycle. With `check`, a violation fails the test."""
         from gatemech.description.loading import load_description
-        from gatesim.run import simulate
-        from gatesim.scenario import load_scenario, make_scenario
+        from gatesim.machines.lookup import simulate
+        from gatesim.machines.lookup import load_scenario, make_scenario
 
         __tracebackhide__ = True
         if isinstance(drive, str | os.PathLike):

@@ -9,11 +9,13 @@ from gatemech.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from gatesim.errors import RigError
-    from gatesim.monitors.base import Violation
-    from gatesim.run import RunResult, simulate
-    from gatesim.scenario import Scenario, load_scenario, make_scenario
+    from gatesim.monitors.base import ResidualRisk, Violation
+    from gatesim.engine.result import RunResult
+    from gatesim.engine.scenario import Scenario
+    from gatesim.machines.lookup import load_scenario, make_scenario, simulate
 
 __all__ = [
+    "ResidualRisk",
     "RigError",
     "RunResult",
     "Scenario",
@@ -27,8 +29,9 @@ __getattr__ = lazy_exports(
     __name__,
     {
         "errors": "RigError",
-        "monitors.base": "Violation",
-        "run": "RunResult simulate",
-        "scenario": "Scenario load_scenario make_scenario",
+        "monitors.base": "ResidualRisk Violation",
+        "engine.result": "RunResult",
+        "engine.scenario": "Scenario",
+        "machines.lookup": "load_scenario make_scenario simulate",
     },
 )

@@ -13,8 +13,8 @@ from gatemech.errors import InputError
 from gatemech.presets import preset_path
 from gatemech.sizing.run import size
 from gatesim.errors import RigError
-from gatesim.run import simulate
-from gatesim.settings import derive_settings
+from gatesim.machines.lookup import simulate
+from gatesim.machines.lookup import derive_settings
 
 BRIEF = Path(__file__).parents[1] / "samples" / "v1" / "brief.toml"
 

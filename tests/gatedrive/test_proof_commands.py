@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from gatemech import change_description, load_description
-from gatesim.checks import check_cases, run_case
+from gatesim.proof.check import check_cases, run_case
 
 SCENARIOS = Path(__file__).parents[1] / "gatesim" / "scenarios" / "door"
 BOX = SCENARIOS / "wet_door_meets_a_box.toml"
@@ -81,7 +81,7 @@ def test_bad_input_exits_with_2(gatedrive, arguments, message):
 
 
 def test_commands_that_do_not_simulate_do_not_import_numba():
-    code = "import sys, gatedrive.cli as c; c.build_application(); import gatesim.settings"
+    code = "import sys, gatedrive.cli as c; c.build_application(); import gatesim.machines.settings"
     code += "; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 

@@ -12,9 +12,10 @@ from gatemech.boards import PIN_FILE, load_board
 from gatemech.description.loading import load_description
 from gatesim.errors import RigError
 from gatesim.rigs.standin import StandinRig
-from gatesim.run import simulate
-from gatesim.scenario import make_scenario
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import simulate
+from gatesim.machines.lookup import make_scenario
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 from support.boards import MOVING_OUTPUTS, BoardStory, inverted_board
 from support.story import fields
 
@@ -112,7 +113,7 @@ def test_an_active_low_relay_without_its_pull_up_would_be_on_at_reset(tmp_path):
     wiring = load_board(inverted_board("pico", tmp_path)).wire(door)
     floating = wiring.pins["brake_release"].model_copy(update={"pull": "none"})
     rig = StandinRig(dataclasses.replace(wiring, pins={**wiring.pins, "brake_release": floating}))
-    with Simulation(door, rig=rig) as simulation:
+    with start_simulation(door, rig=rig) as simulation:
         simulation.advance(0.01)
         assert "brake_release" in rig.harness.ever_active
 

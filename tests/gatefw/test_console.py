@@ -8,7 +8,7 @@ from gatefw.link import bench
 from gatefw.seam import NORMALLY_CLOSED, POWER_LINES
 from gatefw.storage.files import MemoryFiles
 from gatemech import load_description
-from gatesim.settings import settings_files
+from gatesim.machines.lookup import settings_files
 
 FILES = settings_files(load_description("door"))
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gatefw.link import frames
 from gatemech import change_description, load_description
 from gatesim import load_scenario, make_scenario, simulate
-from gatesim.bytecode import FIRMWARE_ROOT, compile_firmware, firmware_sources
+from gatesim.rigs.bytecode import FIRMWARE_ROOT, compile_firmware, firmware_sources
 from gatesim.machines.door.scenario import random_scenario, single_faults
 from gatesim.rigs import unix
 from support.rigs import assert_identical
@@ -62,7 +62,7 @@ def test_the_locked_heap_does_catch_an_allocation(monkeypatch, tmp_path):
         text.replace("return self.operated", "return [self.operated][0]")
     )
     modules = dict(unix.unix_modules())
-    monkeypatch.setattr("gatesim.bytecode.FIRMWARE_ROOT", tmp_path)
+    monkeypatch.setattr("gatesim.rigs.bytecode.FIRMWARE_ROOT", tmp_path)
     monkeypatch.setattr(unix, "unix_modules", lambda: modules | compile_firmware([source], None))
     result = simulate(DOOR, make_scenario(DOOR, {"duration_s": 0.02}), rig="micropython")
     assert [violation.monitor for violation in result.violations] == ["exception"]

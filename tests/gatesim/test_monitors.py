@@ -10,7 +10,8 @@ from gatemech import load_description
 from gatesim import make_scenario
 from gatesim.monitors.base import Accumulator
 from gatesim.rigs.base import Rig
-from gatesim.simulation import Simulation
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 
 DOOR = load_description("door")
 UP = ENABLE | FORWARD | BRAKE_RELEASE
@@ -41,7 +42,7 @@ class Scripted(Rig):
 
 def violated(lines, events=(), from_s=1.1, speed_code=30000, duration_s=4, **keys):
     scenario = make_scenario(DOOR, {"duration_s": 1, "event": list(events), **keys})
-    simulation = Simulation(DOOR, scenario, Scripted(lines, from_s, speed_code))
+    simulation = start_simulation(DOOR, scenario, Scripted(lines, from_s, speed_code))
     simulation.advance(duration_s)
     return {violation.monitor: violation.message for violation in simulation.finish()}
 

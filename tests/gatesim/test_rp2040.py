@@ -12,13 +12,14 @@ from gatefw.seam import Inputs, Outputs
 from gatemech.boards import load_board
 from gatemech.description.loading import load_description
 from gatemech.errors import InputError
-from gatesim.bundle import program_files
+from gatesim.rigs.bundle import program_files
 from gatesim.rigs import open_rig
 from gatesim.rigs.link import LinkRig
 from gatesim.rigs.pins import Harness
 from gatesim.rigs.rp2040.chip import EmulatedChip
 from gatesim.rigs.rp2040.flash import read_image
-from gatesim.simulation import Simulation
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 from support.boards import BoardStory, inverted_board
 
 ECHO_INPUTS = b"""
@@ -139,7 +140,7 @@ def test_the_link_runs_a_second_firmware_over_usb_with_the_real_outputs_off(imag
     with BoardStory("pico", image=image) as board:
         board.run(0.1)
         door = load_description("door")
-        with Simulation(door, rig=PatientLink("cable", Cable(board.rig.harness))) as linked:
+        with start_simulation(door, rig=PatientLink("cable", Cable(board.rig.harness))) as linked:
             linked.act(console="open")
             linked.advance(0.6)
             assert linked.state == "opening" and linked.position_mm > 1

@@ -10,9 +10,10 @@ from gatemech.description.loading import change_description, describe, load_desc
 from gatemech.errors import InputError
 from gatemech.files.toml import read_toml
 from gatemech.presets import preset_path
-from gatesim.run import simulate
-from gatesim.scenario import load_scenario, make_scenario
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import simulate
+from gatesim.machines.lookup import load_scenario, make_scenario
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 from support.mutation import mutations
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "v1"
@@ -129,10 +130,10 @@ def runs_or_is_refused(build):
 @settings(max_examples=150)
 @given(mutations(read_toml(SAMPLES / "description.toml")))
 def test_a_spoilt_description_runs_or_is_refused(data):
-    runs_or_is_refused(lambda: Simulation(describe(data, "mine.toml")))
+    runs_or_is_refused(lambda: start_simulation(describe(data, "mine.toml")))
 
 
 @settings(max_examples=150)
 @given(mutations(read_toml(SCENARIO)))
 def test_a_spoilt_scenario_runs_or_is_refused(data):
-    runs_or_is_refused(lambda: Simulation(DOOR, make_scenario(DOOR, data)))
+    runs_or_is_refused(lambda: start_simulation(DOOR, make_scenario(DOOR, data)))

@@ -8,9 +8,10 @@ from gatedrive.client import connect
 from gatemech.boards import load_board
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.bundle import needed_sources
-from gatesim.ports import open_port
-from gatesim.virtual import VirtualBoard
+from gatesim.rigs.bundle import needed_sources
+from gatesim.rigs.ports import open_port
+from gatesim.rigs.virtual import VirtualBoard
+from support.virtual import open_virtual
 from support.virtual import PATIENCE_S, files_in, in_background, needs_terminals, virtual_board
 
 pytestmark = needs_terminals
@@ -55,7 +56,7 @@ def test_a_stalled_host_slows_the_door_and_faults_nothing():
 
         board.run(stall)
 
-    with VirtualBoard(load_description("door"), load_board("pico")) as board:
+    with open_virtual(load_description("door")) as board:
         began_s = time.monotonic() - board.simulation.time_s
         with in_background(stuttering), connect(board.port, PATIENCE_S) as client:
             assert client.command("goto 5").ok
@@ -88,4 +89,4 @@ def test_a_terminal_program_gets_the_repl_with_its_control_keys():
 def test_a_folder_with_files_is_never_blanked(tmp_path):
     (tmp_path / "journal.dat").write_text("kept")
     with pytest.raises(InputError, match="not empty"):
-        VirtualBoard(load_description("door"), load_board("pico"), blank=True, folder=tmp_path)
+        open_virtual(load_description("door"), blank=True, folder=tmp_path)

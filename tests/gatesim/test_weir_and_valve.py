@@ -16,12 +16,13 @@ from gatemech.elements import hydraulics
 from gatemech.errors import InputError
 from gatemech.files.fields import fields_of, tables_in
 from gatesim import load_scenario, make_scenario, simulate
-from gatesim.checks import check_cases, run_case
+from gatesim.proof.check import check_cases, run_case
 from gatesim.machines import machine_module
 from gatesim.machines.weir.hydrograph import read_hydrograph
 from gatesim.rigs.cpython import CPythonRig
-from gatesim.settings import derive_settings
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import derive_settings
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 from support.rigs import assert_identical
 
 TESTS = Path(__file__).parents[1]
@@ -240,7 +241,7 @@ def pulses(time_s):
 )
 def test_each_monitor_catches_a_firmware_that_misbehaves(monitor, name, script, keys):
     scenario = make_scenario(MACHINES[name], {"duration_s": 1, **keys})
-    simulation = Simulation(MACHINES[name], scenario, Unruly(script))
+    simulation = start_simulation(MACHINES[name], scenario, Unruly(script))
     simulation.advance(8)
     assert monitor in [violation.monitor for violation in simulation.finish()]
 
@@ -257,7 +258,7 @@ def test_the_page_names_every_key_fault_command_and_column(name):
         for key in fields_of(tables_in(field)[0])
     ]
     scenario = machine_module(description, "scenario")
-    controller = Simulation(description).rig.firmware.application
+    controller = start_simulation(description).rig.firmware.application
     names += [*scenario.Scenario.states, *getattr(scenario, f"{name.upper()}_FAULTS")]
     names += [row[1].decode() for row in controller.own_faults]
     names += [controller.faults[number][1].decode() for number in controller.overridden_faults]

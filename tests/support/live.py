@@ -9,7 +9,7 @@ from gatedrive.client import connect_simulated
 from gatedrive.watch.guard import Guard
 from gatedrive.watch.server import Server
 from gatemech.description.loading import load_description
-from gatesim.scenario import make_scenario
+from gatesim.machines.lookup import make_scenario
 from support.virtual import PATIENCE_S
 
 

@@ -4,10 +4,12 @@ import numpy as np
 
 from gatefw import seam
 from gatemech.description.loading import change_description, load_description
+from gatesim.engine.machine import Setup
 from gatesim.machines.door.model import Model
+from gatesim.machines.door.scenario import Event
 from gatesim.monitors.base import Stimulus
-from gatesim.scenario import make_scenario
-from gatesim.settings import derive_settings
+from gatesim.machines.lookup import make_scenario
+from gatesim.machines.lookup import derive_settings
 
 TICK_S = 0.005
 UP = seam.ENABLE | seam.FORWARD | seam.BRAKE_RELEASE
@@ -43,7 +45,7 @@ class Plant:
         reference = load_description("door")
         self.description = change_description(reference, changes or {})
         scenario = make_scenario(reference, {"duration_s": 1, "start": start_mm})
-        self.model = Model(self.description, derive_settings(reference), scenario, 0)
+        self.model = Model(Setup(self.description, self.description, scenario, 5))
         self.door = self.model.door
         self.train, self.leaf = self.door.train, self.door.leaf
         self.train.steps *= finer
@@ -67,7 +69,8 @@ class Plant:
 
     def set(self, **actions):
         """Let just these actions of a scenario stand."""
-        self.model.apply([Stimulus(action, value, 0) for action, value in actions.items()])
+        events = (Event(at_s=0, **{action: value}) for action, value in actions.items())
+        self.model.apply([Stimulus(*event.action, 0, size=event.size) for event in events])
         return self
 
     def push(self, speed_m_s, rotor_too=True):

@@ -2,9 +2,10 @@
 
 from gatemech.description.loading import load_description
 from gatesim.rigs import open_rig
-from gatesim.scenario import make_scenario
-from gatesim.simulation import Simulation
-from gatesim.trace import Trace
+from gatesim.machines.lookup import make_scenario
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
+from gatesim.engine.trace import Trace
 
 
 def fields(line):
@@ -18,7 +19,7 @@ class Story:
         description = load_description(preset)
         scenario = make_scenario(description, {"duration_s": 1, **scenario})
         rig = open_rig(rig, scenario.apply_set(description), image, board)
-        self.simulation = Simulation(description, scenario, rig)
+        self.simulation = start_simulation(description, scenario, rig)
         self.trace = Trace(())
         self._judged = True
         self.simulation.observers.append(self.trace.add)

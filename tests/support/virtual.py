@@ -6,14 +6,15 @@ import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import pytest
 
 from gatemech.boards import load_board
 from gatemech.description.loading import load_description
-from gatesim.ports import open_port, read_waiting
-from gatesim.scenario import make_scenario
-from gatesim.virtual import VirtualBoard
+from gatesim.rigs.ports import open_port, read_waiting
+from gatesim.machines.lookup import make_scenario, start_simulation
+from gatesim.rigs.virtual import VirtualBoard
 
 PATIENCE_S = 60
 
@@ -33,11 +34,16 @@ def in_background(work):
         thread.join()
 
 
+def open_virtual(description, board="pico", scenario=None, **options):
+    attach = partial(start_simulation, description, scenario)
+    return VirtualBoard(load_board(board).wire(description), attach, **options)
+
+
 @contextmanager
 def virtual_board(preset="door", board="pico", blank=False, folder=None, **scenario):
     description = load_description(preset)
     scenario = make_scenario(description, {"duration_s": 1, **scenario})
-    virtual = VirtualBoard(description, load_board(board), scenario, blank=blank, folder=folder)
+    virtual = open_virtual(description, board, scenario, blank=blank, folder=folder)
     with virtual, in_background(virtual.run):
         yield virtual
 

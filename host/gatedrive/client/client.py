@@ -13,8 +13,9 @@ from gatemech.errors import InputError
 
 if TYPE_CHECKING:
     from gatemech.description.base import Description
-    from gatesim.scenario import Scenario
-    from gatesim.simulation import Simulation
+    from gatesim.engine.scenario import Scenario
+    from gatesim.engine.simulation import Simulation
+    from gatesim.machines.lookup import start_simulation
 
 ANSWER_S = 5.0
 WAIT_S = 60.0
@@ -227,9 +228,10 @@ def connect_simulated(
     description: "Description", scenario: "Scenario | None" = None, *, real_time: bool = False
 ) -> SimulatedClient:
     """Power up a simulated machine. Its time passes only while the client is in use."""
-    from gatesim.simulation import Simulation
+    from gatesim.engine.simulation import Simulation
+    from gatesim.machines.lookup import start_simulation
 
-    return SimulatedClient(Simulation(description, scenario), real_time)
+    return SimulatedClient(start_simulation(description, scenario), real_time)
 
 
 def open_client(port: str | None, drive: str | None, *, real_time: bool) -> Client:

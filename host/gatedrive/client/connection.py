@@ -3,7 +3,7 @@
 import time
 
 from gatedrive.errors import BoardError
-from gatesim.ports import PortError, close_port, open_port, read_waiting
+from gatesim.rigs.ports import PortError, close_port, open_port, read_waiting
 
 _REOPEN_S = 0.25
 

@@ -51,7 +51,7 @@ def open_board(
     if port or not drive:
         raise InputError("--scenario is for a simulated board. Leave out --port, and name a DRIVE.")
     from gatemech.description.loading import load_description
-    from gatesim.scenario import load_scenario
+    from gatesim.machines.lookup import load_scenario
 
     description = load_description(drive)
     scenario = load_scenario(scenario_path, description)

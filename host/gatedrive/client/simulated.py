@@ -4,10 +4,9 @@ import threading
 import time
 
 from gatedrive.client.connection import Connection
-from gatesim.simulation import BOOT_S, Simulation
+from gatesim.engine.board import BOOT_S
+from gatesim.engine.simulation import Simulation
 
-# The monitors need not know of these, and a poll every second would fill their list.
-_QUERIES = ("status", "info", "inputs", "get", "faults", "blackbox", "help", "?")
 _LEAVING = ("ok maintenance", "ok link")
 _LONGEST_CATCH_UP_S = 0.5
 
@@ -25,10 +24,7 @@ class SimulatedConnection(Connection):
 
     def send(self, line: str) -> None:
         with self.lock:
-            if line.split()[0].lower() in _QUERIES:
-                self.simulation.send(line.encode() + b"\n")
-            else:
-                self.simulation.act(console=line)
+            self.simulation.act(console=line)
 
     def receive(self) -> bytes:
         with self.lock:

@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -29,14 +30,13 @@ def command(
     """Run a virtual board with the machine attached, until Ctrl-C. The first line is its port."""
     from gatemech.boards import load_board
     from gatemech.description.loading import load_description
-    from gatesim.scenario import load_scenario
-    from gatesim.virtual import VirtualBoard
+    from gatesim.machines.lookup import load_scenario, start_simulation
+    from gatesim.rigs.virtual import VirtualBoard
 
     description = load_description(drive)
     events = load_scenario(scenario, description) if scenario else None
-    with VirtualBoard(
-        description, load_board(board), events, blank=blank, folder=folder
-    ) as virtual:
+    wiring, attach = load_board(board).wire(description), partial(start_simulation, description, events)
+    with VirtualBoard(wiring, attach, blank=blank, folder=folder) as virtual:
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, lambda *_: stop.set())

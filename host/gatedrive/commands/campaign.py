@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Run random commands, obstacles, faults and tolerances, and shrink what fails."""
     from gatemech.description.loading import load_description
-    from gatesim.campaign import run_campaign, shrink
+    from gatesim.proof.campaign import run_campaign, shrink
 
     numbers = _shard(shard, runs)
     description = load_description(drive)

@@ -13,7 +13,7 @@ def command(
     """Run the force test at the standard's points, and every single fault."""
     from gatedrive.reports import verdicts as reports
     from gatemech.description.loading import load_description
-    from gatesim.checks import check_cases, run_cases
+    from gatesim.proof.check import check_cases, run_cases
 
     description = load_description(drive)
     cases = check_cases(description)

@@ -20,7 +20,7 @@ def command(
     """Choose motor, brake, gears, shafts and bearings for a load, and print a description."""
     from gatemech.design.errors import DesignError
     from gatemech.design.run import design_machine
-    from gatesim.settings import derive_settings
+    from gatesim.machines.lookup import derive_settings
 
     try:
         result = design_machine(drive, catalogue or ())

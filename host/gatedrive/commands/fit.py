@@ -26,8 +26,8 @@ def command(
     from gatedrive.client.samples import open_board, record_cycle
     from gatemech.description.door import Machine
     from gatemech.description.loading import load_description
-    from gatesim.fitting import fit_load
-    from gatesim.settings import derive_settings
+    from gatesim.machines.fitting import fit_load
+    from gatesim.machines.lookup import derive_settings
 
     door = load_description(drive)
     if not isinstance(door, Machine) or not door.encoder.fitted or door.drive.kind == "contactors":

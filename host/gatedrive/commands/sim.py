@@ -34,8 +34,8 @@ def command(
 ) -> None:
     """Run scenarios with the firmware in the loop; with none, one full cycle."""
     from gatemech.description.loading import load_description
-    from gatesim.run import simulate
-    from gatesim.scenario import default_scenario, load_scenario
+    from gatesim.machines.lookup import simulate
+    from gatesim.machines.lookup import default_scenario, load_scenario
 
     description = load_description(drive)
     loaded = []

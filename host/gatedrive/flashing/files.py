@@ -11,7 +11,7 @@ from typing import Protocol
 
 from gatedrive.errors import BoardError
 from gatemech.boards import PIN_FILE
-from gatesim.bundle import SCRIPTS
+from gatesim.rigs.bundle import SCRIPTS
 
 PACKAGE = "gatefw"
 FOLDER = ""  # in a survey, in place of a hash

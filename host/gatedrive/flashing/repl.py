@@ -13,7 +13,7 @@ from mpremote.transport_serial import SerialTransport
 
 from gatedrive.errors import BoardError
 from gatedrive.flashing.files import FOLDER, PACKAGE
-from gatesim.ports import close_port
+from gatesim.rigs.ports import close_port
 
 _SILENCE_S = 10
 _CHUNK_BYTES = 1024

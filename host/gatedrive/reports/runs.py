@@ -12,8 +12,9 @@ from gatedrive.reports.figures import describe_figure
 from gatemech.description.base import Actuator, Description
 from gatemech.description.loading import change_description
 from gatemech.errors import InputError
-from gatesim.run import RunResult, simulate
-from gatesim.scenario import default_scenario
+from gatesim.engine.result import RunResult
+from gatesim.machines.lookup import simulate
+from gatesim.machines.lookup import default_scenario
 
 _START_FIGURES = ("peak_motor_torque_Nm", "peak_link_force_N", "peak_current_A")
 

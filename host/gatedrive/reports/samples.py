@@ -13,7 +13,7 @@ from gatefw.apps.door.guards import EDGES
 
 if TYPE_CHECKING:
     from gatemech.description.door import Machine
-    from gatesim.fitting import Fit
+    from gatesim.machines.fitting import Fit
 
 _LANES = (
     ("drive enabled", "lines", seam.ENABLE),

@@ -7,7 +7,7 @@ from pathlib import Path
 from gatedrive.output import terminal
 from gatedrive.reports.figures import describe_figure
 from gatemech.description.base import Description
-from gatesim.checks import Verdict
+from gatesim.proof.check import Verdict
 
 NOTE = "This is a simulation on the cpython rig, and no certificate. Measure the real machine."
 

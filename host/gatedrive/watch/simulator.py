@@ -7,13 +7,13 @@ from gatedrive.client import SimulatedClient
 from gatedrive.watch.board import Fields
 from gatemech.description.base import Description
 from gatemech.errors import InputError
-from gatesim.machines import machine_module
+from gatesim.machines.lookup import machine_of
 from gatesim.monitors.base import Rows
-from gatesim.scenario import MAXIMUM_DURATION_S
-from gatesim.simulation import Simulation
+from gatesim.engine.scenario import MAXIMUM_DURATION_S
+from gatesim.engine.simulation import Simulation
 
 # Text would let the page name a file, or pass a line to the console unchecked.
-_NOT_OFFERED = ("at_s", "below_mm", "above_mm", "for_s", "console")
+_NOT_OFFERED = ("at_s", "below_mm", "above_mm", "for_s", "size_percent", "size_ms", "console")
 _EXAMPLES = {
     "obstacle_mm": 300,
     "opening_obstacle_mm": 2000,
@@ -26,7 +26,7 @@ _PEAKED_UNITS = ("_N", "_kN", "_Nm", "_A")
 
 
 def _actions(description: Description) -> Iterator[Fields]:
-    event = machine_module(description, "scenario").Event
+    event = machine_of(description).scenario.event_type()
     for name, schema in event.model_json_schema()["properties"].items():
         if name == "opening_obstacle_mm" and description.machine == "door":
             continue  # only a sliding gate has an edge there
@@ -40,8 +40,7 @@ def _actions(description: Description) -> Iterator[Fields]:
 
 
 def _standing(simulation: Simulation) -> list[tuple[str, Any]]:
-    now_s = simulation.time_s
-    return [(one.action, one.value) for one in simulation.stimuli if one.end_s > now_s]
+    return [(one.action, one.value) for one in simulation.standing]
 
 
 class Simulator:

@@ -65,6 +65,12 @@ class Limits(Section):
     hard_stop_mm: float = Field(50, ge=1, le=1000)  # beyond fully open
 
 
+class Relays(Section):
+    """The two that cut the drive's enable and the brake's coil."""
+
+    drop_out_ms: float = Field(10, ge=0, le=500)
+
+
 class Encoder(Section):
     fitted: bool = True
     counts_per_turn: int = Field(64, ge=4, le=20000)
@@ -78,6 +84,7 @@ class Actuator(Description):
     drive: Drive = Field(default_factory=Drive)
     link: Link = Field(default_factory=Link)
     limits: Limits = Field(default_factory=Limits)
+    relays: Relays = Field(default_factory=Relays)
     encoder: Encoder = Field(default_factory=lambda: Encoder(fitted=False))
 
     @model_validator(mode="after")
@@ -111,6 +118,11 @@ class Actuator(Description):
     @property
     def rated_speed_m_s(self) -> float:
         return self.motor.speed_rad_s * self.lever_m
+
+    @property
+    def braking_ms(self) -> float:
+        """From the board's output to the brake's full torque."""
+        return self.relays.drop_out_ms + self.brake.engage_ms
 
     @property
     def rotor_inertia_kg_m2(self) -> float:

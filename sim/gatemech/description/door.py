@@ -10,6 +10,8 @@ from gatemech.description.parts import Duty, LineLoad
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatemech.files.section import Section
 
+_CREEP_MM_S = 45.0  # a halt from it ends within 3 mm of a limit
+
 
 class Leaf(Section):
     width_mm: float = Field(ge=300, le=30000)
@@ -131,6 +133,15 @@ class Machine(Actuator):
     @property
     def close_speed_mm_s(self) -> float:
         return self.control.close_speed_mm_s or 850 * self.rated_speed_m_s
+
+    @property
+    def slow_speed_mm_s(self) -> float:
+        return self.control.slow_speed_mm_s or min(self.close_speed_mm_s, 500 * self.rated_speed_m_s)
+
+    @property
+    def creep_speed_mm_s(self) -> float:
+        usual_mm_s = min(_CREEP_MM_S, 400 * self.rated_speed_m_s, self.slow_speed_mm_s)
+        return self.control.creep_speed_mm_s or usual_mm_s
 
     def weight_N(self, position_mm: float) -> float:
         """The part of the leaf's weight that pulls toward closed."""

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from gatemech.description.motor import Motor
 from gatemech.description.shafts import Rating, Shaft, Size, Strength
 from gatemech.description.stages import Chain
+from gatemech.elements.joints import ClevisPin
 from gatemech.elements.screws import PowerScrew
 from gatemech.files.section import Section
 
@@ -95,6 +96,14 @@ class Pin(Section):
     cheek_width_mm: Size
     allowable_shear_MPa: Strength
     allowable_pressure_MPa: Strength
+
+    @property
+    def allowed_force_N(self) -> float:
+        pin = ClevisPin(self.diameter_mm, self.rod_width_mm, self.cheek_width_mm)
+        pressure_MPa = max(pin.rod_pressure_MPa(1), pin.cheek_pressure_MPa(1))
+        return min(
+            self.allowable_shear_MPa / pin.shear_MPa(1), self.allowable_pressure_MPa / pressure_MPa
+        )
 
 
 class Screw(Section):

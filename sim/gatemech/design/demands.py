@@ -70,7 +70,7 @@ def overrun_mm(gate: door.Machine, speed_mm_s: float) -> float:
         mass_kg=gate.rotor_mass_kg + gate.load.moving_mass_kg,
         pushing_N=_line(gate).pulling_N,
         braking_N=gate.brake.torque_Nm / gate.lever_m,
-        delay_s=_REACTION_S + (gate.brake.delay_ms + gate.brake.rise_ms / 2) / 1000,
+        delay_s=_REACTION_S + (gate.braking_ms - gate.brake.rise_ms / 2) / 1000,
     )
 
 

@@ -1,1 +1,1 @@
-"""Judges of the plant's truth. None reads what the firmware reports."""
+"""Judges of the plant's truth. They know the description, and nothing of the firmware's insides."""

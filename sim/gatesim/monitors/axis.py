@@ -1,15 +1,14 @@
 """The monitors that hold for every machine with one axis."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gatemech.description.base import Actuator
-from gatesim.monitors.base import Accumulator, Monitor, Rows, Stimulus, standing
-from gatesim.monitors.exemptions import exempt, falling_free
+from gatesim.monitors.base import Block, Excuse, Monitor, excuses
+from gatesim.monitors.memory import Accumulator, Gathered
+from gatesim.plant import conditions
 
-_STILL_MM_S = 5.0
-_STOP_S = 0.6  # from a stop command to rest: the halt, with time for the console line
+STILL_MM_S = 5.0
+STOP_S = 0.6  # from a stop command to rest: the halt, with time for the console line
 
 
 class BrakeWithoutTorque(Monitor):
@@ -18,21 +17,28 @@ class BrakeWithoutTorque(Monitor):
     def __init__(self, description: Actuator, tick_s: float) -> None:
         super().__init__()
         self._tick_s = tick_s
-        # Two samples to see a trip, the contactors' delay, and the brake's own time to close.
-        self._allowed_s = 3 * tick_s + description.brake.engage_ms / 1000
-        self._open = Accumulator()
+        # Two samples to see a trip, one to act, and the time that relay and brake take to close.
+        self._allowed_s = 3 * tick_s + description.braking_ms / 1000
+        # These drives have no contact that says they are gone.
+        silent = description.drive.kind != "inverter"
+        self._unseen = silent * conditions.NO_SUPPLY | conditions.SPIKE | conditions.BUS_CUT
+        self._open, self._met = Accumulator(), Gathered()
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        open_s = self._open((rows["brake_closed"] == 0) & (rows["drive_on"] == 0), self._tick_s)
+    def observe(self, block: Block) -> None:
+        unheld = (block["brake_closed"] == 0) & (block["drive_on"] == 0)
+        open_s = self._open(unheld, self._tick_s)
+        late = conditions.BRAKE_LATE | conditions.BRAKE_HELD_OPEN
+        # A hung board cannot see a drive that trips.
+        met = self._met(block.conditions & (late | self._unseen | conditions.BOARD_DOWN), ~unheld)
         message = "the brake stood open for {:.3f} s with the drive off"
-        self.forbid(rows, open_s > self._allowed_s + 1e-9, message, open_s)
+        self.forbid(block, open_s > self._allowed_s + 1e-9, message, open_s, excuses(met))
 
 
 class BothDirections(Monitor):
     name = "both_directions"
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        self.forbid(rows, rows["both_directions"] > 0, "both directions were switched on")
+    def observe(self, block: Block) -> None:
+        self.forbid(block, block.on("both_directions"), "both directions were switched on")
 
 
 class HardStop(Monitor):
@@ -42,35 +48,47 @@ class HardStop(Monitor):
         super().__init__()
         self._allowed_mm_s = 1.25 * creep_mm_s  # an open-loop drive holds creep no better
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        hit_mm_s = rows["hard_stop_mm_s"]
+    def observe(self, block: Block) -> None:
+        hit_mm_s = block["hard_stop_mm_s"]
         self.keep_largest("hard_stop_mm_s", hit_mm_s)
-        too_fast = (hit_mm_s > self._allowed_mm_s) & ~falling_free(rows, stimuli)
-        self.forbid(rows, too_fast, "hit a hard stop at {:.0f} mm/s, above creep speed", hit_mm_s)
+        message = "hit a hard stop at {:.0f} mm/s, above creep speed"
+        self.forbid(block, hit_mm_s > self._allowed_mm_s, message, hit_mm_s, self._loose(block))
+
+    def _loose(self, block: Block) -> list[Excuse]:
+        """Where neither motor nor brake could slow the load."""
+        beyond_control = conditions.LINK_PARTED | conditions.CONTACTOR_HELD
+        unbraked = block.excuses(conditions.BRAKE_UNSOUND, block.has(conditions.NO_TORQUE))
+        return block.excuses(beyond_control) + unbraked
 
 
 class StopDeadline(Monitor):
-    """The stop button, the console's stop and the wired chain each bring the motor to rest."""
+    """The stop button and the wired chain each bring the motor to rest."""
 
     name = "stop_deadline"
 
     def __init__(self, description: Actuator, tick_s: float) -> None:
         super().__init__()
         self._tick_s = tick_s
-        self._allowed_s = _STOP_S + description.brake.engage_ms / 1000 + 2 * tick_s
-        self._cut_s = 2 * tick_s + description.drive.contactor_delay_ms / 1000
-        self._held = Accumulator()
-        self._cut = Accumulator()
+        self._allowed_s = STOP_S + description.braking_ms / 1000 + 2 * tick_s
+        delay_ms = description.drive.contactor_delay_ms + description.relays.drop_out_ms
+        self._cut_s = 2 * tick_s + delay_ms / 1000
+        self._held, self._cut = Accumulator(), Accumulator()
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        presses = [stimulus for stimulus in stimuli if stimulus.action == "press"]
-        held_s = self._held(standing(rows, presses, ("stop",)), self._tick_s)
-        driven = (np.abs(rows["drive_speed_mm_s"]) > _STILL_MM_S) & (rows["drive_on"] > 0)
-        driven &= ~exempt("uncommanded", rows, stimuli)
-        self.forbid(rows, driven & (held_s > self._allowed_s), "still driven with stop held down")
-        cut_s = self._cut(rows["chain_open"] > 0, self._tick_s)
-        live = (cut_s > self._cut_s) & (rows["drive_on"] > 0)
-        self.forbid(rows, live, "the drive was on with the safety chain open")
+    def observe(self, block: Block) -> None:
+        held_s = self._held(block.has(conditions.STOP_HELD), self._tick_s)
+        cut_s = self._cut(block.on("chain_open"), self._tick_s)
+        if not block.present & (conditions.STOP_HELD | conditions.CHAIN_OPEN):
+            return
+        live = block.on("drive_on")
+        driven = live & (np.abs(block["drive_speed_mm_s"]) > STILL_MM_S)
+        welded = block.excuses(conditions.CONTACTOR_HELD)
+        # With its brake applied and not holding, the motor is all that slows the load.
+        catching = block.excuses(conditions.BRAKE_UNSOUND, ~block.on("brake_released"))
+        unless = welded + catching + block.excuses(conditions.BOARD_DOWN)
+        late = driven & (held_s > self._allowed_s)
+        self.forbid(block, late, "still driven after stop was held for {:.1f} s", held_s, unless)
+        message = "the drive was on with the safety chain open"
+        self.forbid(block, live & (cut_s > self._cut_s), message, None, welded)
 
 
 class Peaks(Monitor):
@@ -78,10 +96,10 @@ class Peaks(Monitor):
 
     name = "peaks"
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        self.keep_largest("peak_motor_torque_Nm", rows["motor_peak_Nm"])
-        self.keep_largest("peak_link_force_N", np.abs(rows["link_force_N"]))
-        self.keep_largest("peak_current_A", rows["current_A"])
+    def observe(self, block: Block) -> None:
+        self.keep_largest("peak_motor_torque_Nm", block["motor_peak_Nm"])
+        self.keep_largest("peak_link_force_N", np.abs(block["link_force_N"]))
+        self.keep_largest("peak_current_A", block["current_A"])
 
 
 def axis_monitors(description: Actuator, tick_s: float) -> list[Monitor]:

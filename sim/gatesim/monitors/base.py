@@ -1,16 +1,25 @@
-"""What monitors share. Each sees the run as consecutive blocks of rows, and the actions so far."""
+"""What monitors share. Each sees the run as consecutive blocks of rows.
+
+A limit that is exceeded is a violation, unless in that very tick the plant was in a state in which
+no controller could have kept it. Then it is a residual risk. It is never nothing.
+"""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from gatesim.monitors.causes import CAUSES, Cause
 
 Column = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Bits = NDArray[np.int64]
 Rows = Mapping[str, Column]
+Excuse = tuple[Flags, Cause]  # the rows in which the cause stood
 
 
 @dataclass
@@ -21,6 +30,11 @@ class Stimulus:
     value: Any
     start_s: float
     end_s: float = math.inf
+    size: float = 0
+
+    @property
+    def words(self) -> list[str]:
+        return str(self.value).lower().split()
 
 
 @dataclass(frozen=True)
@@ -29,72 +43,158 @@ class Violation:
     time_s: float
     message: str
 
+    def to_json(self) -> dict[str, Any]:
+        return {"monitor": self.monitor, "time_s": self.time_s, "message": self.message}
+
+
+@dataclass(frozen=True)
+class ResidualRisk(Violation):
+    """A limit that was exceeded while the controller could not have kept it."""
+
+    demand: str  # the same for all that exceed one limit
+    cause: Cause
+    figure: float
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive ticks: `block["position_mm"]` is a column."""
+
+    rows: Rows
+    states: list[bytes]  # what the firmware reported, for the monitors that judge its word
+    actions: list[Stimulus] = field(default_factory=list)  # that began in it; never a fault
+
+    def __getitem__(self, name: str) -> Column:
+        return self.rows[name]
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    @cached_property
+    def conditions(self) -> Bits:
+        return self.rows["conditions"].astype(np.int64)
+
+    @cached_property
+    def present(self) -> int:
+        """The conditions that stand anywhere in the block."""
+        return int(np.bitwise_or.reduce(self.conditions))
+
+    @cached_property
+    def never(self) -> Flags:
+        return np.zeros(len(self), bool)
+
+    @cached_property
+    def _reported(self) -> set[bytes]:
+        return set(self.states)
+
+    @cached_property
+    def _state_array(self) -> NDArray[np.object_]:
+        return np.fromiter(self.states, object, len(self))
+
+    def has(self, conditions: int) -> Flags:
+        """Flag the rows in which any of these conditions stands."""
+        return self.conditions & conditions != 0 if self.present & conditions else self.never
+
+    def on(self, name: str) -> Flags:
+        return self.rows[name] > 0
+
+    def reports(self, state: str) -> Flags:
+        if state.encode() not in self._reported:
+            return self.never
+        flags: Flags = self._state_array == state.encode()
+        return flags
+
+    def row_of(self, stimulus: Stimulus) -> int:
+        """The first row that an action has touched."""
+        return int(self.rows["t_s"].searchsorted(stimulus.start_s + 1e-9))
+
+    def typed(self, *words: str) -> Flags:
+        """Flag the rows at which a console line arrived that starts with one of these words."""
+        flags = self.never.copy()
+        for stimulus in self.actions:
+            if stimulus.action == "console" and next(iter(stimulus.words), "") in words:
+                flags[self.row_of(stimulus)] = True
+        return flags
+
+    def excuses(self, conditions: int, where: Flags | bool = True) -> list[Excuse]:
+        return excuses(self.conditions & conditions, where) if self.present & conditions else []
+
+
+def excuses(bits: Bits, where: Flags | bool = True) -> list[Excuse]:
+    """One excuse for each condition that these bits show, within these rows."""
+    present = int(np.bitwise_or.reduce(bits))
+    return [((bits & bit != 0) & where, cause) for bit, cause in CAUSES.items() if bit & present]
+
+
+@dataclass
+class _Excess:
+    time_s: float
+    figure: float
+
 
 class Monitor:
-    """It keeps its first violation only, as later ones mostly follow from that."""
+    """Of its violations it shows the first, as later ones mostly follow from that."""
 
     name = ""
 
     def __init__(self) -> None:
-        self.violation: Violation | None = None
         self.figures: dict[str, float] = {}  # measured on the way, for the summary
+        self._excesses: dict[tuple[str, Cause | None], _Excess] = {}
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
+    def observe(self, block: Block) -> None:
         raise NotImplementedError
 
     def finish(self) -> None:
         """Judge what only the end of the run can show."""
 
-    def violate(self, time_s: float, message: str) -> None:
-        if self.violation is None or time_s < self.violation.time_s:
-            self.violation = Violation(self.name, round(float(time_s), 3), message)
+    @property
+    def violation(self) -> Violation | None:
+        found = (
+            Violation(self.name, excess.time_s, message.format(excess.figure))
+            for (message, cause), excess in self._excesses.items()
+            if cause is None
+        )
+        return min(found, key=lambda one: (one.time_s, one.message), default=None)
 
-    def forbid(self, rows: Rows, flags: Flags, message: str, values: Column | None = None) -> None:
-        """Violate at the first flag. `message` may format the largest flagged value."""
-        if flags.any():
-            worst = None if values is None else values[flags].max()
-            self.violate(rows["t_s"][flags.argmax()], message.format(worst))
+    @property
+    def residual_risks(self) -> list[ResidualRisk]:
+        """For each limit its first cause, with the time that it began and its worst figure."""
+        risks: dict[str, ResidualRisk] = {}
+        ordered = sorted(self._excesses.items(), key=lambda item: (item[1].time_s, item[0][0]))
+        for (demand, cause), excess in ordered:
+            if cause and demand not in risks:
+                worst = max(e.figure for (d, c), e in ordered if c and d == demand)
+                message = f"{demand.format(worst)}: {cause.state}. {cause.cure}"
+                risks[demand] = ResidualRisk(
+                    self.name, excess.time_s, message, demand, cause, worst
+                )
+        return list(risks.values())
+
+    def record(
+        self, time_s: float, message: str, figure: float = 0, cause: Cause | None = None
+    ) -> None:
+        """A violation, or with a cause a residual risk. `message` may format the worst figure."""
+        time_s, figure = round(float(time_s), 3), float(figure)
+        excess = self._excesses.setdefault((message, cause), _Excess(time_s, figure))
+        excess.time_s, excess.figure = min(excess.time_s, time_s), max(excess.figure, figure)
+
+    def forbid(
+        self,
+        block: Block,
+        exceeded: Flags,
+        message: str,
+        figures: Column | None = None,
+        unless: Iterable[Excuse] = (),
+    ) -> None:
+        """Record every flagged row: as residual where an excuse covers it, else as a violation."""
+        if not exceeded.any():
+            return
+        for excused, cause in (*unless, (exceeded, None)):
+            if (flags := exceeded & excused).any():
+                figure = 0 if figures is None else figures[flags].max()
+                self.record(block["t_s"][flags.argmax()], message, figure, cause)
+                exceeded = exceeded & ~flags
 
     def keep_largest(self, name: str, values: Column | float) -> None:
-        self.figures[name] = max(self.figures.get(name, 0.0), float(np.max(values, initial=0)))
-
-
-class Accumulator:
-    """A sum that runs on from block to block, and restarts wherever its flag is false."""
-
-    def __init__(self) -> None:
-        self._carried = 0.0
-
-    def __call__(self, flags: Flags, amounts: ArrayLike) -> Column:
-        total = self._carried + np.cumsum(np.where(flags, amounts, 0.0))
-        restarts = np.maximum.accumulate(np.where(flags, -1, np.arange(len(flags))))
-        sums: Column = total - np.where(restarts >= 0, total[restarts], 0.0)
-        self._carried = float(sums[-1])
-        return sums
-
-
-class Changes:
-    """Finds where a column changes, also from one block to the next."""
-
-    def __init__(self) -> None:
-        self._last = 0.0
-
-    def __call__(self, column: Column | Flags) -> Iterator[int]:
-        changed = np.diff(column.astype(float), prepend=self._last)
-        self._last = float(column[-1])
-        return map(int, np.flatnonzero(changed))
-
-
-def standing(
-    rows: Rows, stimuli: Sequence[Stimulus], causes: Sequence[str], after_s: float = 0
-) -> Flags:
-    """Flag the rows during which, or up to `after_s` after which, one of the causes stood.
-
-    A cause is a fault's name, a button's, or a console line.
-    """
-    times_s = rows["t_s"]
-    flags = np.zeros(len(times_s), bool)
-    for stimulus in stimuli:
-        if stimulus.end_s + after_s >= times_s[0] and str(stimulus.value).lower() in causes:
-            flags |= (times_s >= stimulus.start_s) & (times_s <= stimulus.end_s + after_s)
-    return flags
+        largest = values.max() if isinstance(values, np.ndarray) else values
+        self.figures[name] = max(self.figures.get(name, 0.0), float(largest))

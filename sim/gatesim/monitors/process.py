@@ -9,7 +9,7 @@ from gatefw.apps.process import ATTEMPTS, RETRY_MS
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Accumulator, Changes, Monitor, Rows, Stimulus
 from gatesim.monitors.exemptions import exempt
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 MOVE_WORDS = ("open", "close", "goto", "test")
 RESTARTS = ("power_loss", "board_reset", "firmware_hang")

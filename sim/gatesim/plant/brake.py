@@ -3,8 +3,6 @@
 from gatemech.description import motor as described
 from gatesim.plant.compiled import part
 
-WORN_SHARE = 0.3
-
 
 class Brake:
     torque_Nm: float
@@ -12,7 +10,8 @@ class Brake:
     delay_s: float
     rise_s: float
 
-    worn: bool
+    torque_share: float  # 1 while it is not worn
+    late_s: float
     stuck: bool
 
     energised: bool
@@ -25,7 +24,7 @@ def configure_brake(brake: Brake, data: described.Brake) -> None:
     brake.release_s = data.release_ms / 1000
     brake.delay_s = data.delay_ms / 1000
     brake.rise_s = data.rise_ms / 1000
-    brake.grip = 1
+    brake.grip = brake.torque_share = 1
 
 
 @part
@@ -41,5 +40,6 @@ def step_brake(brake: Brake, energised: bool, step_s: float) -> float:
         fade_s = min(brake.rise_s, brake.release_s)
         brake.grip = max(0.0, min(brake.grip, (brake.release_s - brake.since_s) / fade_s))
     else:
-        brake.grip = min(1.0, max(brake.grip, (brake.since_s - brake.delay_s) / brake.rise_s))
-    return brake.grip * brake.torque_Nm * (WORN_SHARE if brake.worn else 1.0)
+        closing_s = brake.since_s - brake.delay_s - brake.late_s
+        brake.grip = min(1.0, max(brake.grip, closing_s / brake.rise_s))
+    return brake.grip * brake.torque_Nm * brake.torque_share

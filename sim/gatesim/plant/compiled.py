@@ -65,9 +65,7 @@ def _cache_folder(source: Path) -> Path:
         Path(hydraulics.__file__),
         *sorted(Path(__file__).parent.glob("*.py")),
     ]:
-        text = path.read_bytes()
-        if b"@part" in text or b"def part" in text or path.parent != Path(__file__).parent:
-            digest.update(text)
+        digest.update(path.read_bytes())
     home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("gatedrive")
     folder = Path(home) / digest.hexdigest()[:16]
     try:
@@ -89,14 +87,20 @@ def _dtype(layout: type) -> np.dtype[Any]:
 class _View:
     """Attribute access to a record from Python. A misspelt name raises instead of being lost."""
 
-    def __init__(self, record: Any) -> None:
-        object.__setattr__(self, "_record", record)
+    def __init__(self, array: NDArray[Any], path: tuple[str, ...] = ()) -> None:
+        record = array[0]
+        for name in path:
+            record = record[name]
+        self.__dict__.update(_array=array, _path=path, _record=record)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _View, (self._array, self._path)  # so that a copy looks into the copied array
 
     def __getattr__(self, name: str) -> Any:
         value = self._record[name]
         if not value.dtype.names:
             return value.item()
-        view = self.__dict__[name] = _View(value)
+        view = self.__dict__[name] = _View(self._array, (*self._path, name))
         return view
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -106,4 +110,4 @@ class _View:
 def new_record(layout: type[RecordType]) -> tuple[NDArray[Any], RecordType]:
     """Return a zeroed array of one record with the class's annotated fields, and that record."""
     array = np.zeros(1, _dtype(cast(type, layout)))
-    return array, cast(RecordType, _View(array[0]))
+    return array, cast(RecordType, _View(array))

@@ -138,8 +138,13 @@ def step_motor(
 
 
 @part
+def is_hot(motor: Motor) -> bool:
+    return motor.overheated or motor.heat > _THERMOSTAT_HEAT
+
+
+@part
 def warm_motor(motor: Motor, step_s: float) -> bool:
     """Return whether the winding's thermostat is open."""
     heating = square(motor.current_A) / motor.rated_A**2
     motor.heat += (heating - motor.heat) * step_s / motor.thermal_time_s
-    return motor.overheated or motor.heat > _THERMOSTAT_HEAT
+    return is_hot(motor)

@@ -5,7 +5,7 @@ then `read_switches`, `read_encoder`, `read_current` and `write_row`.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from gatefw import seam
 from gatemech.description.base import Actuator
 from gatemech.errors import InputError
+from gatesim.plant import conditions
 from gatesim.plant.brake import Brake, configure_brake, step_brake
 from gatesim.plant.compiled import part
-from gatesim.plant.motor import Motor, configure_motor, square, step_motor, warm_motor
-from gatesim.plant.sensors import Limit, Noise, convert, read_limit
+from gatesim.plant.motor import Motor, configure_motor, is_hot, square, step_motor, warm_motor
+from gatesim.plant.relay import Relay, step_relay
+from gatesim.plant.sensors import Limit, Noise, convert, lies, read_limit
 from gatesim.plant.shaft import Shaft, configure_shaft, step_shaft, stretch_link
 from gatesim.plant.supply import BRIDGE, Supply, command_supply, configure_supply, step_supply
 
@@ -36,6 +38,11 @@ COLUMNS = (
     "both_directions",
     "chain_open",
     "fault_lamp",
+    "brake_released",
+    "open_pressed",
+    "close_pressed",
+    "step_pressed",
+    "conditions",
 )
 COLUMN_COUNT = len(COLUMNS)
 
@@ -51,6 +58,11 @@ LONGEST_STEP_S = 0.00025
 MOST_STEPS_PER_S = 400_000
 HEARTBEAT_TICKS = 6
 
+# Past these shares of what was described, a part is no longer within its tolerance.
+_SOUND_TORQUE = 0.85
+_SOUND_DELAY = 1.5
+_SOUND_VOLTAGE = 0.9
+
 _STEP_ANGLE_RAD = 0.12  # of the fastest oscillation, in one step
 
 
@@ -59,6 +71,8 @@ class Powertrain:
     supply: Supply
     brake: Brake
     shaft: Shaft
+    drive_relay: Relay
+    brake_relay: Relay
     noise: Noise
     open_limit: Limit
     closed_limit: Limit
@@ -71,11 +85,13 @@ class Powertrain:
 
     pressed: int  # buttons, as bits of the seam
     mains_lost: bool
-    encoder_dead: bool
+    heartbeat_welded: bool
     current_frozen: bool
     phase_order: float  # 1, or -1 with two motor wires exchanged
-    encoder_order: float
+    encoder_share: float  # of the turns that it counts; negative with its channels exchanged
     limits_swapped: bool
+    conditions: int  # those that change only when an action does
+    board_conditions: int
 
     ticks: int
     lines: int
@@ -115,7 +131,9 @@ def configure_powertrain(
     drive = description.drive
     train.current_full_scale_A = train.motor.rated_A * drive.current_full_scale_percent / 100
     train.current_lag_s = drive.current_lag_ms / 1000
-    train.phase_order = train.encoder_order = 1
+    train.phase_order = train.encoder_share = 1
+    for relay in (train.drive_relay, train.brake_relay):
+        relay.drop_out_s = description.relays.drop_out_ms / 1000
     train.silent_ticks = HEARTBEAT_TICKS
 
 
@@ -144,27 +162,56 @@ def _count_steps(
     return math.ceil(steps_per_s * train.tick_s - 1e-9)
 
 
-def inject(train: Powertrain, faults: Collection[str], buttons: Collection[str]) -> None:
-    """Set the faults that stand now, and the buttons that are down."""
+def inject(train: Powertrain, faults: Mapping[str, float], buttons: Collection[str]) -> None:
+    """Set the faults that stand now, each with its size, and the buttons that are down."""
     train.pressed = sum(BUTTONS[name] for name in set(buttons))
     train.mains_lost = "power_loss" in faults
     train.supply.trip_cause = "drive_trip" in faults
     train.motor.phase_open = "phase_loss" in faults
     train.motor.overheated = "motor_hot" in faults
-    train.brake.worn = "brake_worn" in faults
+    train.supply.dead = "drive_dead" in faults
+    train.supply.welded = "contactor_welded" in faults
+    train.supply.voltage_share = faults.get("mains_sag", 100) / 100
+    train.heartbeat_welded = "heartbeat_welded" in faults
+    train.brake_relay.welded = "brake_welded" in faults
+    train.brake.torque_share = faults.get("brake_worn", 100) / 100
+    train.brake.late_s = faults.get("brake_late", 0) / 1000
     train.brake.stuck = "brake_stuck" in faults
     train.shaft.broken = "chain_break" in faults
-    train.encoder_dead = "encoder_dead" in faults
     train.current_frozen = "current_frozen" in faults
     train.noise.spiking = "glitches" in faults
     train.phase_order = -1 if "phases_swapped" in faults else 1
-    train.encoder_order = -1 if "encoder_swapped" in faults else 1
+    counted = 0 if "encoder_dead" in faults else faults.get("encoder_slips", 100) / 100
+    train.encoder_share = -counted if "encoder_swapped" in faults else counted
     train.limits_swapped = "limits_swapped" in faults
     for limit, name in ((train.open_limit, "limit_open"), (train.closed_limit, "limit_closed")):
         limit.dead = f"{name}_dead" in faults
         limit.stuck = f"{name}_stuck" in faults
         limit.normally_open = f"{name}_inverted" in faults
         limit.chatters = "limit_chatter" in faults
+
+
+def standing_conditions(train: Powertrain, described: Actuator) -> int:
+    """Read from the parts what `inject` has done to them, and how they differ from their sheets."""
+    brake, supply = train.brake, train.supply
+    closing_s = train.brake_relay.drop_out_s + brake.delay_s + brake.late_s + brake.rise_s
+    weak = brake.torque_Nm * brake.torque_share < _SOUND_TORQUE * described.brake.torque_Nm
+    late = closing_s > _SOUND_DELAY * described.braking_ms / 1000
+    states = {
+        conditions.NO_SUPPLY: train.mains_lost or supply.dead,
+        conditions.LOW_VOLTAGE: supply.voltage_share < _SOUND_VOLTAGE,
+        conditions.DRIVE_TRIPPING: supply.trip_cause,
+        conditions.MOTOR_OPEN: train.motor.phase_open,
+        conditions.MOTOR_BACKWARD: train.phase_order < 0,
+        conditions.BRAKE_LOCKED: brake.stuck,
+        conditions.BRAKE_WEAK: weak,
+        conditions.BRAKE_LATE: late,
+        conditions.LINK_PARTED: train.shaft.broken,
+        conditions.STOP_HELD: train.pressed & seam.BUTTON_STOP,
+        conditions.ENCODER_WRONG: train.encoder_share != 1 and train.counts_per_rad,
+        conditions.CURRENT_WRONG: train.current_frozen,
+    }
+    return sum(condition for condition, stands in states.items() if stands)
 
 
 @part
@@ -175,7 +222,7 @@ def begin_tick(train: Powertrain, lines: int, speed_code: int) -> None:
     train.ticks += 1
     train.peak_Nm = 0.0
     command_supply(train.supply, lines, speed_code)
-    if train.mains_lost:
+    if train.mains_lost or train.supply.dead:
         train.supply.tripped = False
 
 
@@ -188,12 +235,15 @@ def chain_open(train: Powertrain) -> bool:
 def step_powertrain(train: Powertrain, position_m: float, speed_m_s: float, step_s: float) -> float:
     """Advance one step, and return the link's force on the load."""
     # The wired chain and the heartbeat relay cut both supplies, whatever the firmware says.
-    powered = not (train.mains_lost or chain_open(train) or train.silent_ticks >= HEARTBEAT_TICKS)
+    beating = train.silent_ticks < HEARTBEAT_TICKS or train.heartbeat_welded
+    fed = beating and not (train.mains_lost or chain_open(train))
     motor, shaft = train.motor, train.shaft
-    voltage_V = step_supply(train.supply, motor, powered, step_s)
+    enabled = step_relay(train.drive_relay, fed, step_s) and not train.mains_lost
+    voltage_V = step_supply(train.supply, motor, enabled, step_s)
     live = train.supply.on and not train.mains_lost  # contactors stay closed a little longer
     step_motor(motor, live, voltage_V, shaft.speed_rad_s * train.phase_order, step_s)
-    brake_Nm = step_brake(train.brake, powered and train.lines & seam.BRAKE_RELEASE != 0, step_s)
+    released = step_relay(train.brake_relay, fed and train.lines & seam.BRAKE_RELEASE != 0, step_s)
+    brake_Nm = step_brake(train.brake, released and not train.mains_lost, step_s)
     force_N = stretch_link(shaft, position_m, speed_m_s, step_s)
     step_shaft(shaft, motor.torque_Nm * train.phase_order, brake_Nm, step_s)
     train.peak_Nm = max(train.peak_Nm, abs(motor.torque_Nm))
@@ -221,15 +271,14 @@ def read_switches(train: Powertrain, position_m: float) -> int:
         contacts |= seam.SAFETY_CHAIN
     if not warm_motor(train.motor, train.tick_s):
         contacts |= seam.THERMOSTAT
-    if train.supply.kind != BRIDGE:
+    if train.supply.kind != BRIDGE and not train.supply.dead:
         contacts |= seam.DRIVE_FAULT if train.supply.tripped else seam.DRIVE_READY
     return contacts
 
 
 @part
 def read_encoder(train: Powertrain) -> int:
-    if not train.encoder_dead:
-        train.encoder_rad += (train.shaft.angle_rad - train.counted_rad) * train.encoder_order
+    train.encoder_rad += (train.shaft.angle_rad - train.counted_rad) * train.encoder_share
     train.counted_rad = train.shaft.angle_rad
     return math.floor(train.encoder_rad * train.counts_per_rad + 0.5) & seam.ENCODER_MASK
 
@@ -240,6 +289,23 @@ def read_current(train: Powertrain) -> int:
         share = train.tick_s / (train.current_lag_s + train.tick_s)
         train.shown_A += (math.sqrt(square(train.motor.current_A)) - train.shown_A) * share
     return convert(train.noise, train.shown_A / train.current_full_scale_A)
+
+
+@part
+def read_conditions(train: Powertrain, position_m: float) -> int:
+    supply, swapped = train.supply, train.limits_swapped
+    held = supply.welded and supply.contactor != 0
+    return (
+        train.conditions
+        | train.board_conditions
+        | chain_open(train) * conditions.CHAIN_OPEN
+        | (train.brake_relay.welded and train.brake_relay.closed) * conditions.BRAKE_HELD_OPEN
+        | held * conditions.CONTACTOR_HELD
+        | (swapped or lies(train.open_limit, position_m)) * conditions.OPEN_LIMIT_WRONG
+        | (swapped or lies(train.closed_limit, position_m)) * conditions.CLOSED_LIMIT_WRONG
+        | is_hot(train.motor) * conditions.MOTOR_HOT
+        | (train.noise.flipped != 0) * conditions.SPIKE
+    )
 
 
 @part
@@ -263,3 +329,8 @@ def write_row(
     row[12] = train.supply.both_directions
     row[13] = chain_open(train)
     row[14] = train.lines & seam.FAULT_LAMP != 0
+    row[15] = train.lines & seam.BRAKE_RELEASE != 0
+    row[16] = train.pressed & seam.BUTTON_OPEN != 0
+    row[17] = train.pressed & seam.BUTTON_CLOSE != 0
+    row[18] = train.pressed & seam.BUTTON_STEP != 0
+    row[19] = read_conditions(train, position_m)

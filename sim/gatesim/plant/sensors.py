@@ -15,6 +15,7 @@ class Noise:
 
     spiking: bool
     next_spike_s: float
+    flipped: int  # in the last sample
 
 
 class Limit:
@@ -61,14 +62,22 @@ def read_limit(limit: Limit, noise: Noise, position_m: float, tick_s: float) -> 
 
 
 @part
+def lies(limit: Limit, position_m: float) -> bool:
+    """Whether its contact may say otherwise than where the load is, apart from its bounce."""
+    chatters = limit.chatters and abs(position_m - limit.place_m) <= CHATTER_M
+    wrong = limit.dead if limit.pressed else limit.stuck
+    return chatters or wrong or limit.normally_open
+
+
+@part
 def spike(noise: Noise, time_s: float) -> int:
     """Return the inputs that a spike flips at this instant. Spikes come 10 to 40 ms apart."""
+    noise.flipped = 0
     if not noise.spiking:
         noise.next_spike_s = time_s
         return 0
-    flipped = 0
     while noise.next_spike_s <= time_s:
         if time_s - noise.next_spike_s < SPIKE_S:
-            flipped = int(draw(noise) * 0x10000)
+            noise.flipped = int(draw(noise) * 0x10000)
         noise.next_spike_s += 0.010 + 0.030 * draw(noise)
-    return flipped
+    return noise.flipped

@@ -27,6 +27,9 @@ class Supply:
     limit_A: float
     contactor_delay_s: float
 
+    voltage_share: float  # 1 while the mains is sound
+    dead: bool
+    welded: bool
     trip_cause: bool
     tripped: bool
     bus_run: bool  # set by the bus model
@@ -45,7 +48,7 @@ class Supply:
 def configure_supply(supply: Supply, drive: Drive, motor: described.Motor) -> None:
     supply.kind = _KINDS[drive.kind]
     supply.contactor_delay_s = drive.contactor_delay_ms / 1000
-    supply.phasor = 1
+    supply.phasor = supply.voltage_share = 1
     if motor.kind == "dc":
         supply.voltage_V = motor.voltage_V
         return
@@ -114,25 +117,29 @@ def _inverter_voltage(supply: Supply, motor: Motor, step_s: float) -> complex:
     if current_A > supply.limit_A:
         excess = 1 - supply.limit_A / current_A
         voltage_V -= _LIMITER_RATE_PER_S * motor.leakage_H * excess * motor.current_A
-    if square(voltage_V) > supply.voltage_V**2:
-        voltage_V *= supply.voltage_V / math.sqrt(square(voltage_V))
+    most_V = supply.voltage_V * supply.voltage_share
+    if square(voltage_V) > most_V**2:
+        voltage_V *= most_V / math.sqrt(square(voltage_V))
     return voltage_V
 
 
 @part
 def step_supply(supply: Supply, motor: Motor, powered: bool, step_s: float) -> complex:
     """Return the motor's voltage. It counts only while `supply.on`."""
-    wanted = supply.wanted and powered
+    wanted = supply.wanted and powered and not supply.dead
+    mains_V = supply.voltage_V * supply.voltage_share
     if supply.kind == CONTACTORS:
         position = supply.reference if wanted else 0.0
+        if supply.welded and supply.contactor != 0:
+            position = supply.contactor  # and their mechanical interlock keeps the other open
         supply.contactor_wait_s = (
             supply.contactor_wait_s + step_s if position != supply.contactor else 0.0
         )
         if supply.contactor_wait_s >= supply.contactor_delay_s:
             supply.contactor = position
-        supply.on = supply.contactor != 0
+        supply.on = supply.contactor != 0 and not supply.dead
         supply.frequency_rad_s = supply.contactor * supply.mains_rad_s
-        return supply.voltage_V * _turn(supply, step_s)
+        return mains_V * _turn(supply, step_s)
     supply.on = wanted
     if not wanted:
         supply.frequency_rad_s = 0.0
@@ -141,5 +148,5 @@ def step_supply(supply: Supply, motor: Motor, powered: bool, step_s: float) -> c
             supply.phasor = motor.rotor_Wb / math.sqrt(square(motor.rotor_Wb))
         return 0j
     if supply.kind == BRIDGE:
-        return complex(supply.reference * supply.voltage_V, 0)
+        return complex(supply.reference * mains_V, 0)
     return _inverter_voltage(supply, motor, step_s)

@@ -21,6 +21,11 @@ class Rig:
         self.console = bytearray()  # the firmware's output; the simulation takes from it
         self.figures: dict[str, float] = {}  # such as the board's own worst tick time
 
+    @property
+    def mode(self) -> str:
+        """What decides the firmware's next step, as finely as this rig can tell."""
+        return self.state.decode()
+
     def load(self, files: dict[str, bytes]) -> None:
         """Store the files that flashing would."""
         raise NotImplementedError

@@ -7,7 +7,7 @@ from gatefw.faults import INTERNAL_ERROR
 from gatefw.seam import HEARTBEAT, POWER_LINES, Inputs, Outputs
 from gatefw.storage import records
 from gatemech.boards import Wiring
-from gatesim.bundle import program_files
+from gatesim.rigs.bundle import program_files
 from gatesim.errors import RigError
 from gatesim.rigs.base import Rig, Sensed
 from gatesim.rigs.pins import Harness, PinChip

@@ -8,7 +8,7 @@ import serial
 
 from gatefw.link import frames
 from gatesim.errors import RigError
-from gatesim.ports import close_port, read_waiting
+from gatesim.rigs.ports import close_port, read_waiting
 from gatesim.rigs.base import Rig, Sensed
 
 _HANDSHAKE_S = 10.0

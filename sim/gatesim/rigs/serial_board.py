@@ -7,7 +7,7 @@ from gatefw import VERSION
 from gatefw.storage import records
 from gatemech.errors import InputError
 from gatesim.errors import RigError
-from gatesim.ports import PortError, close_port, open_port
+from gatesim.rigs.ports import PortError, close_port, open_port
 from gatesim.rigs.link import LinkRig
 
 _READ_S = 0.1

@@ -6,9 +6,9 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from gatesim.bundle import UNIX_ARCHITECTURE
-from gatesim.bytecode import compile_firmware, firmware_sources, write_files
-from gatesim.ports import open_port
+from gatesim.rigs.bundle import UNIX_ARCHITECTURE
+from gatesim.rigs.bytecode import compile_firmware, firmware_sources, write_files
+from gatesim.rigs.ports import open_port
 from gatesim.rigs.interpreter import micropython_command
 from gatesim.rigs.link import LinkRig
 

@@ -13,7 +13,7 @@ from gatedrive.client.lines import clean_command, parse_line
 from gatedrive.errors import BoardError
 from gatemech.description.loading import load_description
 from gatemech.errors import InputError
-from gatesim.ports import close_port, open_port
+from gatesim.rigs.ports import close_port, open_port
 from support.virtual import PATIENCE_S, eventually, needs_terminals, virtual_board
 
 INFO = b"ok firmware=gatedrive\r\n"

@@ -15,7 +15,7 @@ from gatedrive.flashing.ports import find_port
 from gatedrive.flashing.repl import Interpreter, NoReplError
 from gatemech.boards.chips import CHIPS
 from gatemech.errors import InputError
-from gatesim.bytecode import compile_firmware
+from gatesim.rigs.bytecode import compile_firmware
 
 flashing = importlib.import_module("gatedrive.flashing.flash")
 

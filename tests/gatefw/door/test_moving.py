@@ -5,7 +5,7 @@ import pytest
 
 from gatemech import change_description, load_description
 from gatesim import make_scenario, simulate
-from gatesim.scenario import default_scenario
+from gatesim.machines.lookup import default_scenario
 
 DOOR = load_description("door")
 

@@ -4,9 +4,9 @@ import pytest
 
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.run import simulate
-from gatesim.scenario import make_scenario
-from gatesim.settings import derive_settings
+from gatesim.machines.lookup import simulate
+from gatesim.machines.lookup import make_scenario
+from gatesim.machines.lookup import derive_settings
 from support.rigs import assert_identical
 from support.story import fields
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from gatefw.apps.stand.sensors import scale
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.checks import check_cases, run_case
+from gatesim.proof.check import check_cases, run_case
 from gatesim.machines.stand import monitors
 from gatesim.machines.stand.scenario import STAND_FAULTS, random_scenario
-from gatesim.scenario import make_scenario
-from gatesim.settings import derive_settings
-from gatesim.simulation import Simulation
+from gatesim.machines.lookup import make_scenario
+from gatesim.machines.lookup import derive_settings
+from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import start_simulation
 from support.rigs import assert_identical
 from support.story import fields
 
@@ -174,7 +175,7 @@ def test_a_spectrum_is_the_same_on_micropython():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_random_scenarios_pass(seed):
-    with Simulation(STAND, make_scenario(STAND, random_scenario(STAND, Random(seed)))) as run:
+    with start_simulation(STAND, make_scenario(STAND, random_scenario(STAND, Random(seed)))) as run:
         run.advance(run.scenario.duration_s)
         assert run.finish() == []
 
@@ -188,7 +189,7 @@ def test_random_scenarios_pass(seed):
     ],
 )
 def test_the_monitors_catch_a_firmware_that_does_not_act(blinded, action, monitor):
-    with Simulation(change_description(STAND, spectrum((1500, 12, 600)))) as run:
+    with start_simulation(change_description(STAND, spectrum((1500, 12, 600)))) as run:
         run.advance(1)
         run.act(press="open")
         run.advance(8)

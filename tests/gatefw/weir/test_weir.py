@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from gatefw.apps.weir.regulator import Regulator
 from gatemech import load_description
-from gatesim.settings import derive_settings
+from gatesim.machines.lookup import derive_settings
 
 SETTINGS = derive_settings(load_description("weir"))
 QUICK = {"control.starts_per_hour": 180, "control.settle_s": 5, "control.frozen_s": 20}

@@ -3,12 +3,10 @@
 from typing import Any
 
 from gatemech.description.door import Machine
-from gatesim.checks import Case
-from gatesim.machines.door.scenario import default_scenario, single_faults, travel_times_s
-from gatesim.machines.door.settings import creep_mm_s
+from gatesim.engine.cases import Case
+from gatesim.machines.door.scenario import Scenario, default_scenario, single_faults, travel_times_s
 from gatesim.monitors.base import Violation
-from gatesim.run import RunResult
-from gatesim.scenario import make_scenario
+from gatesim.engine.result import RunResult
 
 FLOOR_OBJECT_MM = 25.4  # 16 CFR 1211.7
 
@@ -32,7 +30,7 @@ def _move(
         "set": {"control.auto_close_s": 0},
         "event": [{"at_s": 1, "press": way}, *events],
     }
-    return make_scenario(door, data | keys)
+    return Scenario.of(data | keys)
 
 
 def _made_contact(result: RunResult) -> list[str]:
@@ -73,7 +71,7 @@ def _service_cases(door: Machine) -> list[Case]:
         events = [*cycle["event"], *([{"at_s": 0, "fault": fault}] if fault else [])]
         data = cycle | {"title": title, "event": events, "actual": {"load": actual}}
         figures = ("opening_s", "closing_s", "stop_error_mm", "rollback_mm")
-        return Case("No false trips", make_scenario(door, data), _opened, figures=figures)
+        return Case("No false trips", Scenario.of(data), _opened, figures=figures)
 
     found = [
         cycle_case("A full cycle"),
@@ -120,7 +118,7 @@ def _fault_cases(door: Machine) -> list[Case]:
                 if fault == "brake_worn":
                     # It shows only once the brake has to hold. The way down is at creep speed.
                     events.append(start | {"press": "stop"})
-                    after_s = door.travel_mm / creep_mm_s(door)
+                    after_s = door.travel_mm / door.creep_speed_mm_s
                 title = f"{fault} {place}, {'opening' if way == 'open' else 'closing'}"
                 scenario = _move(door, title, way, events, after_s)
                 found.append(Case(fault, scenario, figures=("fall_mm",) * door.is_vertical))

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from gatemech.description.door import Machine
 from gatemech.elements.hydraulics import GRAVITY_M_S2
-from gatesim.machines.base import BaseModel, connect_bus, values_of
+from gatesim.engine.machine import Setup, values_of
+from gatesim.machines.axis import AxisModel
 from gatesim.machines.door import plant
 from gatesim.machines.door.monitors import door_monitors
-from gatesim.machines.door.scenario import Scenario
 from gatesim.monitors.base import Stimulus
+from gatesim.plant import conditions
 from gatesim.plant.compiled import new_record
-from gatesim.plant.powertrain import configure_powertrain, inject
-from gatesim.plant.shaft import hang
-from gatesim.settings import Settings
+
+_SOUND_SWITCHING = 1.5  # an edge that needs more than this share of its described travel is deaf
 
 _FIXED_COLUMNS = (
     "t_s",
@@ -29,7 +29,7 @@ _FIXED_COLUMNS = (
 )
 
 
-class Model(BaseModel):
+class Model(AxisModel):
     columns = plant.COLUMNS
     trace_columns = tuple(dict.fromkeys(_FIXED_COLUMNS + plant.COLUMNS))
     plots = (
@@ -41,20 +41,17 @@ class Model(BaseModel):
         ("on or off", ("brake_closed", "drive_on", "warning")),
     )
 
-    def __init__(self, actual: Machine, settings: Settings, scenario: Scenario, seed: int) -> None:
+    def __init__(self, setup: Setup) -> None:
         self.records, self.door = new_record(plant.Door)
         self.tick = plant.tick_door
+        actual: Machine = setup.actual
+        super().__init__(setup, self.door.train, actual.load.moving_mass_kg, plant.SOLID_N_M)
         self._actual = actual
-        self._faults: set[str] = set()
-        train = self.door.train
-        mass_kg = actual.load.moving_mass_kg
-        configure_powertrain(train, actual, mass_kg, plant.SOLID_N_M, settings["tick_ms"], seed)
-        train.shaft.pulls_only = actual.output.kind == "drum"
+        self.door.train.shaft.pulls_only = actual.output.kind == "drum"
         self._build_leaf()
         self._build_guards()
-        self._place(scenario.start_mm(actual))
-        self.bus = connect_bus(actual, train)
-        self.monitors = door_monitors(actual, settings)
+        self._place(setup.scenario.start_mm(actual))
+        self.monitors = door_monitors(setup.described, actual, setup.tick_s)
 
     def _build_leaf(self) -> None:
         actual, leaf = self._actual, self.door.leaf
@@ -80,6 +77,7 @@ class Model(BaseModel):
         ):
             edge.fitted = fitted
             edge.switch_m = actual.edge.switch_mm / 1000
+            edge.sound_m = _SOUND_SWITCHING * self._described.edge.switch_mm / 1000
             edge.solid_m = fitted * actual.edge.solid_mm / 1000
             edge.stiffness_N_m = 1000 * actual.edge.stiffness_N_mm
             edge.resistance_ohm = actual.edge.resistance_ohm
@@ -89,43 +87,39 @@ class Model(BaseModel):
         door.photocell.wake_s = actual.photocell.wake_ms / 1000
 
     def _place(self, position_mm: float) -> None:
-        train = self.door.train
         self.door.leaf.position_m = position_mm / 1000
-        hang(train.shaft, position_mm / 1000, self._actual.hanging_force_N(position_mm))
-        for limit in (train.open_limit, train.closed_limit):
-            limit.pressed = (position_mm / 1000 - limit.place_m) * limit.direction >= 0
+        self._hang(position_mm, self._actual.hanging_force_N(position_mm))
 
-    def apply(self, standing: Sequence[Stimulus]) -> None:
+    def _apply_to_load(self, standing: Sequence[Stimulus], faults: dict[str, float]) -> int:
         door, leaf = self.door, self.door.leaf
-        faults = set(values_of(standing, "fault"))
-        inject(door.train, faults, values_of(standing, "press"))
-        if self.bus:
-            self.bus.apply(faults)
-        if self._faults - faults & {"chain_break", "spring_break"}:
+        if (door.train.shaft.broken and "chain_break" not in faults) or (
+            leaf.spring_broken and "spring_break" not in faults
+        ):
             # Whoever mends it also frees the fall arrest.
             leaf.arrested = False
             self._place(1000 * leaf.position_m)
-        self._faults = faults
         leaf.jammed = "jam" in faults
         leaf.spring_broken = "spring_break" in faults
         leaf.extra_kg = sum(values_of(standing, "extra_load_kg"))
         leaf.extra_N = leaf.extra_kg * GRAVITY_M_S2 * self._actual.is_vertical
-        door.closing_edge.wire_open = "edge_wire_open" in faults
-        door.opening_edge.wire_open = "opening_edge_wire_open" in faults
         door.photocell.stuck_clear = "beam_stuck_clear" in faults
         door.photocell.blocked = bool(values_of(standing, "beam"))
         # Each edge measures along its own way, so the closing edge's places are negative.
-        for edge, places_mm in (
-            (door.closing_edge, [-place for place in values_of(standing, "obstacle_mm")]),
-            (door.opening_edge, values_of(standing, "opening_obstacle_mm")),
+        for edge, name, places_mm in (
+            (door.closing_edge, "edge", [-place for place in values_of(standing, "obstacle_mm")]),
+            (door.opening_edge, "opening_edge", values_of(standing, "opening_obstacle_mm")),
         ):
+            edge.wire_open = f"{name}_wire_open" in faults
+            edge.shorted = f"{name}_shorted" in faults
+            edge.deaf = f"{name}_deaf" in faults
             place_m = min(places_mm, default=math.inf) / 1000
             edge.obstacle_placed = edge.obstacle_placed and place_m >= edge.obstacle_m
             edge.obstacle_wanted, edge.obstacle_m = bool(places_mm), place_m
-
-    def skip_idle(self, duration_s: float) -> None:
-        motor = self.door.train.motor
-        motor.heat *= math.exp(-duration_s / motor.thermal_time_s)
+        return (
+            leaf.jammed * conditions.LOAD_LOCKED
+            | (leaf.spring_broken and leaf.spring_closed_N > 0) * conditions.SPRING_BROKEN
+            | (door.photocell.stuck_clear and door.photocell.fitted) * conditions.BEAM_BLIND
+        )
 
     def crank_to(self, position_mm: float) -> None:
         """Move the leaf by hand, and the motor with it."""

@@ -11,7 +11,7 @@ from gatesim.machines.door.settings import creep_mm_s
 from gatesim.monitors.axis import HardStop, axis_monitors
 from gatesim.monitors.base import Accumulator, Changes, Flags, Monitor, Rows, Stimulus
 from gatesim.monitors.exemptions import EXEMPTIONS, exempt, falling_free
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 # EN 12453, as quoted by the Door and Hardware Federation; EN 12604 for the fall.
 PEAK_N = 400.0

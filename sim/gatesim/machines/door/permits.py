@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from gatemech.description.door import Machine
 from gatesim.monitors.base import Accumulator, Changes, Monitor, Rows, Stimulus
 from gatesim.monitors.exemptions import exempt
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 WARNING_S = 5.0
 

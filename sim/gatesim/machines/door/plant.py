@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gatefw import seam
-from gatesim.plant import powertrain
+from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
 from gatesim.plant.sensors import convert, spike
@@ -20,6 +20,9 @@ COLUMNS = (
     "beam_blocked",
     "hard_stop_mm_s",
     "reaction_ms",
+    "contact_direction",
+    "hanging_N",
+    "extra_load_N",
 )
 
 METER_N_M = 500_000.0  # the force meter of EN 12453
@@ -32,6 +35,7 @@ _PRESSED_OHM = 5.0
 class Edge:
     fitted: bool
     switch_m: float
+    sound_m: float  # if it switches later than this, it is deaf
     solid_m: float
     stiffness_N_m: float
     resistance_ohm: float
@@ -41,6 +45,8 @@ class Edge:
     obstacle_wanted: bool
     obstacle_placed: bool
     wire_open: bool
+    shorted: bool
+    deaf: bool
 
     squeezed_m: float
 
@@ -70,6 +76,7 @@ class Leaf:
     arrested: bool
     catch_N: float
     contact_N: float
+    contact_direction: float  # the way of travel that presses harder
     on_stop: bool
     hit_m_s: float
     lost_J: float
@@ -153,6 +160,7 @@ def _contact_N(door: Door) -> float:
     below_N = _meet_obstacle(door.closing_edge, -position_m, -speed_m_s)
     above_N = _meet_obstacle(door.opening_edge, position_m, speed_m_s)
     leaf.contact_N = below_N + above_N
+    leaf.contact_direction = np.sign(above_N - below_N)
     floor_N = _squeeze(door.closing_edge, -position_m, SOLID_N_M, -speed_m_s)
     over_m = position_m - leaf.hard_stop_m
     stop_N = SOLID_N_M * max(0.0, over_m) * max(0.0, 1 + _SOLID_DAMPING_S_M * speed_m_s)
@@ -191,7 +199,12 @@ def _step_photocell(photocell: Photocell, emitting: bool, step_s: float) -> None
 
 @part
 def _is_pressed(edge: Edge) -> bool:
-    return edge.fitted and edge.squeezed_m >= edge.switch_m
+    return edge.fitted and edge.squeezed_m >= edge.switch_m and not edge.deaf
+
+
+@part
+def _is_faulty(edge: Edge) -> bool:
+    return edge.fitted and (edge.wire_open or edge.shorted)
 
 
 @part
@@ -212,11 +225,23 @@ def _time_reaction(door: Door, step_s: float) -> float:
 @part
 def _read_edge(door: Door, edge: Edge, flipped: int) -> int:
     """The edge and a pull-up resistor divide the supply."""
-    ohm = _PRESSED_OHM if _is_pressed(edge) else edge.resistance_ohm
+    ohm = _PRESSED_OHM if _is_pressed(edge) or edge.shorted else edge.resistance_ohm
     share = 1.0 if edge.wire_open or not edge.fitted else ohm / (ohm + edge.pull_up_ohm)
     if flipped & 0x1000 and not _is_pressed(edge):
         share = 1.0 if flipped & 0x2000 else 0.0
     return convert(door.train.noise, share)
+
+
+@part
+def _edge_conditions(door: Door) -> int:
+    closing, opening = door.closing_edge, door.opening_edge
+    met = opening if door.leaf.contact_direction > 0 else closing
+    deaf = met.fitted and door.leaf.contact_N > 0 and (met.deaf or met.switch_m > met.sound_m)
+    return (
+        deaf * conditions.EDGE_DEAF
+        | _is_faulty(closing) * conditions.CLOSING_EDGE_FAULTY
+        | _is_faulty(opening) * conditions.OPENING_EDGE_FAULTY
+    )
 
 
 @entry
@@ -241,11 +266,15 @@ def tick_door(
         train.chain_tripped = leaf.arrested or shaft.broken or slack
     row = rows[index]
     powertrain.write_row(train, leaf.position_m, leaf.speed_m_s, row)
+    row[COLUMN_COUNT - 1] += _edge_conditions(door)
     row[COLUMN_COUNT] = leaf.contact_N
     row[COLUMN_COUNT + 1] = _is_pressed(door.closing_edge) or _is_pressed(door.opening_edge)
     row[COLUMN_COUNT + 2] = door.photocell.blocked
     row[COLUMN_COUNT + 3] = 1000 * leaf.hit_m_s
     row[COLUMN_COUNT + 4] = 1000 * reaction_s
+    row[COLUMN_COUNT + 5] = leaf.contact_direction
+    row[COLUMN_COUNT + 6] = pull_N
+    row[COLUMN_COUNT + 7] = leaf.extra_N
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, leaf.position_m)
     contacts |= _beam_contact(door.photocell) * seam.BEAM

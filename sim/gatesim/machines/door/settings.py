@@ -3,16 +3,11 @@
 from gatefw.seam import FULL_SCALE_CODE
 from gatemech.description.door import Machine
 from gatemech.elements.hydraulics import GRAVITY_M_S2
-from gatesim.settings import Motion, Settings, axis_settings, micro
-
-CREEP_MM_S = 45.0  # a halt from it ends within 3 mm of a limit
+from gatesim.machines.settings import Motion, axis_settings, checked, micro
+from gatesim.engine.machine import Settings
 
 # The healthy band of an 8.2 kOhm edge is 6 to 11 kOhm. Other edges scale it.
 _LOW_SHARE, _HIGH_SHARE = 6 / 8.2, 11 / 8.2
-
-
-def creep_mm_s(door: Machine) -> float:
-    return door.control.creep_speed_mm_s or min(CREEP_MM_S, 400 * door.rated_speed_m_s)
 
 
 def derive(door: Machine) -> Settings:
@@ -20,14 +15,13 @@ def derive(door: Machine) -> Settings:
     rated_mm_s = 1000 * door.rated_speed_m_s
     open_mm_s = control.open_speed_mm_s or rated_mm_s
     close_mm_s = door.close_speed_mm_s
-    slow_mm_s = control.slow_speed_mm_s or min(close_mm_s, 0.5 * rated_mm_s)
     motion = Motion(
         force_N=lambda place_mm, way: door.hanging_force_N(place_mm) + way * door.load.friction_N,
         load_kg=door.load.moving_mass_kg,
         open_m_s=open_mm_s / 1000,
         close_m_s=close_mm_s / 1000,
-        slow_m_s=slow_mm_s / 1000,
-        creep_m_s=(control.creep_speed_mm_s or min(creep_mm_s(door), slow_mm_s)) / 1000,
+        slow_m_s=door.slow_speed_mm_s / 1000,
+        creep_m_s=door.creep_speed_mm_s / 1000,
         ramp_s=control.ramp_s,
         overload_N=control.overload_kg * GRAVITY_M_S2,
         slow_zone_m=control.slow_zone_mm / 1000,
@@ -43,7 +37,7 @@ def derive(door: Machine) -> Settings:
     if edge.fitted:
         set_down_mm += min(edge.solid_mm, hanging_N / edge.stiffness_N_mm)
     catches = door.is_vertical and door.encoder.fitted and door.drive.kind != "contactors"
-    return axis_settings(door, motion) | {
+    own = {
         "application": "door",
         "catch_slip": int(catches),
         "set_down_um": micro(set_down_mm / 1000),
@@ -56,3 +50,4 @@ def derive(door: Machine) -> Settings:
         "edge_high_code": edge_code(_HIGH_SHARE),
         "photocell": int(door.photocell.fitted),
     }
+    return checked(door, axis_settings(door, motion) | own)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from gatemech.description.process import ProcessActuator
-from gatesim.checks import Case
+from gatesim.engine.cases import Case
 from gatesim.machines.process.scenario import single_faults, story, stroke_s
 from gatesim.monitors.base import Violation
-from gatesim.run import RunResult
+from gatesim.engine.result import RunResult
 
 Judge = Callable[[RunResult], list[str]]
 

@@ -6,8 +6,9 @@ from random import Random
 from typing import Any
 
 from gatemech.description.process import ProcessActuator
-from gatesim.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS
-from gatesim.scenario import Scenario, make_scenario
+from gatesim.engine.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, can_strike
+from gatesim.engine.scenario import Scenario
+from gatesim.machines.lookup import machine_of
 
 STATES = ("closed", "opening", "open", "closing", "stopped", "fault")
 
@@ -23,7 +24,7 @@ def story(
     description: ProcessActuator, title: str, duration_s: float, *events: Keys, **keys: Any
 ) -> Scenario:
     data = {"title": title, "duration_s": duration_s, "event": list(events), **keys}
-    return make_scenario(description, data)
+    return machine_of(description).scenario.of(data)
 
 
 def full_cycle(description: ProcessActuator, title: str, *events: Keys, **keys: Any) -> Scenario:
@@ -35,9 +36,8 @@ def full_cycle(description: ProcessActuator, title: str, *events: Keys, **keys: 
 
 def single_faults(description: ProcessActuator, own: Mapping[str, str]) -> list[str]:
     """The faults that can strike this machine in service."""
-    kind = description.drive.kind
-    faults = [*BOARD_FAULTS, *AXIS_FAULTS, *own, *(BUS_FAULTS if kind == "modbus" else ())]
-    return [name for name in faults if name != "drive_trip" or kind != "dc"]
+    faults = [*BOARD_FAULTS, *AXIS_FAULTS, *own, *BUS_FAULTS]
+    return [name for name in faults if can_strike(name, description.drive.kind)]
 
 
 class Dice:

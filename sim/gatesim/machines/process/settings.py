@@ -1,7 +1,8 @@
 """The settings that the weir and the valve share."""
 
 from gatemech.description.process import ProcessActuator
-from gatesim.settings import Motion, Settings, axis_settings
+from gatesim.machines.settings import Motion, axis_settings
+from gatesim.engine.machine import Settings
 
 
 def process_settings(

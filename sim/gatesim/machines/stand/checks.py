@@ -4,12 +4,11 @@ from functools import partial
 from typing import Any
 
 from gatemech.description.stand import Machine
-from gatesim.checks import Case
+from gatesim.engine.cases import Case
 from gatesim.machines.stand.efficiency import Point, read_point
-from gatesim.machines.stand.scenario import SINGLE_FAULTS, START_S, one_pass, ramp_s
+from gatesim.machines.stand.scenario import SINGLE_FAULTS, START_S, Scenario, one_pass, ramp_s
 from gatesim.monitors.base import Violation
-from gatesim.run import RunResult
-from gatesim.scenario import make_scenario
+from gatesim.engine.result import RunResult
 
 EFFICIENCY_POINTS = 0.3  # between measured and true, at rated load
 SPEED_SHARE = 0.005  # of a step's speed
@@ -40,7 +39,7 @@ _PEAKS = ("peak_input_torque_Nm", "peak_speed_rpm", "driven_after_break_s")
 
 def cases(stand: Machine) -> list[Case]:
     whole = one_pass(stand, "The load spectrum", {"control.stream_ms": 0})
-    found = [Case("Spectrum held", make_scenario(stand, whole), partial(_held, stand))]
+    found = [Case("Spectrum held", Scenario.of(whole), partial(_held, stand))]
     return found + _efficiency_cases(stand) + _fault_cases(stand)
 
 
@@ -110,7 +109,7 @@ def _efficiency_cases(stand: Machine) -> list[Case]:
     ):
         data = one_pass(stand, title, _full_load(stand, step_s)) | {"actual": actual}
         data["duration_s"] = 2 * _top_ramp_s(stand) + step_s + 12
-        scenario, figures = make_scenario(stand, data), ("efficiency_error_points",)
+        scenario, figures = Scenario.of(data), ("efficiency_error_points",)
         found.append(Case("Efficiency", scenario, partial(_accurate, stand), True, figures))
     return found
 
@@ -128,7 +127,7 @@ def _fault_cases(stand: Machine) -> list[Case]:
             "event": [{"at_s": START_S, "press": "open"}, event],
             "expect": expect,
         }
-        found.append(Case(group, make_scenario(stand, data), figures=_PEAKS))
+        found.append(Case(group, Scenario.of(data), figures=_PEAKS))
 
     for button, after_s, expect in (
         ("stop", _top_ramp_s(stand) + 3, {"state": "stopped"}),

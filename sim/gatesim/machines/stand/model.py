@@ -11,11 +11,11 @@ from gatesim.machines.base import BaseModel, values_of
 from gatesim.machines.stand import plant
 from gatesim.machines.stand.monitors import stand_monitors
 from gatesim.machines.stand.scenario import Scenario
-from gatesim.modbus.bus import Line, connect
+from gatesim.plant.modbus.bus import Line, connect
 from gatesim.monitors.base import Stimulus
 from gatesim.plant.compiled import new_record
 from gatesim.plant.powertrain import configure_powertrain, inject
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 _FAN_SHARE = 0.005  # assumed: of the generator's rated torque, at its rated speed
 _SEIZURE_SHARE = 3.0  # of the motor's rated torque

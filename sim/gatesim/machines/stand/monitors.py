@@ -7,7 +7,7 @@ import numpy as np
 
 from gatemech.description.stand import Machine
 from gatesim.monitors.base import Accumulator, Changes, Monitor, Rows, Stimulus, standing
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 MARGIN = 1.1  # on a torque limit, for the gauge's own error
 TORQUE_TRIP_S = 0.05  # two samples, or the heartbeat relay

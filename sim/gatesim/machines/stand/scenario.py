@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from gatemech.description.stand import Machine
-from gatesim import scenario
-from gatesim.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, WIRING_FAULTS
+from gatemech.files.section import validate
+from gatesim.engine import scenario
+from gatesim.engine.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, WIRING_FAULTS
 
 _SHARED = ("drive_trip", "phase_loss", "motor_hot", "encoder_dead")
 _MISTAKES = ("phases_swapped", "encoder_swapped")
@@ -79,7 +80,7 @@ def one_pass(stand: Machine, title: str, changes: dict[str, Any]) -> dict[str, A
 
 
 def default_scenario(stand: Machine) -> scenario.Scenario:
-    return scenario.make_scenario(stand, one_pass(stand, "The load spectrum", {}), stand.source)
+    return validate(Scenario, one_pass(stand, "The load spectrum", {}), stand.source)
 
 
 def random_scenario(stand: Machine, random: Random) -> dict[str, Any]:

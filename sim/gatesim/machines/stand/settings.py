@@ -7,8 +7,9 @@ from gatemech.circuit import fit_circuit
 from gatemech.description.motor import Motor
 from gatemech.description.stand import GaugedTube, Machine
 from gatemech.errors import InputError
-from gatesim.modbus.settings import bus_settings
-from gatesim.settings import Settings
+from gatesim.machines.bus_settings import bus_settings
+from gatesim.engine.machine import Settings
+from gatesim.machines.settings import checked
 
 TICK_MS = 5
 
@@ -52,7 +53,7 @@ def derive(stand: Machine) -> Settings:
     for number, step in enumerate(control.spectrum, start=1):
         values = step.speed_rpm, round(1000 * step.torque_Nm), step.duration_s
         settings |= zip(step_names(number), values, strict=True)
-    return settings
+    return checked(stand, settings)
 
 
 def _top_rpm(stand: Machine, motor: Motor) -> float:

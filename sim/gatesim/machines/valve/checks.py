@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
-from gatesim.checks import Case
+from gatesim.engine.cases import Case
 from gatesim.machines.process.checks import fault_cases, general_advice, never_says, says
 from gatesim.machines.process.scenario import Keys, full_cycle, story, stroke_s
 from gatesim.machines.valve.scenario import VALVE_FAULTS
 from gatesim.monitors.base import Violation
-from gatesim.run import RunResult
+from gatesim.engine.result import RunResult
 
 POSITION_PERCENT = 0.5
 SETPOINTS_PERCENT = (3, 10, 11, 10, 50, 49, 90, 97, 30)

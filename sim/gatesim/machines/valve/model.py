@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 from gatemech.description.valve import Machine
-from gatesim.machines.base import values_of
-from gatesim.machines.process.model import ProcessModel
+from gatesim.engine.machine import Setup, values_of
+from gatesim.machines.axis import AxisModel
+from gatesim.plant import conditions
+from gatesim.plant.shaft import hang
 from gatesim.machines.valve import plant
 from gatesim.machines.valve.monitors import valve_monitors
 from gatesim.machines.valve.scenario import Scenario
 from gatesim.monitors.base import Stimulus
 from gatesim.plant.compiled import new_record
 from gatesim.plant.powertrain import configure_powertrain
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 _FIRST_COLUMNS = (
     "t_s",
@@ -27,7 +29,7 @@ _FIRST_COLUMNS = (
 )
 
 
-class Model(ProcessModel):
+class Model(AxisModel):
     columns = plant.COLUMNS
     trace_columns = tuple(dict.fromkeys(_FIRST_COLUMNS + plant.COLUMNS))
     plots = (
@@ -39,25 +41,26 @@ class Model(ProcessModel):
         ("on or off", ("drive_on", "override")),
     )
 
-    def __init__(self, actual: Machine, settings: Settings, scenario: Scenario, seed: int) -> None:
+    def __init__(self, setup: Setup) -> None:
+        actual: Machine = setup.actual
+        described: Machine = setup.described
+        scenario: Scenario = setup.scenario
         self.records, self.valve = new_record(plant.Valve)
         self.tick = plant.tick_valve
-        train, seat_N_m = self.valve.train, 1000 * actual.seat.stiffness_N_mm
-        configure_powertrain(
-            train, actual, actual.load.mass_kg, seat_N_m, settings["tick_ms"], seed
-        )
+        seat_N_m = 1000 * actual.seat.stiffness_N_mm
+        super().__init__(setup, self.valve.train, actual.load.mass_kg, seat_N_m)
         self._build_gate(actual)
-        self._build_nut(actual, settings)
+        self._build_nut(actual, described)
         position_mm, force_N = scenario.start_mm(actual), 0.0
         self._resting_mA = 4 + 16 * position_mm / actual.travel_mm
         self.valve.setpoint_mA = self._resting_mA
-        if scenario.start == "closed" and settings["close_by_torque"]:
+        if scenario.start == "closed" and described.control.close_seating == "torque":
             # As its last closing left it: wedged into the seat.
-            force_N = -actual.screw.thread.thrust_N(settings["close_torque_mNm"] / 1000)
+            force_N = -actual.screw.thread.thrust_N(described.close_torque_Nm)
             position_mm = min(0, force_N - actual.stem_force_N(0, -1)) / actual.seat.stiffness_N_mm
         self.valve.gate.position_m = position_mm / 1000
-        self._connect(actual, train, position_mm, force_N)
-        self.monitors = valve_monitors(actual, settings)
+        self._hang(position_mm, force_N)
+        self.monitors = valve_monitors(described, actual, setup.tick_s)
 
     def _build_gate(self, actual: Machine) -> None:
         gate = self.valve.gate
@@ -71,13 +74,13 @@ class Model(ProcessModel):
         gate.seat_N_m = 1000 * actual.seat.stiffness_N_mm
         gate.breakaway_ratio = actual.seat.breakaway_ratio
 
-    def _build_nut(self, actual: Machine, settings: Settings) -> None:
+    def _build_nut(self, actual: Machine, described: Machine) -> None:
         valve, thread = self.valve, actual.screw.thread
         valve.nut.raising_m = thread.raise_torque_Nm(1)
         valve.nut.lowering_m = thread.lower_torque_Nm(1)
         valve.nut.gearing = actual.ratio * actual.efficiency
         # A sensor that the description leaves out is the one that the firmware was told of.
-        told_Nm = settings["sensor_range_mNm"] / 1000
+        told_Nm = described.sensor_range_Nm
         valve.nut.range_Nm = actual.sensor_range_Nm if actual.torque_sensor.range_Nm else told_Nm
         valve.torque_sensor.full_scale_mA = actual.loops.full_scale_mA
         valve.setpoint.full_scale_mA = actual.loops.full_scale_mA
@@ -86,9 +89,10 @@ class Model(ProcessModel):
         shaft.efficiency = actual.lever_m / actual.motor_torque_Nm(1, 1)
         shaft.back_efficiency = actual.motor_torque_Nm(1, -1) / actual.lever_m
 
-    def apply(self, standing: Sequence[Stimulus]) -> None:
+    def _apply_to_load(self, standing: Sequence[Stimulus], faults: dict[str, float]) -> int:
         valve = self.valve
-        faults = self._inject(standing, valve.gate.position_m)
+        if self._train.shaft.broken and "chain_break" not in faults:
+            hang(self._train.shaft, valve.gate.position_m, 0)  # it is mended where the gate stands
         valve.gate.jammed = "jam" in faults
         valve.gate.extra_friction_N = sum(values_of(standing, "extra_friction_N"))
         valve.setpoint_mA = [self._resting_mA, *values_of(standing, "setpoint_mA")][-1]
@@ -96,3 +100,5 @@ class Model(ProcessModel):
         valve.setpoint.wire_open = "setpoint_wire_open" in faults
         valve.torque_sensor.wire_open = "torque_wire_open" in faults
         valve.torque_sensor.frozen = "torque_frozen" in faults
+        wrong = valve.torque_sensor.wire_open or valve.torque_sensor.frozen
+        return valve.gate.jammed * conditions.LOAD_LOCKED | wrong * conditions.SENSOR_WRONG

@@ -7,7 +7,7 @@ from gatesim.monitors.axis import axis_monitors
 from gatesim.monitors.base import Monitor, Rows, Stimulus
 from gatesim.monitors.exemptions import exempt
 from gatesim.monitors.process import Override, Permits, Timeline
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from gatemech.description.valve import Machine
-from gatesim import scenario
+from gatesim.engine import scenario
 from gatesim.machines.process.scenario import STATES, Dice, Keys, full_cycle, stroke_s
 
 VALVE_FAULTS = {

@@ -4,7 +4,8 @@ from gatefw.apps.valve.tables import HEALTHY, TORQUE_POINTS
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatemech.errors import InputError
 from gatesim.machines.process.settings import process_settings
-from gatesim.settings import Motion, Settings, micro
+from gatesim.machines.settings import Motion, checked, micro
+from gatesim.engine.machine import Settings
 
 _CREEP_SHARE = 0.3
 _SEAT_SHARE = 0.12
@@ -80,7 +81,7 @@ def derive(valve: Machine) -> Settings:
     )
     settings = process_settings(valve, motion, control.resume_auto, control.starts_per_hour)
     loss = control.signal_loss
-    return settings | {
+    settings |= {
         **_seats(valve),
         HEALTHY: [
             _healthy_mNm(valve, way, point) for way in (1, -1) for point in range(TORQUE_POINTS)
@@ -102,6 +103,7 @@ def derive(valve: Machine) -> Settings:
         "test_percent": control.test_percent,
         "wear_mNm": round(500 * thread.raise_torque_Nm(valve.load.packing_N)),
     }
+    return checked(valve, settings)
 
 
 def _seat_share(valve: Machine) -> float:

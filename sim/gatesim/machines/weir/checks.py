@@ -3,12 +3,12 @@
 from functools import partial
 
 from gatemech.description.weir import Machine
-from gatesim.checks import Case
+from gatesim.engine.cases import Case
 from gatesim.machines.process.checks import fault_cases, general_advice, never_says, says
 from gatesim.machines.process.scenario import full_cycle, story
 from gatesim.machines.weir.scenario import WEIR_FAULTS
 from gatesim.monitors.base import Violation
-from gatesim.run import RunResult
+from gatesim.engine.result import RunResult
 
 STEADY_MM = 20
 FLOOD_MM = 50

@@ -7,15 +7,17 @@ from functools import partial
 import numpy as np
 
 from gatemech.description.weir import Machine
-from gatesim.machines.base import values_of
-from gatesim.machines.process.model import ProcessModel
+from gatesim.engine.machine import Setup, values_of
+from gatesim.machines.axis import AxisModel
+from gatesim.plant import conditions
+from gatesim.plant.shaft import hang
 from gatesim.machines.weir import plant
 from gatesim.machines.weir.monitors import weir_monitors
 from gatesim.machines.weir.scenario import JUMP_MM, Scenario
 from gatesim.monitors.base import Stimulus
 from gatesim.plant.compiled import new_record
 from gatesim.plant.powertrain import configure_powertrain
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 _FIRST_COLUMNS = (
     "t_s",
@@ -31,7 +33,7 @@ _FIRST_COLUMNS = (
 )
 
 
-class Model(ProcessModel):
+class Model(AxisModel):
     columns = plant.COLUMNS
     trace_columns = tuple(dict.fromkeys(_FIRST_COLUMNS + plant.COLUMNS))
     plots = (
@@ -43,13 +45,13 @@ class Model(ProcessModel):
         ("on or off", ("drive_on", "override")),
     )
 
-    def __init__(self, actual: Machine, settings: Settings, scenario: Scenario, seed: int) -> None:
+    def __init__(self, setup: Setup) -> None:
+        actual: Machine = setup.actual
+        scenario: Scenario = setup.scenario
         self.records, self.weir = new_record(plant.Weir)
         hydrograph = np.array(scenario.hydrograph or [(0, actual.pool.inflow_m3_s)], float)
         self.tick = partial(plant.tick_weir, hydrograph)
-        train = self.weir.train
-        mass_kg = actual.moving_mass_kg
-        configure_powertrain(train, actual, mass_kg, plant.STOP_N_M, settings["tick_ms"], seed)
+        super().__init__(setup, self.weir.train, actual.moving_mass_kg, plant.STOP_N_M)
         level_mm = actual.load.level_mm if scenario.level_mm is None else scenario.level_mm
         if scenario.start == "balanced":
             position_mm = actual.balanced_mm(np.interp(0.0, *hydrograph.T).item(), level_mm)
@@ -57,8 +59,8 @@ class Model(ProcessModel):
             position_mm = scenario.start_mm(actual)
         self._build_flap(actual, position_mm)
         self._build_pool(actual, level_mm)
-        self._connect(actual, train, position_mm, -actual.water_force_N(position_mm, level_mm))
-        self.monitors = weir_monitors(actual, settings, scenario.expect)
+        self._hang(position_mm, -actual.water_force_N(position_mm, level_mm))
+        self.monitors = weir_monitors(setup.described, actual, setup.tick_s, scenario.expect)
 
     def _build_flap(self, actual: Machine, position_mm: float) -> None:
         flap, load = self.weir.flap, actual.load
@@ -86,9 +88,10 @@ class Model(ProcessModel):
         pool.level_m = level_mm / 1000
         self.weir.sensor.full_scale_mA = actual.loops.full_scale_mA
 
-    def apply(self, standing: Sequence[Stimulus]) -> None:
+    def _apply_to_load(self, standing: Sequence[Stimulus], faults: dict[str, float]) -> int:
         flap, pool, sensor = self.weir.flap, self.weir.pool, self.weir.sensor
-        faults = self._inject(standing, flap.position_m)
+        if self._train.shaft.broken and "chain_break" not in faults:
+            hang(self._train.shaft, flap.position_m, 0)  # it is mended where the flap lies
         flap.jammed = "jam" in faults
         flap.extra_friction_N = sum(values_of(standing, "extra_friction_N"))
         pool.forced_m3_s = [-1, *values_of(standing, "inflow_m3_s")][-1]
@@ -97,3 +100,9 @@ class Model(ProcessModel):
         pool.float_stuck = "float_stuck" in faults
         sensor.wire_open = "level_wire_open" in faults
         sensor.frozen = "level_frozen" in faults
+        wrong = sensor.wire_open or sensor.frozen or pool.sensor_error_m != 0
+        return (
+            flap.jammed * conditions.LOAD_LOCKED
+            | wrong * conditions.SENSOR_WRONG
+            | pool.float_stuck * conditions.OVERRIDE_DEAF
+        )

@@ -10,7 +10,7 @@ from gatesim.machines.weir.scenario import Expect
 from gatesim.monitors.axis import HardStop, axis_monitors
 from gatesim.monitors.base import Accumulator, Monitor, Rows, Stimulus
 from gatesim.monitors.process import Override, Permits
-from gatesim.settings import Settings
+from gatesim.engine.machine import Settings
 
 _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5

@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field, field_validator
 
 from gatemech.description.weir import Machine
-from gatesim import scenario
+from gatesim.engine import scenario
 from gatesim.machines.process.scenario import STATES, Dice, Keys, full_cycle
 from gatesim.machines.weir.hydrograph import MOST_FLOW_M3_S, Hydrograph, read_hydrograph
 

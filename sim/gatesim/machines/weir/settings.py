@@ -4,7 +4,8 @@ import math
 
 from gatemech.description.weir import Machine
 from gatesim.machines.process.settings import process_settings
-from gatesim.settings import Motion, Settings, micro, slip_m_s
+from gatesim.machines.settings import Motion, checked, micro, slip_m_s
+from gatesim.engine.machine import Settings
 
 # The slowest tick at which two samples in a row cannot both fall on spikes 10 ms apart.
 TICK_MS = 8
@@ -49,7 +50,7 @@ def derive(weir: Machine) -> Settings:
     gain, integral_s = _gains(weir)
     # The level changes the link's stretch, and with it where the encoder finds a limit.
     search_mm = weir.limits.lead_mm + 4 + 1.5 * weir.most_water_force_N / weir.link.stiffness_N_mm
-    return process_settings(weir, motion, control.resume_auto, control.starts_per_hour) | {
+    settings = process_settings(weir, motion, control.resume_auto, control.starts_per_hour) | {
         "open_overtravel_um": round(1000 * search_mm),
         "close_overtravel_um": round(1000 * search_mm),
         "level_mm": round(flap.level_mm),
@@ -70,3 +71,4 @@ def derive(weir: Machine) -> Settings:
         "raised_rack_percent": _rack_percent(weir, 0),
         "lowered_rack_percent": _rack_percent(weir, weir.travel_mm),
     }
+    return checked(weir, settings)

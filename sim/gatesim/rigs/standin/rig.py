@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from gatemech.boards import Wiring
-from gatesim.bundle import UNIX_ARCHITECTURE
-from gatesim.bytecode import write_files
+from gatesim.rigs.bundle import UNIX_ARCHITECTURE
+from gatesim.rigs.bytecode import write_files
 from gatesim.rigs.flashed import FlashedRig
 from gatesim.rigs.standin.chip import StandinChip
 

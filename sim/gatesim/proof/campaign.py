@@ -10,9 +10,10 @@ from gatemech.description.base import Description
 from gatemech.errors import InputError
 from gatesim.machines import machine_module
 from gatesim.monitors.base import Violation
-from gatesim.parallel import in_parallel
-from gatesim.run import simulate
-from gatesim.scenario import Scenario, make_scenario
+from gatesim.proof.parallel import in_parallel
+from gatesim.machines.lookup import simulate
+from gatesim.engine.scenario import Scenario
+from gatesim.machines.lookup import make_scenario
 
 _MOST_DRAWS = 20
 

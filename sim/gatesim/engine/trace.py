@@ -18,7 +18,7 @@ class TraceWriter:
         self._columns = columns
         # A column without a unit is a flag or a count.
         formats = [
-            "%s" if c == "state" else "%.3f" if c.endswith(_UNITS) else "%.6g" for c in columns
+            "%s" if c == "state" else "%.3f" if c.endswith(_UNITS) else "%.10g" for c in columns
         ]
         self._format = ",".join(formats) + "\n"
         file.write(",".join(columns) + "\n")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gatesim.rigs.pins import Applied, Driven
 from gatesim.rigs.standin.chip import StandinChip
-from gatesim.virtual.terminal import Terminal
+from gatesim.rigs.virtual.terminal import Terminal
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _PROMPT = b">>> "

@@ -6,21 +6,13 @@ from functools import partial
 from typing import Any
 
 from gatemech.description.base import Description
-from gatesim.machines import machine_module
+from gatesim.engine.cases import Case
+from gatesim.machines.lookup import machine_of
 from gatesim.monitors.base import Violation
-from gatesim.parallel import in_parallel
-from gatesim.run import RunResult, simulate
-from gatesim.scenario import Scenario
-
-
-@dataclass(frozen=True)
-class Case:
-    group: str  # its row in the verdict table
-    scenario: Scenario
-    # Demands beyond the monitors and [expect]. It crosses processes, so it must be picklable.
-    judge: Callable[[RunResult], list[str]] | None = None
-    keep_trace: bool = False  # for the judge, and for a plot in the report
-    figures: tuple[str, ...] = ()  # of the result, to show in the table
+from gatesim.proof.parallel import in_parallel
+from gatesim.engine.result import RunResult
+from gatesim.machines.lookup import simulate
+from gatesim.engine.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -36,9 +28,7 @@ class Verdict:
 
 
 def check_cases(description: Description) -> list[Case]:
-    """A machine's `checks` module has `cases` and `advise`."""
-    cases: list[Case] = machine_module(description, "checks").cases(description)
-    return cases
+    return machine_of(description).cases(description)
 
 
 def run_case(description: Description, case: Case) -> Verdict:
@@ -48,7 +38,7 @@ def run_case(description: Description, case: Case) -> Verdict:
         problems.append("it never got to where the test takes place")
     unmet = tuple(Violation("check", result.duration_s, problem) for problem in problems)
     result = replace(result, violations=result.violations + unmet)
-    advise = machine_module(description, "checks").advise
+    advise = machine_of(description).advise
     advice = (advise(description, case, violation) for violation in result.violations)
     return Verdict(case, result, tuple(dict.fromkeys(advice)))
 

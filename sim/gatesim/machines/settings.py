@@ -1,28 +1,23 @@
 """The firmware's settings, derived from a description."""
 
-import importlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from gatefw.control.load import slip_names
 from gatefw.firmware import settings_table
 from gatefw.settings import PROFILE_POINTS, misfit
-from gatefw.storage import records
 from gatemech.circuit import fit_circuit
 from gatemech.description.base import Actuator, Description
 from gatemech.errors import InputError
-from gatesim.machines import machine_module
+from gatesim.engine.machine import Settings
+from gatesim.machines import bus_settings
 
 HALT_S = 0.25
 
-Settings = dict[str, Any]
 
-
-def derive_settings(description: Description) -> Settings:
-    """Return every setting of the firmware for this machine. Raises InputError."""
-    settings: Settings = machine_module(description, "settings").derive(description)
+def checked(description: Description, settings: Settings) -> Settings:
+    """Return the settings, with their defaults filled in. Raises InputError."""
     table = settings_table(settings)
     if name := misfit(settings, table):
         row = next(row for row in table if row[0] == name)
@@ -36,11 +31,6 @@ def derive_settings(description: Description) -> Settings:
             f"{settings[name]}, which {problem}. Check [control], the ratios and the output."
         )
     return settings
-
-
-def settings_files(description: Description) -> dict[str, bytes]:
-    """Return the files that tell a board which machine it drives, by name."""
-    return {records.SETTINGS_FILE: records.encode(derive_settings(description))}
 
 
 def micro(value: float) -> int:
@@ -101,7 +91,7 @@ def axis_settings(description: Actuator, motion: Motion) -> Settings:
         **_motor(description),
     }
     if description.drive.kind == "modbus":
-        settings |= importlib.import_module("gatesim.modbus.settings").derive(description, settings)
+        settings |= bus_settings.derive(description, settings)
     return settings
 
 
@@ -168,7 +158,7 @@ def _safety_stop(
     )
     if pushing_N > 0:
         pushing_N *= description.back_efficiency
-    free_s = (brake.delay_ms + brake.rise_ms / 2) / 1000
+    free_s = (description.relays.drop_out_ms + brake.delay_ms + brake.rise_ms / 2) / 1000
     peak_m_s = max(0.0, speed_m_s + pushing_N / mass_kg * free_s)
     brake_N = brake.torque_Nm / description.lever_m
     braking_s = min(1.0, peak_m_s * mass_kg / max(brake_N - pushing_N, 0.05 * brake_N))
@@ -194,7 +184,7 @@ def _sequence(description: Actuator, motion: Motion) -> Settings:
     return {
         "magnetise_ms": round(1000 * magnetise_s),
         "release_ms": 0 if direct else round(1.25 * brake.release_ms),
-        "engage_ms": round(1.5 * brake.engage_ms + 10),
+        "engage_ms": round(1.5 * description.braking_ms + 10),
         "stop_ms": round(1600 * max(opening[1], closing[1]) + 20),
         "open_overrun_um": micro(opening[0]),
         "close_overrun_um": micro(closing[0]),

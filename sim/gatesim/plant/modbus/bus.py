@@ -7,8 +7,8 @@ from random import Random
 
 from gatemech.description.base import Actuator
 from gatemech.description.drive import Modbus
-from gatesim.modbus import line
-from gatesim.modbus.inverters import MODELS, Inverter
+from gatesim.plant.modbus import line
+from gatesim.plant.modbus.inverters import MODELS, Inverter
 from gatesim.plant.powertrain import Powertrain
 
 DAMAGED_SHARE = 0.1
@@ -59,23 +59,23 @@ class Line:
         self._silence_s = line.silence_s(link)
         self._reply_delay_s = line.reply_delay_s(link)
         self._random = Random(seed)
-        self._cut = self._noisy = False
+        self.is_cut = self._noisy = False
         self._now_s = self._request_end_s = 0.0
         self._reply_end_s = -1.0
         self._request = b""
         self._reply: deque[tuple[float, int]] = deque()  # each byte, with the time that it ends
 
     def apply(self, faults: set[str]) -> None:
-        self._cut = "bus_silent" in faults
+        self.is_cut = "bus_silent" in faults
         self._noisy = "bus_noise" in faults
         for inverter in self.inverters.values():
-            inverter.supply_mains("power_loss" not in faults)
+            inverter.supply_mains(not faults & {"power_loss", "drive_dead"})
 
     def exchange(self, sent: bytes) -> bytes:
         # An order takes effect in the tick after the one in which its frame ended.
         for inverter in self.inverters.values():
             inverter.step(self._tick_s)
-        if sent and not self._cut:
+        if sent and not self.is_cut:
             self._carry(sent, self._now_s + line.SEND_DELAY_S)
         self._now_s += self._tick_s
         if self._request and self._request_end_s + self._silence_s <= self._now_s:
@@ -84,7 +84,7 @@ class Line:
         received = bytearray()
         while self._reply and self._reply[0][0] <= self._now_s:
             received.append(self._reply.popleft()[1])
-        return b"" if self._cut else bytes(received)
+        return b"" if self.is_cut else bytes(received)
 
     def _carry(self, sent: bytes, start_s: float) -> None:
         self._request_end_s = max(start_s, self._request_end_s) + len(sent) * self._character_s
@@ -114,6 +114,7 @@ def connect(link: Modbus, trains: dict[int, Powertrain]) -> Line:
     return Line(link, inverters, first.tick_s, first.noise.state)
 
 
-def single_inverter(description: Actuator, train: Powertrain) -> Line:
+def connect_drive(description: Actuator, train: Powertrain) -> Line | None:
+    """None for a drive that is wired by its terminals."""
     link = description.drive.modbus
-    return connect(link, {link.address: train})
+    return connect(link, {link.address: train}) if description.drive.kind == "modbus" else None

@@ -5,21 +5,31 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Self
+from typing import Generic, Protocol, Self, TypeVar
 
-from gatemech.boards import Board, Wiring
-from gatemech.description.base import Description
+from gatemech.boards import Wiring
 from gatemech.errors import InputError
-from gatesim.bundle import UNIX_ARCHITECTURE
-from gatesim.bytecode import write_files
+from gatesim.rigs.bundle import UNIX_ARCHITECTURE
+from gatesim.rigs.bytecode import write_files
+from gatesim.rigs.base import Rig
 from gatesim.rigs.flashed import FlashedRig
-from gatesim.scenario import Scenario
-from gatesim.simulation import Simulation
-from gatesim.virtual.chip import VirtualChip
-from gatesim.virtual.terminal import Terminal
+from gatesim.rigs.virtual.chip import VirtualChip
+from gatesim.rigs.virtual.terminal import Terminal
 
 _LONGEST_CATCH_UP_S = 0.25
 _LONGEST_BOOT_S = 3.0
+
+
+class _Ticking(Protocol):
+    tick_s: float
+
+    @property
+    def time_s(self) -> float: ...
+
+    def advance(self, duration_s: float) -> None: ...
+
+
+Simulation = TypeVar("Simulation", bound=_Ticking)
 
 
 class _VirtualRig(FlashedRig):
@@ -42,7 +52,7 @@ class _VirtualRig(FlashedRig):
             self.chip.unplug()
 
 
-class VirtualBoard:
+class VirtualBoard(Generic[Simulation]):
     """The chip's clock and the plant's advance together, and only their pace follows the host's.
 
     So a loaded host makes the machine slow, and never makes a tick late.
@@ -50,15 +60,16 @@ class VirtualBoard:
 
     def __init__(
         self,
-        description: Description,
-        board: Board,
-        scenario: Scenario | None = None,
+        wiring: Wiring,
+        attach: Callable[[Rig], Simulation],
         *,
         blank: bool = False,
         folder: Path | None = None,
     ) -> None:
-        """A `folder` keeps the board's files. One that holds any is started as it is."""
-        wiring = board.wire(description)
+        """`attach` starts the machine's simulation on the board.
+
+        A `folder` keeps the board's files. One that holds any is started as it is.
+        """
         with ExitStack() as stack:
             cable = Terminal()
             stack.callback(cable.close)
@@ -70,7 +81,8 @@ class VirtualBoard:
             if used and blank:
                 raise InputError(f"{folder}: not empty, so not a blank board. Name a new folder.")
             self._rig = _VirtualRig(wiring, folder, cable, flashed=not (blank or used))
-            self.simulation = stack.enter_context(Simulation(description, scenario, self._rig))
+            self.simulation = attach(self._rig)
+            stack.callback(self._rig.close)
             while not self._rig.chip.listening and self.simulation.time_s < _LONGEST_BOOT_S:
                 self._tick(time.monotonic() + self.simulation.tick_s)
             self._stack = stack.pop_all()

@@ -1,8 +1,9 @@
 """Scenario files: what happens, when, and what is expected. Each machine adds its own actions."""
 
 import os
+from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -11,18 +12,19 @@ from gatemech.description.loading import change_description
 from gatemech.errors import InputError
 from gatemech.files.section import Section, suggest, validate
 from gatemech.files.toml import read_toml
-from gatesim.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, WIRING_FAULTS
-from gatesim.machines import machine_module
+from gatesim.engine.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, SIZES, WIRING_FAULTS
 
 MAXIMUM_EVENTS = 10_000
 MAXIMUM_DURATION_S = 7 * 24 * 3600
-PRESS_S = 0.2
+
+Keys = dict[str, Any]  # of a scenario or an event, as a file would give them
 
 _TRIGGERS = ("at_s", "below_mm", "above_mm")
+_SIZES = ("size_percent", "size_ms")
 
 
 class Event(Section):
-    """One trigger and one action. Every field but the triggers and `for_s` is an action."""
+    """One trigger and one action. Every field but the triggers, sizes and `for_s` is an action."""
 
     faults: ClassVar[dict[str, str]] = BOARD_FAULTS | AXIS_FAULTS | WIRING_FAULTS | BUS_FAULTS
 
@@ -30,6 +32,8 @@ class Event(Section):
     below_mm: float | None = None
     above_mm: float | None = None
     for_s: float | None = Field(None, gt=0, le=MAXIMUM_DURATION_S)
+    size_percent: float | None = Field(None, ge=0, le=100)
+    size_ms: float | None = Field(None, gt=0, le=5000)
 
     console: str | None = Field(None, max_length=400)
     press: Literal["open", "close", "stop", "step", "emergency"] | None = None
@@ -47,16 +51,42 @@ class Event(Section):
         for names in (_TRIGGERS, self._action_names()):
             if sum(getattr(self, name) is not None for name in names) != 1:
                 raise ValueError(f"give exactly one of {', '.join(names)}")
+        size = SIZES.get(self.fault or "")
+        for key in _SIZES:
+            if getattr(self, key) is not None and not (size and size.key == key):
+                sized = ", ".join(name for name, other in SIZES.items() if other.key == key)
+                cure = f"Give {size.key}" if size else "Take it out"
+                raise ValueError(f"{key} goes only with the faults {sized}. {cure}")
         return self
 
     @classmethod
+    @cache
     def _action_names(cls) -> list[str]:
-        return [name for name in cls.model_fields if name not in (*_TRIGGERS, "for_s")]
+        return [name for name in cls.model_fields if name not in (*_TRIGGERS, *_SIZES, "for_s")]
 
     @property
     def action(self) -> tuple[str, Any]:
         name = next(name for name in self._action_names() if getattr(self, name) is not None)
         return name, getattr(self, name)
+
+    @property
+    def kind(self) -> str:
+        """The action without its amounts, such as "console goto" or "obstacle_mm"."""
+        name, value = self.action
+        words = value.lower().split() if isinstance(value, str) else []
+        return " ".join([name, *words[:1]])
+
+    @property
+    def size(self) -> float:
+        """Of its fault; 0 for one that has no size."""
+        size = SIZES.get(self.fault or "")
+        given: float | None = getattr(self, size.key) if size else 0
+        return size.usual if size and given is None else given or 0
+
+    @property
+    def place_mm(self) -> float:
+        """Of a trigger by position."""
+        return (self.above_mm if self.below_mm is None else self.below_mm) or 0
 
 
 class Expect(Section):
@@ -100,6 +130,15 @@ class Scenario(Section):
             )
         return expect
 
+    @classmethod
+    def of(cls, data: Keys) -> Self:
+        return validate(cls, data, "scenario")
+
+    @classmethod
+    def event_type(cls) -> type[Event]:
+        kind: type[Event] = get_args(cls.model_fields["event"].annotation)[0]
+        return kind
+
     @property
     def path(self) -> Path | None:
         """The file that it came from. Paths inside it are relative to that."""
@@ -136,18 +175,13 @@ class Scenario(Section):
         return tomli_w.dumps(data) + "".join(tables)
 
 
-def make_scenario(description: Description, data: dict[str, Any], source: str = "") -> Scenario:
-    """Validate the keys of a scenario file for this machine."""
-    model: type[Scenario] = machine_module(description, "scenario").Scenario
-    return validate(model, data, source or "scenario")
-
-
-def load_scenario(path: str | os.PathLike[str], description: Description) -> Scenario:
-    """Load a scenario file for this machine. Raises InputError."""
+def read_scenario(
+    path: str | os.PathLike[str], model: type[Scenario], description: Description
+) -> Scenario:
     data, source = read_toml(path), os.fspath(path)
     problems: list[str] = []
     try:
-        scenario = make_scenario(description, data, source)
+        scenario = validate(model, data, source)
     except InputError as error:
         problems += error.problems
     tables = {key.lower(): value for key, value in data.items() if isinstance(value, dict)}
@@ -162,10 +196,4 @@ def load_scenario(path: str | os.PathLike[str], description: Description) -> Sce
     scenario._path = Path(path)
     if isinstance(description, Actuator):
         scenario.start_mm(description)
-    return scenario
-
-
-def default_scenario(description: Description) -> Scenario:
-    """One full cycle of the machine."""
-    scenario: Scenario = machine_module(description, "scenario").default_scenario(description)
     return scenario

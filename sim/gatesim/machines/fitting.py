@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 from gatemech.circuit import fit_circuit
 from gatemech.description.door import Machine
 from gatemech.errors import InputError
-from gatesim.settings import full_scale_m_s, slip_m_s
+from gatesim.machines.settings import full_scale_m_s, slip_m_s
 
 _WINDOW_SAMPLES = 10  # over which the encoder's coarse counts give one speed
 _STEADY_SHARE = 0.02

@@ -8,7 +8,7 @@ from functools import cache
 
 from gatemech.boards import PIN_FILE, Wiring
 from gatemech.shipped import shipped_path
-from gatesim.bytecode import FIRMWARE_ROOT, compile_firmware
+from gatesim.rigs.bytecode import FIRMWARE_ROOT, compile_firmware
 
 SCRIPTS = ("boot.py", "main.py")
 # Elsewhere the unix port gets plain bytecode.

@@ -1,0 +1,41 @@
+"""A simulation frozen at one tick, from which any number of copies can run on."""
+
+import io
+import pickle
+from typing import Any
+
+from gatemech.files.section import Section
+from gatesim.engine.simulation import Simulation
+
+
+def _is_constant(value: object) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_constant, value))
+    return value is None or isinstance(value, bytes | str | int | float | Section)
+
+
+class Snapshot:
+    """Only for the cpython rig. Copies share what cannot change: the firmware tests it by `is`."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._shared: list[object] = []
+        self._tick = simulation.model.tick
+        file = io.BytesIO()
+        pickler = pickle.Pickler(file, pickle.HIGHEST_PROTOCOL)
+        pickler.persistent_id = self._share  # type: ignore[method-assign,assignment]
+        pickler.dump(simulation)
+        self._data = file.getvalue()
+
+    def _share(self, value: Any) -> int | None:
+        if value is self._tick or (
+            isinstance(value, bytes | tuple | Section) and _is_constant(value)
+        ):
+            self._shared.append(value)
+            return len(self._shared) - 1
+        return None
+
+    def copy(self) -> Simulation:
+        unpickler = pickle.Unpickler(io.BytesIO(self._data))
+        unpickler.persistent_load = self._shared.__getitem__  # type: ignore[method-assign,assignment]
+        simulation: Simulation = unpickler.load()
+        return simulation

@@ -1,0 +1,23 @@
+"""The stand's parts, as the engine takes them."""
+
+from gatesim.engine.cases import Family
+from gatesim.engine.machine import BaseModel, Machine, Setup
+from gatesim.machines.stand import checks, scenario, settings
+
+
+def _model(setup: Setup) -> BaseModel:
+    # Imported here, so that flashing a board does not wait for Numba.
+    from gatesim.machines.stand.model import Model
+
+    return Model(setup)
+
+
+MACHINE = Machine(
+    scenario.Scenario,
+    settings.derive,
+    scenario.default_scenario,
+    _model,
+    checks.cases,
+    checks.advise,
+    lambda description, random: Family(scenario.random_scenario(description, random)),
+)

@@ -1,0 +1,1 @@
+"""Many runs that together say something about a machine: `check` and `campaign`."""
