@@ -37,6 +37,7 @@ CAUSES = {
     conditions.MOTOR_BACKWARD: Cause("the motor was wired backward", "Run `learn` after rewiring."),
     conditions.BRAKE_LOCKED: Cause("the brake could not open", "Fit a brake with a release lever."),
     conditions.LOAD_LOCKED: Cause("the load was jammed", "Keep the track or guides clear."),
+    conditions.LOAD_STIFF: Cause("friction took more than the drive may give", "Clear or grease it."),
     conditions.MOTOR_HOT: Cause("the motor's thermostat was open", "Check its load and its fan."),
     conditions.STOP_HELD: Cause(
         "a person had stopped it", "Put the buttons where the whole machine can be seen."

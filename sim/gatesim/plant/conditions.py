@@ -24,6 +24,7 @@ BRAKE_HELD_OPEN = 1 << 14
 LINK_PARTED = 1 << 15
 LOAD_LOCKED = 1 << 16
 SPRING_BROKEN = 1 << 17
+LOAD_STIFF = 1 << 30  # its friction takes more than the drive may give
 
 # What the controller is told wrongly
 ENCODER_WRONG = 1 << 18

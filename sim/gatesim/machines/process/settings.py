@@ -1,8 +1,8 @@
 """The settings that the weir and the valve share."""
 
 from gatemech.description.process import ProcessActuator
-from gatesim.machines.settings import Motion, axis_settings
 from gatesim.engine.machine import Settings
+from gatesim.machines.settings import Motion, axis_settings
 
 
 def process_settings(

@@ -30,6 +30,8 @@ COLUMNS = (
     "warning",
     "chain_open",
     "fault_lamp",
+    "tooth_missing",
+    "conditions",
 )
 
 RUNAWAY_PER_S = 0.2
@@ -123,6 +125,8 @@ def tick_stand(
     row[10] = lines & seam.WARNING != 0
     row[11] = powertrain.chain_open(motor)
     row[12] = lines & seam.FAULT_LAMP != 0
+    row[13] = stand.tooth_broken
+    row[14] = powertrain.read_conditions(motor, 0.0)
 
     # The two thermostats are in series, and the two trip relays in parallel.
     contacts = powertrain.read_switches(motor, 0.0)

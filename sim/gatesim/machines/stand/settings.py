@@ -7,8 +7,8 @@ from gatemech.circuit import fit_circuit
 from gatemech.description.motor import Motor
 from gatemech.description.stand import GaugedTube, Machine
 from gatemech.errors import InputError
-from gatesim.machines.bus_settings import bus_settings
 from gatesim.engine.machine import Settings
+from gatesim.machines.bus_settings import bus_settings
 from gatesim.machines.settings import checked
 
 TICK_MS = 5

@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from gatemech.description.valve import Machine
 from gatesim.engine.machine import Setup, values_of
 from gatesim.machines.axis import AxisModel
-from gatesim.plant import conditions
-from gatesim.plant.shaft import hang
 from gatesim.machines.valve import plant
 from gatesim.machines.valve.monitors import valve_monitors
 from gatesim.machines.valve.scenario import Scenario
 from gatesim.monitors.base import Stimulus
+from gatesim.plant import conditions
 from gatesim.plant.compiled import new_record
-from gatesim.plant.powertrain import configure_powertrain
-from gatesim.engine.machine import Settings
+from gatesim.plant.shaft import hang
 
 _FIRST_COLUMNS = (
     "t_s",
@@ -50,6 +48,7 @@ class Model(AxisModel):
         seat_N_m = 1000 * actual.seat.stiffness_N_mm
         super().__init__(setup, self.valve.train, actual.load.mass_kg, seat_N_m)
         self._build_gate(actual)
+        self.valve.gate.most_N = actual.screw.thread.thrust_N(described.close_torque_Nm)
         self._build_nut(actual, described)
         position_mm, force_N = scenario.start_mm(actual), 0.0
         self._resting_mA = 4 + 16 * position_mm / actual.travel_mm

@@ -1,20 +1,26 @@
-"""The valve's monitors: the stem's torque, the seating torque, and hunting."""
+"""The valve's monitors: its torques, hunting, and the partial-stroke test."""
 
-from collections.abc import Sequence
+import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
+from gatesim.machines.valve.shutdown import SetTorque, Shutdown
 from gatesim.monitors.axis import axis_monitors
-from gatesim.monitors.base import Monitor, Rows, Stimulus
-from gatesim.monitors.exemptions import exempt
-from gatesim.monitors.process import Override, Permits, Timeline
-from gatesim.engine.machine import Settings
+from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
+from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.process.deadline import Aftermath
+from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.permits import Permits
+from gatesim.monitors.process.relief import Relief
+from gatesim.plant import conditions
 
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4
+_LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 
 
 class StemTorque(Monitor):
-    """No fault is exempt: `size` allows the stem no more."""
+    """No wrong signal excuses it: `size` allows the stem no more."""
 
     name = "stem_torque"
 
@@ -22,71 +28,119 @@ class StemTorque(Monitor):
         super().__init__()
         self._allowed_Nm = allowed_Nm
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        peak_Nm = rows["stem_peak_Nm"]
+    def observe(self, block: Block) -> None:
+        peak_Nm = block["stem_peak_Nm"]
         self.keep_largest("peak_stem_torque_Nm", peak_Nm)
         message = f"the nut gave {{:.0f}} N m, over the {self._allowed_Nm:.0f} that the stem allows"
-        self.forbid(rows, peak_Nm > self._allowed_Nm, message, peak_Nm)
+        welded = block.excuses(conditions.CONTACTOR_HELD)
+        self.forbid(block, peak_Nm > self._allowed_Nm, message, peak_Nm, welded)
 
 
 class Seating(Monitor):
-    """The highest torque into each seat. A stop may leave it lower, so `check` judges that side."""
+    """The highest torque into one seat. `Shutdown` and `check` judge the low side."""
 
     name = "seating"
 
-    def __init__(self, settings: Settings, way: str) -> None:
+    def __init__(self, described: Machine, tick_s: float, direction: int) -> None:
         super().__init__()
-        self._direction = 1 if way == "open" else -1
-        self._figure = "back_seating_torque_Nm" if way == "open" else "seating_torque_Nm"
-        self._setting_Nm = settings[f"{way}_torque_mNm"] / 1000
-        self._key = f"set {way}_torque_mnm"
+        self._direction = direction
+        self._figure = "back_seating_torque_Nm" if direction > 0 else "seating_torque_Nm"
+        self._setting = SetTorque(described, direction)
+        # Without its torque, only depth and current bound the force. A gate that is held fast
+        # makes the torque rise as no seat does.
+        unbounded = (
+            conditions.SENSOR_WRONG
+            | conditions.BOARD_DOWN
+            | conditions.CONTACTOR_HELD
+            | conditions.LOAD_LOCKED
+            | conditions.LOAD_STIFF
+            | conditions.BRAKE_UNSOUND
+        )
+        self._excuses = Aftermath(unbounded, 3 * tick_s + 2 * described.braking_ms / 1000, tick_s)
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        pressing = rows["seat_force_N"] * self._direction < 0
-        pressing &= rows["stem_torque_Nm"] * self._direction > 0
+    def observe(self, block: Block) -> None:
+        (_, setting_Nm), unless = self._setting(block), self._excuses(block)
+        pressing = block["seat_force_N"] * self._direction < 0
+        pressing &= block["stem_torque_Nm"] * self._direction > 0
         if not pressing.any():
             return
-        torque_Nm = rows["stem_peak_Nm"] * pressing
+        torque_Nm = block["stem_peak_Nm"] * pressing
         self.keep_largest(self._figure, torque_Nm)
-        lines = (str(stimulus.value).lower().rpartition(" ") for stimulus in stimuli)
-        changed_Nm = [int(n) / 1000 for key, _, n in lines if key == self._key and n.isdecimal()]
-        setting_Nm = max([self._setting_Nm, *changed_Nm])
-        over = (torque_Nm > (1 + SEATING_TOLERANCE) * setting_Nm) & ~exempt(
-            "seating", rows, stimuli
-        )
-        message = f"it seated with {{:.0f}} N m, over 10 % above the {setting_Nm:.0f} that are set"
-        self.forbid(rows, over, message, torque_Nm)
+        over = torque_Nm > (1 + SEATING_TOLERANCE) * setting_Nm
+        message = "it seated with {:.0f} N m, over 10 % above its setting"
+        self.forbid(block, over, message, torque_Nm, unless)
+
+
+class StemRelief(Relief):
+    def _needless_N(self, block: Block) -> Column:
+        link_N = block["link_force_N"]
+        in_a_seat = link_N * block["seat_force_N"] < 0  # where it is meant to hold its force
+        return np.abs(link_N) * ~in_a_seat
 
 
 class Hunting(Monitor):
-    """While nothing changes, the drive must soon stay off."""
+    """While nothing changes, the drive must soon stay off. A shutdown may try again and again."""
 
     name = "hunting"
 
-    def __init__(self) -> None:
+    def __init__(self, duty: Duty) -> None:
         super().__init__()
-        self._timeline = Timeline("drive_on")
-        self._starts, self._since_s = 0, 0.0
+        self._duty = duty
+        self._begins, self._starts = Begins(), Accumulator()
+        self._conditions, self._setpoint = Previous(), Previous()
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        for time_s, name, row, stimulus in self._timeline(rows, stimuli):
-            if stimulus or any(self._since_s < other.end_s <= time_s for other in stimuli[-20:]):
-                self._starts, self._since_s = 0, time_s
-            if name and rows[name][row]:
-                self._starts += 1
-                self.keep_largest("starts_per_change", self._starts)
-                if self._starts > _MOST_STARTS:
-                    self.violate(time_s, f"{self._starts} starts though nothing had changed")
+    def observe(self, block: Block) -> None:
+        lasting = block.conditions & ~(conditions.SPIKE | _LIMITS_WRONG)
+        changed = self._duty.owed | (lasting != self._conditions(lasting))
+        changed |= block["setpoint_mA"] != self._setpoint(block["setpoint_mA"])
+        changed[[block.row_of(stimulus) for stimulus in block.actions]] = True
+        starts = self._starts(~changed, self._begins(block.on("drive_on")))
+        self.keep_largest("starts_per_change", starts)
+        self.forbid(
+            block, starts > _MOST_STARTS, "{:.0f} starts though nothing had changed", starts
+        )
 
 
-def valve_monitors(valve: Machine, settings: Settings) -> list[Monitor]:
-    tick_s = settings["tick_ms"] / 1000
+class PartialStroke(Lamp):
+    """A test that went out and back while a sensor lied has failed, so an alarm must follow."""
+
+    name = "partial_stroke"
+    silence = "a partial stroke ran on a sensor that lied, and no alarm followed in {:.0f} s"
+
+    def __init__(self, described: Machine, tick_s: float) -> None:
+        super().__init__(tick_s)
+        self._stroke_mm = described.travel_mm * described.control.test_percent / 100
+        self._testing, self._failed = Latch(), Latch()
+        self._lied, self._active = Accumulator(), Since(tick_s)
+
+    def _has_cause(self, block: Block) -> Flags:
+        driven = block.on("drive_on")
+        asked = block.typed("test") & ~driven
+        # These take the gate over, or take an alarm away.
+        ended = block.typed("open", "close", "goto", "auto", "manual", "stop", "reset")
+        ended |= block.has(conditions.BOARD_DOWN | conditions.STOP_HELD) | block.on("override")
+        ended |= block.on("open_pressed") | block.on("close_pressed") | block.on("step_pressed")
+        testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
+        lying = block.has(conditions.SENSOR_WRONG | _LIMITS_WRONG)
+        lied_mm = self._lied(testing, lying * np.abs(block["speed_mm_s"]) * self._tick_s)
+        # More than one way, so that the lie has met a reversal.
+        failed = self._failed(lied_mm > 1.5 * self._stroke_mm, ended | asked)
+        return failed & ~driven
+
+
+def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
+    shutdown = Shutdown(described, actual, tick_s)
+    # What a seated stem holds for years can do it no harm elsewhere.
+    seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
     return [
-        Seating(settings, "close"),
-        Seating(settings, "open"),
-        StemTorque(valve.screw.allowed_torque_Nm),
-        Hunting(),
-        Permits(valve, settings),
-        Override(valve, tick_s, settings["shutdown_direction"]),
-        *axis_monitors(valve, tick_s),
+        shutdown,
+        Unable(described, tick_s, shutdown),
+        Seating(described, tick_s, -1),
+        Seating(described, tick_s, 1),
+        StemTorque(described.screw.allowed_torque_Nm),
+        StemRelief(seated_N, tick_s),
+        PartialStroke(described, tick_s),
+        Hunting(shutdown),
+        Permits(described, described.control.resume_auto, shutdown),
+        *axis_monitors(described, tick_s),
     ]

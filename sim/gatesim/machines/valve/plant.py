@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
-from gatesim.plant import powertrain
+from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
 from gatesim.plant.process import Transmitter, is_parked, measured_mA, read_loop
@@ -24,6 +24,7 @@ COLUMNS = (
     "override",
 )
 
+_CONDITIONS = COLUMNS.index("conditions")
 _SETTING_S = 0.1  # assumed: the packing grips harder only after it has stood this long
 
 _pressure_drop_share = part(hydraulics.pressure_drop_share)
@@ -39,6 +40,7 @@ class Gate:
     ejection_N: float
     seat_N_m: float
     breakaway_ratio: float
+    most_N: float  # the thrust of its seating torque
 
     jammed: bool
     extra_friction_N: float
@@ -123,6 +125,9 @@ def tick_valve(
     row[COLUMN_COUNT + 2] = gate.seat_N
     row[COLUMN_COUNT + 3] = 0.0 if valve.setpoint.wire_open else valve.setpoint_mA
     row[COLUMN_COUNT + 4] = valve.shutdown
+    holding_N = gate.packing_N * gate.stiction_ratio + guide_N + gate.extra_friction_N
+    if holding_N + gate.ejection_N > gate.most_N:
+        row[_CONDITIONS] += conditions.LOAD_STIFF
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, gate.position_m)
     contacts |= (not valve.shutdown) * seam.OVERRIDE

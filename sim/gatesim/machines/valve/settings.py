@@ -3,9 +3,9 @@
 from gatefw.apps.valve.tables import HEALTHY, TORQUE_POINTS
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatemech.errors import InputError
+from gatesim.engine.machine import Settings
 from gatesim.machines.process.settings import process_settings
 from gatesim.machines.settings import Motion, checked, micro
-from gatesim.engine.machine import Settings
 
 _CREEP_SHARE = 0.3
 _SEAT_SHARE = 0.12

@@ -9,15 +9,13 @@ import numpy as np
 from gatemech.description.weir import Machine
 from gatesim.engine.machine import Setup, values_of
 from gatesim.machines.axis import AxisModel
-from gatesim.plant import conditions
-from gatesim.plant.shaft import hang
 from gatesim.machines.weir import plant
 from gatesim.machines.weir.monitors import weir_monitors
 from gatesim.machines.weir.scenario import JUMP_MM, Scenario
 from gatesim.monitors.base import Stimulus
+from gatesim.plant import conditions
 from gatesim.plant.compiled import new_record
-from gatesim.plant.powertrain import configure_powertrain
-from gatesim.engine.machine import Settings
+from gatesim.plant.shaft import hang
 
 _FIRST_COLUMNS = (
     "t_s",
@@ -58,6 +56,7 @@ class Model(AxisModel):
         else:
             position_mm = scenario.start_mm(actual)
         self._build_flap(actual, position_mm)
+        self.weir.flap.most_N = setup.described.overload_N
         self._build_pool(actual, level_mm)
         self._hang(position_mm, -actual.water_force_N(position_mm, level_mm))
         self.monitors = weir_monitors(setup.described, actual, setup.tick_s, scenario.expect)

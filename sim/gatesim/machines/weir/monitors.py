@@ -1,19 +1,56 @@
-"""The weir's monitors: the level, the starts in an hour, and the force on the rack."""
+"""The weir's monitors: the flood, the level, the starts in an hour, and the force on the rack."""
 
 from collections import deque
-from collections.abc import Sequence
 
 import numpy as np
 
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.scenario import Expect
 from gatesim.monitors.axis import HardStop, axis_monitors
-from gatesim.monitors.base import Accumulator, Monitor, Rows, Stimulus
-from gatesim.monitors.process import Override, Permits
-from gatesim.engine.machine import Settings
+from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
+from gatesim.monitors.memory import Accumulator
+from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.permits import Permits
+from gatesim.monitors.process.relief import Relief
+from gatesim.plant import conditions
 
 _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5
+_HARD_STOP_SHARE = 0.5  # of the rated speed
+
+
+class Flood(Duty):
+    """While the float operates, or the pool stands above it, the flap goes down."""
+
+    standstill = "the pool was high, and the flap fell {:.0f} s behind in going down"
+
+    def __init__(self, actual: Machine, tick_s: float) -> None:
+        super().__init__(actual, tick_s, 1)
+        self._float_mm = actual.float_mm
+
+    def _demand(self, block: Block) -> tuple[Flags, Flags]:
+        high = block.on("override") | (block["level_mm"] > self._float_mm)
+        self.keep_largest("above_float_mm", block["level_mm"] - self._float_mm)
+        return high, high & ~self._near_its_end(block)
+
+    def _hindrances(self, block: Block) -> Bits:
+        return super()._hindrances(block) | block.conditions & conditions.OVERRIDE_DEAF
+
+
+class Disagreement(Lamp):
+    """A sound sensor shows the pool well above a float that does not operate."""
+
+    silence = "the pool stood above a float that did not operate, with no alarm for {:.0f} s"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        # The sensor's reading lags by its filter, and carries what that leaves of the waves.
+        super().__init__(tick_s, DARK_S + 3 * described.control.filter_s)
+        self._sure_mm = actual.float_mm + actual.float_switch.hysteresis_mm + actual.pool.wave_mm
+
+    def _has_cause(self, block: Block) -> Flags:
+        seen = (block["level_mm"] > self._sure_mm) & ~block.has(conditions.SENSOR_WRONG)
+        return seen & ~block.on("override")
 
 
 class Level(Monitor):
@@ -27,20 +64,20 @@ class Level(Monitor):
         self._expect = expect
         self._judged = False
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
+    def observe(self, block: Block) -> None:
         expect = self._expect
-        due = rows["t_s"] >= expect.level_from_s
+        due = block["t_s"] >= expect.level_from_s
         self._judged = bool(due[-1])
-        error_mm = np.abs(rows["level_mm"] - self._setpoint_mm) * due
+        error_mm = np.abs(block["level_mm"] - self._setpoint_mm) * due
         self.keep_largest("level_error_mm", error_mm)
-        self.keep_largest("highest_level_mm", rows["level_mm"])
+        self.keep_largest("highest_level_mm", block["level_mm"])
         if expect.level_within_mm:
             message = f"the level was {{:.0f}} mm off, over {expect.level_within_mm:g} mm"
-            self.forbid(rows, error_mm > expect.level_within_mm, message, error_mm)
+            self.forbid(block, error_mm > expect.level_within_mm, message, error_mm)
 
     def finish(self) -> None:
         if self._expect.level_within_mm and not self._judged:
-            self.violate(0, "the run ended before expect.level_from_s, so nothing was judged")
+            self.record(0, "the run ended before expect.level_from_s, so nothing was judged")
 
 
 class Starts(Monitor):
@@ -55,42 +92,60 @@ class Starts(Monitor):
         self._hour: deque[float] = deque()
         self.figures["starts_per_hour"] = 0
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
+    def observe(self, block: Block) -> None:
         for time_s in self._permits.automatic_starts_s:
             self._hour.append(time_s)
             while self._hour[0] < time_s - 3600:
                 self._hour.popleft()
             self.keep_largest("starts_per_hour", len(self._hour))
             if len(self._hour) > self._most:
-                self.violate(time_s, f"it started more than {self._most} times in an hour")
+                self.record(time_s, f"it started more than {self._most} times in an hour")
         self._permits.automatic_starts_s.clear()
 
 
 class Overload(Monitor):
     name = "overload"
 
-    def __init__(self, weir: Machine, tick_s: float) -> None:
+    def __init__(self, allowed_N: float, tick_s: float) -> None:
         super().__init__()
         self._tick_s = tick_s
-        self._allowed_N = _OVERLOAD_MARGIN * weir.overload_N
+        self._allowed_N = allowed_N
         self._pushed = Accumulator()
 
-    def observe(self, rows: Rows, stimuli: Sequence[Stimulus]) -> None:
-        force_N = rows["link_force_N"] * rows["drive_direction"]
+    def observe(self, block: Block) -> None:
+        # A welded contactor pushes on, whatever it is told.
+        welded = block.has(conditions.CONTACTOR_HELD) & block.on("drive_on")
+        way = np.where(welded, np.sign(block["motor_torque_Nm"]), block["drive_direction"])
+        force_N = block["link_force_N"] * way
         pushed_s = self._pushed(force_N > self._allowed_N, self._tick_s)
         message = f"the drive pushed on with {{:.0f}} N for over {_OVERLOAD_S} s"
-        self.forbid(rows, pushed_s > _OVERLOAD_S, message, force_N)
+        unless = block.excuses(conditions.CONTACTOR_HELD)
+        self.forbid(block, pushed_s > _OVERLOAD_S, message, force_N, unless)
 
 
-def weir_monitors(weir: Machine, settings: Settings, expect: Expect) -> list[Monitor]:
-    tick_s = settings["tick_ms"] / 1000
-    permits = Permits(weir, settings)
+class RackRelief(Relief):
+    def _needless_N(self, block: Block) -> Column:
+        link_N = block["link_force_N"]
+        # To hold the water is the rack's work, however high that stands.
+        return np.minimum(np.abs(link_N), np.abs(link_N + block["water_force_N"]))
+
+
+def weir_monitors(
+    described: Machine, actual: Machine, tick_s: float, expect: Expect
+) -> list[Monitor]:
+    flood = Flood(actual, tick_s)
+    permits = Permits(described, described.control.resume_auto, flood)
+    allowed_N = _OVERLOAD_MARGIN * described.overload_N
+    slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
-        Level(settings["level_mm"], expect),
+        Level(described.load.level_mm, expect),
+        flood,
+        Unable(described, tick_s, flood),
+        Disagreement(described, actual, tick_s),
         permits,
-        Starts(permits, settings["starts_per_hour"]),
-        Override(weir, tick_s, 1),
-        Overload(weir, tick_s),
-        HardStop(settings["creep_speed_um_s"] / 1000),
-        *axis_monitors(weir, tick_s),
+        Starts(permits, described.control.starts_per_hour),
+        Overload(allowed_N, tick_s),
+        RackRelief(allowed_N, tick_s),
+        HardStop(slowest_share * 1000 * described.rated_speed_m_s),
+        *axis_monitors(described, tick_s),
     ]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
-from gatesim.plant import powertrain
+from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
 from gatesim.plant.process import Transmitter, is_parked, measured_mA, read_loop
@@ -24,10 +24,12 @@ COLUMNS = (
     "outflow_m3_s",
     "override",
     "hard_stop_mm_s",
+    "water_force_N",
 )
 
 STOP_N_M = 2e8  # assumed: the hard stop beyond each end
 
+_CONDITIONS = COLUMNS.index("conditions")
 _STOP_DAMPING_S_M = 2.0
 _DRAG_COEFFICIENT = 2.0  # assumed: of a plate that turns through the water
 _WAVE_PERIODS_S = (3.1, 7.3)  # assumed: a chop on a swell, each half of the height
@@ -47,6 +49,7 @@ class Flap:
     friction_N: float
     lowest_m: float
     highest_m: float
+    most_N: float  # that the drive may push with
 
     jammed: bool
     extra_friction_N: float
@@ -146,11 +149,12 @@ def tick_weir(
     # The water changes too slowly to matter within a tick.
     angle_rad = flap.raised_rad - flap.position_m / flap.radius_m
     moment_Nm = _flap_moment_Nm(flap.width_m, flap.height_m, flap.mass_kg, angle_rad, pool.level_m)
+    water_N = moment_Nm / flap.radius_m
     flap.hit_m_s = 0.0
     for _ in range(train.steps):
         stood = flap.speed_m_s == 0
         link_N = powertrain.step_powertrain(train, flap.position_m, flap.speed_m_s, step_s)
-        _step_flap(flap, link_N + moment_Nm / flap.radius_m, step_s)
+        _step_flap(flap, link_N + water_N, step_s)
         if stood and flap.speed_m_s == 0 and is_parked(train):
             break
     crest_m = max(0.0, flap.height_m * math.sin(angle_rad))
@@ -167,6 +171,9 @@ def tick_weir(
     row[COLUMN_COUNT + 4] = outflow_m3_s
     row[COLUMN_COUNT + 5] = overriding
     row[COLUMN_COUNT + 6] = 1000 * flap.hit_m_s
+    row[COLUMN_COUNT + 7] = water_N
+    if flap.friction_N + flap.extra_friction_N - water_N > flap.most_N:
+        row[_CONDITIONS] += conditions.LOAD_STIFF
     flipped = spike(train.noise, time_s)
     contacts = powertrain.read_switches(train, flap.position_m) | (not overriding) * seam.OVERRIDE
     sensed = (

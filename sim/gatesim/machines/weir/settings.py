@@ -3,9 +3,9 @@
 import math
 
 from gatemech.description.weir import Machine
+from gatesim.engine.machine import Settings
 from gatesim.machines.process.settings import process_settings
 from gatesim.machines.settings import Motion, checked, micro, slip_m_s
-from gatesim.engine.machine import Settings
 
 # The slowest tick at which two samples in a row cannot both fall on spikes 10 ms apart.
 TICK_MS = 8

@@ -1,0 +1,71 @@
+"""The monitor of the valve's duty: a shutdown, even a pulse, ends in the seat."""
+
+import numpy as np
+
+from gatemech.description.valve import Machine
+from gatesim.monitors.base import Block, Column, Flags, excuses
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
+from gatesim.monitors.process.duty import Duty
+from gatesim.plant import conditions
+
+PULSE_S = 0.2  # the shortest that must be heeded
+SEATED_SHARE = 0.75  # of the thrust that the set torque gives
+
+_DIRECTIONS = {"close": -1, "stay": 0, "open": 1}
+
+
+class SetTorque:
+    """A seat's torque as described, and as typed since. A line may have been refused or lost."""
+
+    def __init__(self, described: Machine, direction: int) -> None:
+        self._words = ["set", "open_torque_mnm" if direction > 0 else "close_torque_mnm"]
+        torque_Nm = described.open_torque_Nm if direction > 0 else described.close_torque_Nm
+        self._lowest_Nm = self._highest_Nm = torque_Nm
+
+    def __call__(self, block: Block) -> tuple[Column, Column]:
+        """Return the lowest and the highest that it may be, in each row."""
+        lowest_Nm = np.full(len(block), self._lowest_Nm)
+        highest_Nm = np.full(len(block), self._highest_Nm)
+        for stimulus in block.actions:
+            words = stimulus.words
+            if words[:-1] == self._words and words[-1].isdecimal():
+                row, typed_Nm = block.row_of(stimulus), float(words[-1]) / 1000
+                lowest_Nm[row:] = self._lowest_Nm = min(self._lowest_Nm, typed_Nm)
+                highest_Nm[row:] = self._highest_Nm = max(self._highest_Nm, typed_Nm)
+        return lowest_Nm, highest_Nm
+
+
+class Shutdown(Duty):
+    standstill = "a shutdown had not ended seated, and fell {:.0f} s behind"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        control = described.control
+        super().__init__(actual, tick_s, _DIRECTIONS[control.shutdown])
+        seating = control.open_seating if self._direction > 0 else control.close_seating
+        self._by_torque = seating == "torque"
+        self._setting = SetTorque(described, self._direction)
+        self._thrust_N_per_Nm = actual.screw.thread.thrust_N(1)
+        self._stood, self._running = Accumulator(), Since(tick_s)
+        self._may, self._must, self._had_to = Latch(), Latch(), Previous()
+
+    def _is_seated(self, block: Block) -> Flags:
+        if not self._by_torque:
+            return self._near_its_end(block)
+        least_N = SEATED_SHARE * self._thrust_N_per_Nm * self._setting(block)[0]
+        in_seat = block["seat_force_N"] * self._direction < 0
+        return in_seat & (block["link_force_N"] * self._direction >= least_N)
+
+    def _demand(self, block: Block) -> tuple[Flags, Flags]:
+        standing = block.on("override")
+        if not self._direction:
+            return standing, standing
+        seated = self._is_seated(block)
+        heard = self._stood(standing, self._tick_s) >= PULSE_S - self._tick_s / 2
+        # Flash is not written during a move, so a restart loses a pulse that has ended.
+        restarted = self._running(block.has(conditions.BOARD_DOWN)) <= PULSE_S
+        lost = restarted & ~standing
+        must = self._must(heard, seated | lost)
+        cut_short = self._had_to(must).astype(bool) & ~must & ~seated
+        unless = excuses(lost * conditions.BOARD_DOWN)
+        self.forbid(block, cut_short, "a restart lost a pulse of shutdown", None, unless)
+        return self._may(standing, seated | lost), must & ~seated

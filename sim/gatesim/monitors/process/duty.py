@@ -1,0 +1,89 @@
+"""The emergency duty, judged by what the load does: a weir passes its flood, a valve shuts."""
+
+import numpy as np
+
+from gatemech.description.process import ProcessActuator
+from gatesim.monitors.base import Bits, Block, Flags, Monitor
+from gatesim.monitors.memory import Accumulator, Begins, Latch
+from gatesim.monitors.process.deadline import Deadline
+from gatesim.plant import conditions
+
+RESPONSE_S = 2.0  # time enough to come to rest and reverse
+STANDSTILL_S = 15.0  # time enough to meet a fault, find a way round it and start again
+LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standing, in part
+
+HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
+
+_PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
+
+
+class Duty(Monitor):
+    """While the duty is called for, the load must make its way to its end.
+
+    The monitors after it may read `called`, `owed` and `overdue`, which are of the present block.
+    """
+
+    name = "override"
+    standstill = ""  # the message, which formats the seconds
+
+    def __init__(self, actual: ProcessActuator, tick_s: float, direction: int) -> None:
+        super().__init__()
+        self.called = self.owed = self.overdue = np.zeros(0, bool)
+        self._tick_s = tick_s
+        self._direction = direction  # 0: it must stay where it is
+        self._half_mm = actual.travel_mm / 2
+        # The water may press a flap back from its limit a little.
+        self._near_mm = actual.limits.lead_mm + actual.travel_mm / 500
+        self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
+        self._begins, self._waiting, self._owed = Begins(), Latch(), Accumulator()
+        self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
+        self._away, self._stop_held, self._unreset = Accumulator(), Accumulator(), Latch()
+
+    def _demand(self, block: Block) -> tuple[Flags, Flags]:
+        """Flag the rows in which the duty may be done, and those in which it is still owed."""
+        raise NotImplementedError
+
+    def _hindrances(self, block: Block) -> Bits:
+        # After an emergency stop, a start before a person's reset would be the greater danger.
+        held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
+        reset = block.typed("reset") | (held_s >= _PANEL_RESET_S)
+        heard = ~block.has(conditions.BOARD_DOWN)
+        unreset = self._unreset(block.has(conditions.CHAIN_OPEN), reset & heard)
+        return block.conditions & HINDRANCES | unreset * conditions.CHAIN_OPEN
+
+    def _near_its_end(self, block: Block) -> Flags:
+        left_mm = self._half_mm - (block["position_mm"] - self._half_mm) * self._direction
+        return left_mm <= self._near_mm
+
+    def observe(self, block: Block) -> None:
+        self.called, owed = self._demand(block)
+        self.owed, hindrances = owed, self._hindrances(block)
+        if self._direction:
+            self._judge_response(block, owed, hindrances)
+            self._judge_progress(block, owed, hindrances)
+            return
+        self.overdue = block.never
+        welded = block.conditions & conditions.CONTACTOR_HELD
+        late, driven_s, unless = self._response(owed & block.on("drive_on"), self._tick_s, welded)
+        self.keep_largest("override_delay_s", driven_s)
+        self.forbid(block, late, "the input went unheeded for {:.1f} s", driven_s, unless)
+
+    def _judge_response(self, block: Block, owed: Flags, hindrances: Bits) -> None:
+        way = block["drive_direction"] * self._direction
+        waiting = self._waiting(self._begins(owed), ~owed | (way > 0))
+        late, waited_s, unless = self._response(waiting, self._tick_s, hindrances)
+        self.keep_largest("override_delay_s", waited_s)
+        self.forbid(block, late, "the input went unheeded for {:.1f} s", waited_s, unless)
+        away_s = self._away(owed & (way < 0), self._tick_s)
+        deaf = block.excuses(conditions.OVERRIDE_DEAF)
+        message = "it drove against its emergency duty for {:.1f} s"
+        self.forbid(block, away_s > RESPONSE_S, message, away_s, deaf)
+
+    def _judge_progress(self, block: Block, owed: Flags, hindrances: Bits) -> None:
+        # Lost ground counts too, so that rocking to and fro is no progress.
+        lost_s = self._tick_s * (1 - block["speed_mm_s"] * self._direction / self._least_mm_s)
+        turning = self._owed(owed, self._tick_s) <= RESPONSE_S
+        lost_s = np.where(turning, np.minimum(lost_s, self._tick_s), lost_s)
+        self.overdue, behind_s, unless = self._progress(owed, lost_s, hindrances)
+        self.keep_largest("duty_behind_s", behind_s)
+        self.forbid(block, self.overdue, self.standstill, behind_s, unless)

@@ -1,0 +1,124 @@
+"""No start without a reason, and no move past a stop."""
+
+import math
+
+from gatemech.description.process import ProcessActuator
+from gatesim.monitors.base import Block, Monitor, Stimulus
+from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.memory import Timeline
+from gatesim.monitors.process.duty import Duty
+from gatesim.plant import conditions
+
+MOVE_WORDS = ("open", "close", "goto", "test")
+
+_START_S = 4.0  # from a command, or from one leg of a move, to the next start
+_STOP_S = 0.5
+_CONSOLE_S = 0.3  # for a line to be read
+_RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
+_AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
+_STORED_S = 3.0  # at rest, until the mode is in flash
+
+_UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL
+# With its brake not holding, the motor is all that can catch the load.
+_STARTS_ANYWAY = conditions.CONTACTOR_HELD | conditions.BRAKE_UNSOUND
+
+
+def _cause(block: Block, row: int, mask: int) -> Cause | None:
+    return next((why for bit, why in CAUSES.items() if block.conditions[row] & mask & bit), None)
+
+
+class Permits(Monitor):
+    """Each start needs a command, automatic mode or the duty, and each stop must end a move.
+
+    It reasons from the actions and the plant alone, so it errs toward allowing. It also counts the
+    starts that only automatic mode can explain.
+    """
+
+    name = "uncommanded_movement"
+
+    def __init__(self, described: ProcessActuator, resumes: bool, duty: Duty) -> None:
+        super().__init__()
+        self.automatic_starts_s: list[float] = []
+        self._resumes = resumes
+        self._duty = duty
+        self._stop_s = _STOP_S + 2 * described.braking_ms / 1000
+        self._timeline = Timeline()
+        self._automatic = self._driving = False
+        self._stored_until_s = -math.inf  # a restart before then may find automatic mode in flash
+        self._until_s = self._duty_until_s = self._awake_s = -math.inf
+        self._stop_by_s = math.inf
+
+    def observe(self, block: Block) -> None:
+        flags = {
+            "down": block.has(conditions.BOARD_DOWN),
+            "duty": self._duty.called,
+            "drive": block.on("drive_on"),
+        }
+        for row, name, stimulus in self._timeline(block, **flags):
+            time_s = float(block["t_s"][row])
+            self._check_stop(block, row)
+            if stimulus:
+                self._take(stimulus)
+            elif name == "drive":
+                self._switch(block, row)
+            elif name == "down":
+                self._restart(time_s, bool(flags[name][row]))
+            elif flags[name][row]:
+                self._duty_until_s = self._stop_by_s = math.inf
+            else:
+                self._duty_until_s = time_s + _RELEASE_S
+                self._until_s = max(self._until_s, time_s + _START_S)
+        self._check_stop(block, len(block) - 1)
+
+    def _check_stop(self, block: Block, row: int) -> None:
+        if block["t_s"][row] > self._stop_by_s:
+            late = int(block["t_s"].searchsorted(self._stop_by_s, "right"))
+            cause = _cause(block, late, _UNSTOPPABLE)
+            self.record(self._stop_by_s, "the drive stayed on after a stop", cause=cause)
+            self._stop_by_s = math.inf
+
+    def _restart(self, time_s: float, down: bool) -> None:
+        self._awake_s = math.inf if down else time_s + _AWAKE_S
+        if down:
+            self._automatic = self._resumes and (self._automatic or time_s < self._stored_until_s)
+            self._until_s = -math.inf
+
+    def _take(self, stimulus: Stimulus) -> None:
+        if stimulus.action not in ("press", "console"):
+            return
+        word, time_s = next(iter(stimulus.words), ""), stimulus.start_s
+        pressed = stimulus.action == "press"
+        self._resumes = self._resumes or "resume_auto" in stimulus.words
+        if word == "stop" or (pressed and word == "emergency"):
+            if time_s > self._duty_until_s:
+                self._stop(time_s, _CONSOLE_S * (not pressed))
+        elif word == ("step" if pressed else "auto"):
+            self._automatic, self._stop_by_s = True, math.inf
+        elif word in MOVE_WORDS:
+            self._stop_by_s = math.inf
+            self._until_s = math.inf if self._driving else time_s + _START_S
+
+    def _stop(self, time_s: float, hearing_s: float) -> None:
+        if time_s > self._awake_s:
+            if self._automatic:
+                self._stored_until_s = math.inf if self._driving else time_s + _STORED_S
+            self._automatic = False
+        self._until_s = -math.inf
+        if self._driving:
+            self._stop_by_s = min(self._stop_by_s, time_s + hearing_s + self._stop_s)
+
+    def _switch(self, block: Block, row: int) -> None:
+        time_s = float(block["t_s"][row])
+        self._driving = on = bool(block["drive_on"][row])
+        self._stop_by_s = math.inf
+        if time_s < self._stored_until_s:
+            self._stored_until_s = math.inf if on else time_s + _STORED_S
+        if not on:
+            self._until_s = min(self._until_s, time_s + _START_S)
+        elif time_s <= max(self._until_s, self._duty_until_s):
+            self._until_s = math.inf
+        elif self._automatic:
+            self.automatic_starts_s.append(time_s)
+        else:
+            cause = _cause(block, row, _STARTS_ANYWAY)
+            self.record(time_s, "the drive started without a command", cause=cause)
