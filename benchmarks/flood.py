@@ -5,9 +5,9 @@ import time
 
 from gatemech.description.loading import load_description
 from gatemech.description.weir import Machine
+from gatesim.machines.lookup import simulate
 from gatesim.machines.process.scenario import story
 from gatesim.machines.weir.checks import FLOOD_MM, STEADY_MM
-from gatesim.machines.lookup import simulate
 
 FLOOD_TARGET_S = 60
 
@@ -34,7 +34,7 @@ def main() -> int:
         began_s, began_cpu_s = time.perf_counter(), time.process_time()
         result = simulate(weir, story(weir, title, duration_s, auto, **keys))
         wall_s, cpu_s = time.perf_counter() - began_s, time.process_time() - began_cpu_s
-        good = result.passed and cpu_s <= FLOOD_TARGET_S
+        good = result.verdict == "pass" and cpu_s <= FLOOD_TARGET_S
         passed = passed and good
         print(
             f"{'pass' if good else 'FAIL'}  {title}, {duration_s / 3600:g} h: "
@@ -42,7 +42,7 @@ def main() -> int:
             f"{result.figures['starts_per_hour']:.0f} starts in the busiest hour, "
             f"{cpu_s:.0f} s of one core ({wall_s:.0f} s on the clock)"
         )
-        for violation in result.violations:
+        for violation in (*result.violations, *result.residual_risks):
             print(f"      {violation.message}")
     return 0 if passed else 1
 

@@ -9,30 +9,27 @@ from random import Random
 import numpy as np
 import pytest
 
-from gatefw.seam import BRAKE_RELEASE, ENABLE, FORWARD, HEARTBEAT, REVERSE
 from gatemech import change_description, load_description
 from gatemech.description import parts
 from gatemech.elements import hydraulics
 from gatemech.errors import InputError
 from gatemech.files.fields import fields_of, tables_in
 from gatesim import load_scenario, make_scenario, simulate
-from gatesim.proof.check import check_cases, run_case
-from gatesim.machines import machine_module
+from gatesim.engine.faults import SIZES
+from gatesim.machines.lookup import derive_settings, start_simulation
+from gatesim.machines.valve import scenario as valve_scenario
+from gatesim.machines.weir import scenario as weir_scenario
 from gatesim.machines.weir.hydrograph import read_hydrograph
-from gatesim.rigs.cpython import CPythonRig
-from gatesim.machines.lookup import derive_settings
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
+from gatesim.monitors.axis import axis_monitors
+from gatesim.proof.check import check_cases, run_case
 from support.rigs import assert_identical
 
 TESTS = Path(__file__).parents[1]
 MACHINES = {name: load_description(name) for name in ("weir", "valve")}
+SCENARIOS = {"weir": weir_scenario, "valve": valve_scenario}
 WEIR, VALVE = MACHINES.values()
 EXAMPLES = [path for name in MACHINES for path in sorted(TESTS.glob(f"*/scenarios/{name}/*.toml"))]
 SHORT_EXAMPLES = [path for path in EXAMPLES if path.stem != "short_flood"]
-
-OPENS = ENABLE | FORWARD | BRAKE_RELEASE
-CLOSES = OPENS | REVERSE
 
 
 def test_a_flap_without_overflow_bears_the_hydrostatic_moment():
@@ -161,12 +158,33 @@ def test_every_mode_runs_without_an_allocation_and_within_31_bits(name, tmp_path
     assert output.splitlines()[1:] == []
 
 
+def draw(name, seed):
+    return SCENARIOS[name].random_scenario(MACHINES[name], Random(seed))
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("name", MACHINES)
 def test_random_scenarios_violate_nothing(name, seed):
     description = MACHINES[name]
-    data = machine_module(description, "scenario").random_scenario(description, Random(seed))
-    assert simulate(description, make_scenario(description, data)).violations == ()
+    assert simulate(description, make_scenario(description, draw(name, seed))).violations == ()
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_most_random_scenarios_meet_an_emergency(name):
+    description = MACHINES[name]
+    scenarios = (make_scenario(description, draw(name, seed)) for seed in range(12))
+    traces = [simulate(description, scenario, keep_trace=True).trace for scenario in scenarios]
+    assert sum(trace["override"].any() for trace in traces) >= 6
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_a_random_scenario_has_one_fault_with_its_size_and_a_power_cut_on_top(name):
+    runs = [[one for one in draw(name, seed)["event"] if "fault" in one] for seed in range(500)]
+    pairs = [sorted(one["fault"] == "power_loss" for one in run) for run in runs if len(run) > 1]
+    assert len(pairs) > 50
+    assert all(pair == [False, True] for pair in pairs)
+    sized = {one["fault"] for run in runs for one in run if {"size_percent", "size_ms"} & set(one)}
+    assert sized == set(SIZES)
 
 
 def verdict(description, title):
@@ -187,65 +205,6 @@ def test_check_fails_a_weir_whose_sensor_is_trusted_too_far():
     assert "jump_mm" in trusting.advice[0]
 
 
-class Unruly(CPythonRig):
-    """The real firmware, with a script in place of its outputs."""
-
-    def __init__(self, script):
-        super().__init__()
-        self._script, self._ticks = script, 0
-
-    def tick(self, sensed):
-        super().tick(sensed)
-        self._ticks += 1
-        lines = self._script(self._ticks * self.firmware.tick_ms / 1000)
-        return lines | HEARTBEAT * (self._ticks % 2), 15000
-
-
-AUTO = [{"at_s": 0.5, "console": "auto"}]
-PRESS_CLOSE = [{"at_s": 0, "press": "close"}]
-
-
-def pulses(time_s):
-    return OPENS * (time_s > 1 and time_s % 1 < 0.3)
-
-
-@pytest.mark.parametrize(
-    ("monitor", "name", "script", "keys"),
-    [
-        ("uncommanded_movement", "weir", pulses, {}),
-        (
-            "uncommanded_movement",
-            "valve",
-            lambda time_s: OPENS * (time_s > 1),
-            {"start": 50, "event": [*AUTO, {"at_s": 2, "console": "stop"}]},
-        ),
-        ("starts", "weir", pulses, {"event": AUTO, "set": {"control.starts_per_hour": 3}}),
-        ("override", "weir", lambda _: 0, {"level_mm": 2800}),
-        ("override", "valve", lambda _: 0, {"start": 9, "event": [{"at_s": 1, "shutdown": True}]}),
-        ("level", "weir", lambda _: 0, {"level_mm": 2530, "expect": {"level_within_mm": 20}}),
-        (
-            "overload",
-            "weir",
-            lambda _: CLOSES,
-            {"event": [*PRESS_CLOSE, {"at_s": 0, "extra_friction_N": 200_000}]},
-        ),
-        ("hunting", "valve", pulses, {"start": 50, "event": AUTO}),
-        ("seating", "valve", lambda _: CLOSES, {"start": 5, "event": PRESS_CLOSE}),
-        (
-            "stem_torque",
-            "valve",
-            lambda _: CLOSES,
-            {"start": 5, "event": PRESS_CLOSE, "actual": {"drive.current_limit_percent": 200}},
-        ),
-    ],
-)
-def test_each_monitor_catches_a_firmware_that_misbehaves(monitor, name, script, keys):
-    scenario = make_scenario(MACHINES[name], {"duration_s": 1, **keys})
-    simulation = start_simulation(MACHINES[name], scenario, Unruly(script))
-    simulation.advance(8)
-    assert monitor in [violation.monitor for violation in simulation.finish()]
-
-
 @pytest.mark.parametrize("name", MACHINES)
 def test_the_page_names_every_key_fault_command_and_column(name):
     description = MACHINES[name]
@@ -254,14 +213,17 @@ def test_the_page_names_every_key_fault_command_and_column(name):
     names = [
         key
         for section, field in fields_of(type(description)).items()
-        if tables_in(field) and section not in (*shared, "encoder", "screw")
+        if tables_in(field) and section not in (*shared, "encoder", "screw", "relays")
         for key in fields_of(tables_in(field)[0])
     ]
-    scenario = machine_module(description, "scenario")
-    controller = start_simulation(description).rig.firmware.application
+    scenario = SCENARIOS[name]
+    simulation = start_simulation(description)
+    controller = simulation.rig.firmware.application
     names += [*scenario.Scenario.states, *getattr(scenario, f"{name.upper()}_FAULTS")]
     names += [row[1].decode() for row in controller.own_faults]
     names += [controller.faults[number][1].decode() for number in controller.overridden_faults]
     names += [command[0].decode() for command in controller.commands]
-    names += machine_module(description, "model").Model.trace_columns[:10]
+    names += simulation.model.trace_columns[:10]
+    shared_monitors = {monitor.name for monitor in axis_monitors(description, 0.005)}
+    names += {monitor.name for monitor in simulation.model.monitors} - shared_monitors
     assert [word for word in names if not re.search(rf"`[\w.]*{word}\b", page)] == []

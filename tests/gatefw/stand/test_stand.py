@@ -10,13 +10,10 @@ from hypothesis import strategies as st
 from gatefw.apps.stand.sensors import scale
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.proof.check import check_cases, run_case
+from gatesim.machines.lookup import derive_settings, make_scenario, start_simulation
 from gatesim.machines.stand import monitors
 from gatesim.machines.stand.scenario import STAND_FAULTS, random_scenario
-from gatesim.machines.lookup import make_scenario
-from gatesim.machines.lookup import derive_settings
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
+from gatesim.proof.check import check_cases, run_case
 from support.rigs import assert_identical
 from support.story import fields
 

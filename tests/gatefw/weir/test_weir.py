@@ -145,6 +145,7 @@ def test_the_float_never_outranks_the_safety_chain_even_after_it_closes(weir, ea
 
 def test_the_float_tries_a_jam_three_times(weir):
     flap = weir(start="closed").act(fault="jam").act(fault="float_wire_open").run(60)
+    flap.expect_violations()  # test_weir_duty.py judges the force that this leaves
     assert (starts(flap), flap.state) == (3, "fault")
 
 

@@ -9,10 +9,13 @@ from gatemech.description.process import ProcessActuator
 from gatesim.engine.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, can_strike
 from gatesim.engine.scenario import Scenario
 from gatesim.machines.lookup import machine_of
+from gatesim.machines.mishaps import draw_fault, draw_power_cut
 
 STATES = ("closed", "opening", "open", "closing", "stopped", "fault")
 
 Keys = dict[str, Any]
+
+EMERGENCY_SHARE = 0.7  # of the random runs
 
 
 def stroke_s(description: ProcessActuator) -> int:
@@ -41,18 +44,23 @@ def single_faults(description: ProcessActuator, own: Mapping[str, str]) -> list[
 
 
 class Dice:
-    """Draws the parts of a random scenario."""
+    """Draws the parts of a random scenario. Half of all events fall near its emergency, if any."""
 
     def __init__(self, description: ProcessActuator, random: Random, duration_s: float) -> None:
         self._description = description
         self._random = random
         self._duration_s = duration_s
+        self.emergency_s: float | None = None  # when the flood or the shutdown begins
+        if random.random() < EMERGENCY_SHARE:
+            self.emergency_s = round(random.uniform(2, 0.4 * duration_s), 3)
 
     def place_mm(self) -> float:
         return round(self._random.uniform(0.01, 0.99) * self._description.travel_mm, 1)
 
     def trigger(self) -> Keys:
         random = self._random
+        if self.emergency_s is not None and random.random() < 0.5:
+            return {"at_s": round(max(0, self.emergency_s + random.uniform(-5, 10)), 3)}
         if random.random() < 0.15:
             return {random.choice(("below_mm", "above_mm")): self.place_mm()}
         return {"at_s": round(random.uniform(0, self._duration_s - 2), 3)}
@@ -76,11 +84,11 @@ class Dice:
             events.append(self.trigger() | action)
         return events
 
-    def fault(self, own: Mapping[str, str]) -> list[Keys]:
-        """At most one."""
-        name = self._random.choice(single_faults(self._description, own))
-        event = self.trigger() | {"fault": name} | self.span(0.4)
-        return [event] if self._random.random() < 0.7 else []
+    def mishaps(self, own: Mapping[str, str]) -> list[Keys]:
+        """At most one fault, and at most one power cut on top of it."""
+        fault = draw_fault(single_faults(self._description, own), self._random)
+        faults = [self.trigger() | fault | self.span(0.4)] if self._random.random() < 0.7 else []
+        return faults + draw_power_cut(self.trigger(), self._random)
 
     def tolerances(self, own: Mapping[str, float]) -> Keys:
         description, uniform = self._description, self._random.uniform

@@ -11,8 +11,18 @@ from gatemech.description.stand import Machine
 from gatemech.files.section import validate
 from gatesim.engine import scenario
 from gatesim.engine.faults import AXIS_FAULTS, BOARD_FAULTS, BUS_FAULTS, WIRING_FAULTS
+from gatesim.machines.mishaps import draw_fault, draw_power_cut
 
-_SHARED = ("drive_trip", "phase_loss", "motor_hot", "encoder_dead")
+_SHARED = (
+    "drive_trip",
+    "phase_loss",
+    "motor_hot",
+    "encoder_dead",
+    "drive_dead",
+    "mains_sag",
+    "heartbeat_welded",
+    "encoder_slips",
+)
 _MISTAKES = ("phases_swapped", "encoder_swapped")
 
 STAND_FAULTS = {
@@ -84,7 +94,7 @@ def default_scenario(stand: Machine) -> scenario.Scenario:
 
 
 def random_scenario(stand: Machine, random: Random) -> dict[str, Any]:
-    """A random spectrum, random commands and tolerances, and at most one fault."""
+    """A random spectrum, random commands and tolerances, at most one fault, and a power cut."""
     duration_s = random.choice((15, 25, 40))
 
     def moment() -> dict[str, Any]:
@@ -99,7 +109,8 @@ def random_scenario(stand: Machine, random: Random) -> dict[str, Any]:
     events += [moment() | command() for _ in range(random.randrange(5))]
     if random.random() < 0.7:
         span = {"for_s": round(random.uniform(0.02, 10), 3)} if random.random() < 0.5 else {}
-        events.append(moment() | {"fault": random.choice(list(SINGLE_FAULTS))} | span)
+        events.append(moment() | draw_fault(list(SINGLE_FAULTS), random) | span)
+    events += draw_power_cut(moment(), random)
     spectrum = [
         step.model_dump() | {"duration_s": random.randint(1, 4)}
         for step in random.choices(stand.control.spectrum, k=random.randint(1, 4))

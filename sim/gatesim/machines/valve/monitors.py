@@ -4,10 +4,10 @@ import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.machines.valve.shutdown import SetTorque, Shutdown
-from gatesim.monitors.axis import axis_monitors
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.permits import Permits
@@ -142,5 +142,5 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         PartialStroke(described, tick_s),
         Hunting(shutdown),
         Permits(described, described.control.resume_auto, shutdown),
-        *axis_monitors(described, tick_s),
+        *common_monitors(described, actual, tick_s),
     ]

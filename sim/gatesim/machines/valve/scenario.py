@@ -36,17 +36,19 @@ def default_scenario(valve: Machine) -> scenario.Scenario:
 
 
 def random_scenario(valve: Machine, random: Random) -> Keys:
-    """Random commands, setpoints, shutdowns, friction and tolerances, and at most one fault."""
-    duration_s = random.choice((1, 2, 3)) * stroke_s(valve)
+    """Random commands, setpoints, shutdowns, friction and tolerances, and mishaps."""
+    duration_s = random.choice((2, 3)) * stroke_s(valve)
     dice = Dice(valve, random, duration_s)
     start = random.choice(("closed", "closed", "open", "open", dice.place_mm()))
     first = random.choice(("auto", "open" if start == "closed" else "close"))
-    events = [{"at_s": 1, "console": first}, *dice.commands("test"), *dice.fault(VALVE_FAULTS)]
+    events = [{"at_s": 1, "console": first}, *dice.commands("test"), *dice.mishaps(VALVE_FAULTS)]
     for _ in range(random.randrange(4)):
         setpoint_mA = random.choice((4, 20, *(round(random.uniform(4, 20), 2) for _ in range(4))))
         events.append(dice.trigger() | {"setpoint_mA": setpoint_mA})
-    if random.random() < 0.3:
-        events.append(dice.trigger() | {"shutdown": True} | dice.span(0.5))
+    if dice.emergency_s is not None:
+        pulse = {"for_s": round(random.uniform(0.2, 2), 3)}
+        span = pulse if random.random() < 0.3 else dice.span(0.5)
+        events.append({"at_s": dice.emergency_s, "shutdown": True} | span)
     if random.random() < 0.2:
         friction_N = round(random.uniform(0, 1.5) * valve.load.thrust_N)
         events.append(dice.trigger() | {"extra_friction_N": friction_N} | dice.span(0.5))

@@ -46,6 +46,7 @@ class Shutdown(Duty):
         self._setting = SetTorque(described, self._direction)
         self._thrust_N_per_Nm = actual.screw.thread.thrust_N(1)
         self._stood, self._running = Accumulator(), Since(tick_s)
+        self._wedged = Latch()
         self._may, self._must, self._had_to = Latch(), Latch(), Previous()
 
     def _is_seated(self, block: Block) -> Flags:
@@ -53,7 +54,9 @@ class Shutdown(Duty):
             return self._near_its_end(block)
         least_N = SEATED_SHARE * self._thrust_N_per_Nm * self._setting(block)[0]
         in_seat = block["seat_force_N"] * self._direction < 0
-        return in_seat & (block["link_force_N"] * self._direction >= least_N)
+        wedged = in_seat & (block["link_force_N"] * self._direction >= least_N)
+        # The wedge holds until the drive takes it out, even if the stem should part.
+        return self._wedged(wedged, ~in_seat | (block["drive_direction"] == -self._direction))
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         standing = block.on("override")

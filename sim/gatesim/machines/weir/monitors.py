@@ -6,10 +6,11 @@ import numpy as np
 
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.scenario import Expect
-from gatesim.monitors.axis import HardStop, axis_monitors
+from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -125,9 +126,9 @@ class Overload(Monitor):
 
 class RackRelief(Relief):
     def _needless_N(self, block: Block) -> Column:
-        link_N = block["link_force_N"]
+        link_N = np.abs(block["link_force_N"])
         # To hold the water is the rack's work, however high that stands.
-        return np.minimum(np.abs(link_N), np.abs(link_N + block["water_force_N"]))
+        return link_N * (link_N > _OVERLOAD_MARGIN * block["water_force_N"])
 
 
 def weir_monitors(
@@ -147,5 +148,5 @@ def weir_monitors(
         Overload(allowed_N, tick_s),
         RackRelief(allowed_N, tick_s),
         HardStop(slowest_share * 1000 * described.rated_speed_m_s),
-        *axis_monitors(described, tick_s),
+        *common_monitors(described, actual, tick_s),
     ]

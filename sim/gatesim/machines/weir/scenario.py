@@ -1,5 +1,6 @@
 """The weir's actions, its full cycle, and its random scenarios."""
 
+import math
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -79,21 +80,35 @@ def default_scenario(weir: Machine) -> scenario.Scenario:
     return full_cycle(weir, "Lower and raise")
 
 
+def _flood(weir: Machine, random: Random, at_s: float) -> tuple[float, float, float]:
+    """A position, a level and an inflow with which a flap that stands meets the float by then."""
+    inflow_m3_s = random.uniform(0.7, 1.5) * min(weir.pool.flood_m3_s, 6000)
+    passed_m3_s = random.uniform(0, 0.5) * inflow_m3_s
+    rise_mm = 1000 * (inflow_m3_s - passed_m3_s) * at_s / weir.pool.area_m2
+    position_mm = math.floor(weir.balanced_mm(passed_m3_s, weir.float_mm))
+    return position_mm, max(0, weir.float_mm - rise_mm), inflow_m3_s
+
+
 def random_scenario(weir: Machine, random: Random) -> Keys:
-    """Random commands, levels, inflows, ice and tolerances, and at most one fault."""
+    """Random commands, levels, inflows, floods, ice and tolerances, and mishaps."""
     duration_s = random.choice((60, 200, 400))
     dice, flap = Dice(weir, random, duration_s), weir.load
     events = [{"at_s": 1, "console": random.choice(("auto", "auto", "open", "close"))}]
-    events += dice.commands() + dice.fault(WEIR_FAULTS)
+    events += dice.commands() + dice.mishaps(WEIR_FAULTS)
     if random.random() < 0.3:
         ice_N = round(random.uniform(0, 2) * weir.overload_N)
         events.append(dice.trigger() | {"extra_friction_N": ice_N} | dice.span(0.5))
     level_mm = flap.level_mm + random.uniform(-1, 1.2) * (weir.float_mm - flap.level_mm)
+    level_mm = max(0, level_mm) * random.choice((1, 1, 1, 1, random.random()))
+    inflow_m3_s = random.uniform(0, 1.5) * min(weir.pool.flood_m3_s, 6000)
+    start = random.choice(("closed", "open", "balanced", dice.place_mm()))
+    if dice.emergency_s is not None:
+        start, level_mm, inflow_m3_s = _flood(weir, random, dice.emergency_s)
     return {
-        "start": random.choice(("closed", "open", "balanced", dice.place_mm())),
+        "start": start,
         "duration_s": duration_s,
-        "level_mm": round(max(0, level_mm) * random.choice((1, 1, 1, 1, random.random()))),
-        "inflow_m3_s": round(random.uniform(0, 1.5) * min(weir.pool.flood_m3_s, 6000), 2),
+        "level_mm": round(level_mm),
+        "inflow_m3_s": round(inflow_m3_s, 2),
         "set": {"control.resume_auto": random.random() < 0.5},
         "actual": dice.tolerances(
             {

@@ -24,7 +24,8 @@ class Backlog:
         total_us = self._carried_us + steps_us.astype(np.int64).cumsum()
         total_us -= np.minimum(0, np.minimum.accumulate(total_us))
         self._carried_us = int(total_us[-1])
-        return total_us / 1e6
+        total_s: Column = total_us / 1e6
+        return total_s
 
 
 class Deadline:

@@ -80,8 +80,11 @@ class Duty(Monitor):
         self.forbid(block, away_s > RESPONSE_S, message, away_s, deaf)
 
     def _judge_progress(self, block: Block, owed: Flags, hindrances: Bits) -> None:
-        # Lost ground counts too, so that rocking to and fro is no progress.
-        lost_s = self._tick_s * (1 - block["speed_mm_s"] * self._direction / self._least_mm_s)
+        # Ground that the drive gives up counts too, so that rocking is no progress. A load that
+        # only swings on its link loses none.
+        load_mm_s = np.maximum(0, block["speed_mm_s"] * self._direction)
+        gain_mm_s = np.minimum(load_mm_s, block["drive_speed_mm_s"] * self._direction)
+        lost_s = self._tick_s * (1 - gain_mm_s / self._least_mm_s)
         turning = self._owed(owed, self._tick_s) <= RESPONSE_S
         lost_s = np.where(turning, np.minimum(lost_s, self._tick_s), lost_s)
         self.overdue, behind_s, unless = self._progress(owed, lost_s, hindrances)
