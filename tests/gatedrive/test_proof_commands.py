@@ -1,4 +1,4 @@
-"""gatedrive new, sim, check and campaign."""
+"""gatedrive new and sim, and bad input to check."""
 
 import csv
 import json
@@ -9,22 +9,18 @@ from xml.etree import ElementTree
 
 import pytest
 
-from gatemech import change_description, load_description
-from gatesim.proof.check import check_cases, run_case
-
 SCENARIOS = Path(__file__).parents[1] / "gatesim" / "scenarios" / "door"
 BOX = SCENARIOS / "wet_door_meets_a_box.toml"
-
-
-@pytest.fixture
-def changed_door(gatedrive, tmp_path):
-    def write(old, new):
-        text = gatedrive("new", "door").stdout
-        assert old in text
-        (tmp_path / "door.toml").write_text(text.replace(old, new, 1))
-        return tmp_path / "door.toml"
-
-    return write
+FALL = """
+title = "Emergency stop on a worn brake"
+start = "open"
+duration_s = 12
+event = [
+    {at_s = 1, press = "close"},
+    {below_mm = 900, fault = "brake_worn"},
+    {below_mm = 900, press = "emergency", for_s = 9},
+]
+"""
 
 
 def test_sim_writes_every_kind_of_result(gatedrive, tmp_path):
@@ -58,6 +54,28 @@ def test_an_unmet_expectation_fails_and_a_title_stays_text(gatedrive, tmp_path):
     assert "<script>" not in page.read_text()
 
 
+def test_a_residual_risk_shows_with_its_figure_in_every_kind_of_result(gatedrive, tmp_path):
+    fall, page, junit = tmp_path / "fall.toml", tmp_path / "r.html", tmp_path / "j.xml"
+    fall.write_text(FALL)
+    whole = json.loads(gatedrive("sim", "door", BOX, fall, "--json").stdout)
+    assert (whole["passed"], whole["verdict"]) == (True, "residual")
+    assert [run["verdict"] for run in whole["runs"]] == ["pass", "residual"]
+    (risk,) = (risk for risk in whole["residual_risks"] if risk["monitor"] == "fall")
+    assert f"{whole['runs'][1]['figures']['fall_mm']:.0f} mm" in risk["message"]
+
+    done = gatedrive("sim", "door", fall, "--report", page, "--junit", junit)
+    assert done.returncode == 0
+    assert done.stdout.startswith("RESIDUAL")
+    assert "PASS" not in done.stdout
+    assert risk["message"] in done.stdout
+    assert risk["message"] in page.read_text()
+    assert "Passed" not in page.read_text()
+    root = ElementTree.parse(junit).getroot()
+    assert root.get("failures") == "0"
+    assert root.find(".//property[@name='verdict']").get("value") == "residual"
+    assert risk["message"] in root.find(".//system-err").text
+
+
 def test_several_scenarios_get_a_trace_each(gatedrive, tmp_path):
     assert gatedrive("sim", "door", BOX, BOX, "--trace", tmp_path / "t.csv").returncode == 0
     assert (tmp_path / "t-1.csv").read_bytes() == (tmp_path / "t-2.csv").read_bytes()
@@ -71,7 +89,8 @@ def test_several_scenarios_get_a_trace_each(gatedrive, tmp_path):
         (["sim", "door", "missing.toml"], "missing.toml: No such file"),
         (["sim", "door", "--on", "micropyton"], "micropython"),
         (["new", "gate"], "Use one of: door"),
-        (["campaign", "door", "--shard", "0/4"], "from 1 to N"),
+        (["check", "reducer"], "nothing to control"),
+        (["check", "door", "--out", BOX], "cannot make this folder"),
     ],
 )
 def test_bad_input_exits_with_2(gatedrive, arguments, message):
@@ -84,68 +103,3 @@ def test_commands_that_do_not_simulate_do_not_import_numba():
     code = "import sys, gatedrive.cli as c; c.build_application(); import gatesim.machines.settings"
     code += "; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
-
-
-@pytest.mark.parametrize("preset", ["door", "slider"])
-def test_check_passes_on_the_presets(gatedrive, tmp_path, preset):
-    done = gatedrive("check", preset, "--report", tmp_path / "check.html")
-    assert done.returncode == 0, done.stdout
-    assert "no certificate" in done.stdout
-    assert "force on the meter" in (tmp_path / "check.html").read_text()
-
-
-def test_an_ac_side_brake_fails_the_force_test(gatedrive, changed_door):
-    done = gatedrive("check", changed_door('switching = "dc"', 'switching = "ac"'), "--json")
-    result = json.loads(done.stdout)
-    assert (done.returncode, result["passed"]) == (1, False)
-    (force,) = (check for check in result["checks"] if check["group"] == "Force at 300 mm")
-    assert force["figures"]["peak_contact_force_N"] > 1000
-    assert "force" in [violation["monitor"] for violation in force["violations"]]
-    assert "DC side" in force["advice"][0]
-
-
-@pytest.mark.parametrize(
-    ("missing", "title", "monitor", "advice"),
-    [
-        ("edge", "Force at 300 mm", "force", "Fit a safety edge"),
-        ("fall_arrest", "chain_break at 1050 mm, closing", "fall", "Fit a fall arrest"),
-    ],
-)
-def test_a_missing_device_fails_for_the_right_reason(missing, title, monitor, advice):
-    door = change_description(load_description("door"), {f"{missing}.fitted": False})
-    verdict = run_case(
-        door, next(case for case in check_cases(door) if case.scenario.name == title)
-    )
-    assert [violation.monitor for violation in verdict.result.violations] == [monitor]
-    assert verdict.advice[0].startswith(advice)
-
-
-def test_a_force_test_without_contact_fails(changed_door):
-    stuck = load_description(changed_door("friction_N = 40", "friction_N = 9000"))
-    verdict = run_case(stuck, check_cases(stuck)[0])
-    assert "never reached the meter" in str(verdict.result.violations)
-
-
-@pytest.mark.parametrize(("preset", "runs"), [("door", 300), ("slider", 60)])
-def test_a_campaign_finds_nothing(gatedrive, tmp_path, preset, runs):
-    done = gatedrive("campaign", preset, "--runs", runs, "--seed", 1, "--out", tmp_path, "--json")
-    assert json.loads(done.stdout)["failures"] == []
-    assert done.returncode == 0
-
-
-def test_a_failure_is_shrunk_replays_and_lies_in_one_shard(gatedrive, changed_door, tmp_path):
-    door = changed_door("true\nresistance_ohm", "false\nresistance_ohm")
-
-    def failures(*options):
-        done = gatedrive("campaign", door, "--runs=24", "--json", "--out", tmp_path, *options)
-        return json.loads(done.stdout)["failures"]
-
-    found = failures("--jobs=2", "--report", tmp_path / "c.html")
-    shards = failures("--jobs=1", "--shard=1/2") + failures("--jobs=1", "--shard=2/2")
-    assert sorted(shards, key=lambda failure: failure["run"]) == found
-    replay = Path(found[0]["file"])
-    assert replay.read_text().count("[[event]]") == 2
-    assert "[actual]" not in replay.read_text()
-    done = gatedrive("sim", door, replay)
-    assert done.returncode == 1
-    assert "above 400 N" in done.stdout

@@ -4,6 +4,7 @@ import asyncio
 import queue
 import threading
 from contextlib import contextmanager, suppress
+from weakref import WeakKeyDictionary
 
 from gatedrive.client import connect_simulated
 from gatedrive.watch.guard import Guard
@@ -12,11 +13,25 @@ from gatemech.description.loading import load_description
 from gatesim.machines.lookup import make_scenario
 from support.virtual import PATIENCE_S
 
+_QUESTIONS = ("status", "info", "inputs", "get", "faults", "blackbox", "help", "?")
+_HEARD = WeakKeyDictionary()
+
 
 def simulated(preset="door", real_time=True, **scenario_keys):
     description = load_description(preset)
     scenario = make_scenario(description, {"duration_s": 1, **scenario_keys})
-    return connect_simulated(description, scenario, real_time=real_time)
+    client = connect_simulated(description, scenario, real_time=real_time)
+    _HEARD[client] = heard = []
+    with client.simulation() as simulation:
+        note = simulation.judge.note
+
+        def overhear(stimulus):
+            if stimulus.action == "console" and stimulus.words[0] not in _QUESTIONS:
+                heard.append(stimulus.value)
+            note(stimulus)
+
+        simulation.judge.note = overhear
+    return client
 
 
 def act(client, **keys):
@@ -31,8 +46,8 @@ def end(client, action):
 
 def commands_heard(client):
     """Every console line that reached the board and was more than a question."""
-    with client.simulation() as simulation:
-        return [one.value for one in simulation.stimuli if one.action == "console"]
+    with client.simulation():
+        return list(_HEARD[client])
 
 
 @contextmanager

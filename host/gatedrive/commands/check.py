@@ -1,29 +1,59 @@
 """gatedrive check"""
 
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 from gatedrive import options
-from gatedrive.output import finish, print_json, with_progress
+from gatedrive.output import finish, print_json, with_progress, writing
+from gatemech.errors import InputError
 
 
 def command(
     drive: options.Drive,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write each case that is no pass, and each latent fault, there."
+        ),
+    ] = None,
     jobs: options.Jobs = None,
     json: options.Json = False,
     report: options.Report = None,
 ) -> None:
-    """Run the force test at the standard's points, and every single fault."""
+    """Run the force test and every single fault; list residual risks and latent faults."""
     from gatedrive.reports import verdicts as reports
     from gatemech.description.loading import load_description
-    from gatesim.proof.check import check_cases, run_cases
+    from gatesim.proof.check import check_cases, run_check
+    from gatesim.proof.replay import scenario_files
 
     description = load_description(drive)
     cases = check_cases(description)
-    verdicts = list(with_progress(run_cases(description, cases, jobs), len(cases), "Checking"))
-    passed = all(verdict.result.passed for verdict in verdicts)
+    if out:
+        _make_folder(out)
+    checkup = run_check(description, cases, jobs, with_progress)
     if json:
-        checks = [verdict.to_json() for verdict in verdicts]
-        print_json({"passed": passed, "note": reports.NOTE, "checks": checks})
+        print_json(checkup.to_json() | {"note": reports.NOTE})
     else:
-        reports.print_verdicts(verdicts)
+        reports.print_checkup(checkup)
+    if out:
+        files = dict(scenario_files(checkup))
+        for name, text in files.items():
+            with writing(out / name) as file:
+                file.write(text)
+        print(f"Wrote {len(files)} scenarios. Replay: gatedrive sim {drive} {out}", file=sys.stderr)
     if report:
-        reports.write_report(report, description, verdicts)
-    finish(passed)
+        reports.write_report(report, description, checkup)
+    finish(checkup.passed)
+
+
+def _make_folder(path: Path) -> None:
+    """Before the runs, so that a bad path costs no waiting."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"--out {path}: cannot make this folder: {error.strerror}. Choose another path."
+        ) from None

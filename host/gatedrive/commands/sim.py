@@ -34,8 +34,8 @@ def command(
 ) -> None:
     """Run scenarios with the firmware in the loop; with none, one full cycle."""
     from gatemech.description.loading import load_description
-    from gatesim.machines.lookup import simulate
     from gatesim.machines.lookup import default_scenario, load_scenario
+    from gatesim.proof.replay import replay
 
     description = load_description(drive)
     loaded = []
@@ -55,7 +55,7 @@ def command(
         trace_path = trace.with_stem(f"{trace.stem}-{number}") if trace and numbered else trace
         with writing(trace_path) if trace_path else nullcontext() as file:
             results.append(
-                simulate(
+                replay(
                     description,
                     scenario,
                     rig=on,
@@ -68,16 +68,15 @@ def command(
 
     from gatedrive.reports import runs
 
-    passed = all(result.passed for result in results)
     if json:
-        print_json({"passed": passed, "runs": [result.to_json() for result in results]})
+        print_json(runs.as_json(results))
     else:
         runs.print_runs(results)
     if junit:
         runs.write_junit(junit, description.source, results)
     if report:
         runs.write_report(report, description, results)
-    finish(passed)
+    finish(all(result.passed for result in results))
 
 
 def _scenario_files(paths: list[Path]) -> list[Path]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
-    """Fill a template that extends page.html, which needs `title` and `passed`."""
+    """Fill a template that extends page.html, which needs `title`, and `verdict` or `passed`."""
     environment = Environment(
         loader=PackageLoader("gatedrive.reports"), autoescape=True, undefined=StrictUndefined
     )

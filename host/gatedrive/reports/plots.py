@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from gatedrive.reports.page import inline_svg, new_figure
-from gatesim.machines.door.monitors import DYNAMIC_N, DYNAMIC_S, PEAK_N, STATIC_N, TOTAL_S
 from gatesim.engine.trace import Trace
+from gatesim.machines.door.monitors.force import DYNAMIC_N, DYNAMIC_S, PEAK_N, STATIC_N, TOTAL_S
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

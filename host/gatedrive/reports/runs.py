@@ -12,9 +12,9 @@ from gatedrive.reports.figures import describe_figure
 from gatemech.description.base import Actuator, Description
 from gatemech.description.loading import change_description
 from gatemech.errors import InputError
-from gatesim.engine.result import RunResult
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import default_scenario
+from gatesim.engine.result import RunResult, worst_verdict
+from gatesim.machines.lookup import default_scenario, simulate
+from gatesim.monitors.base import Violation
 
 _START_FIGURES = ("peak_motor_torque_Nm", "peak_link_force_N", "peak_current_A")
 
@@ -30,8 +30,21 @@ def _figures(result: RunResult) -> list[tuple[str, str]]:
     return [describe_figure(name, value) for name, value in shown.items()]
 
 
-def _problems(result: RunResult) -> list[str]:
-    return [f"{v.monitor} at {v.time_s:g} s: {v.message}" for v in result.violations]
+def _lines(findings: Sequence[Violation]) -> list[str]:
+    return [f"{one.monitor} at {one.time_s:g} s: {one.message}" for one in findings]
+
+
+def as_json(results: Sequence[RunResult]) -> dict[str, Any]:
+    return {
+        "passed": all(result.passed for result in results),
+        "verdict": worst_verdict(result.verdict for result in results),
+        "residual_risks": [
+            risk.to_json() | {"scenario": result.scenario}
+            for result in results
+            for risk in result.residual_risks
+        ],
+        "runs": [result.to_json() for result in results],
+    }
 
 
 def print_runs(results: Sequence[RunResult]) -> None:
@@ -39,7 +52,7 @@ def print_runs(results: Sequence[RunResult]) -> None:
         fault = "" if result.fault == "none" else f" ({result.fault})"
         place = "" if result.position_mm is None else f" at {result.position_mm:.1f} mm"
         print(
-            f"{'PASS' if result.passed else 'FAIL'}  {_plain(result.scenario)}: "
+            f"{result.verdict.upper()}  {_plain(result.scenario)}: "
             f"{result.duration_s:g} s on {result.rig}, "
             f"ends {result.state}{fault}{place}"
         )
@@ -47,8 +60,10 @@ def print_runs(results: Sequence[RunResult]) -> None:
             print(f"      {label:<22} {value}")
         if result.unfired_events:
             print(f"      note: {result.unfired_events} of its events never fired")
-        for problem in _problems(result):
+        for problem in _lines(result.violations):
             print(f"    ! {problem}")
+        for risk in _lines(result.residual_risks):
+            print(f"    ~ residual risk, {risk}")
 
 
 def write_junit(path: Path, name: str, results: Sequence[RunResult]) -> None:
@@ -60,10 +75,19 @@ def write_junit(path: Path, name: str, results: Sequence[RunResult]) -> None:
         case = ElementTree.SubElement(
             suite, "testcase", name=_plain(result.scenario), classname=_plain(result.rig)
         )
-        if problems := _problems(result):
+        # JUnit knows no third verdict, and CI servers show either properties or the streams.
+        risks = _lines(result.residual_risks)
+        properties = ElementTree.SubElement(case, "properties")
+        ElementTree.SubElement(properties, "property", name="verdict", value=result.verdict)
+        for risk in risks:
+            ElementTree.SubElement(properties, "property", name="residual_risk", value=risk)
+        if problems := _lines(result.violations):
             ElementTree.SubElement(case, "failure", message=problems[0]).text = "\n".join(problems)
         lines = (f"{time_s:9.3f} {_plain(line)}" for time_s, line in result.console)
         ElementTree.SubElement(case, "system-out").text = "\n".join(lines)
+        if risks:
+            text = "\n".join(f"residual risk, {risk}" for risk in risks)
+            ElementTree.SubElement(case, "system-err").text = text
     with writing(path) as file:
         ElementTree.ElementTree(root).write(file, encoding="unicode", xml_declaration=True)
 
@@ -101,9 +125,15 @@ def write_report(path: Path, description: Description, results: Sequence[RunResu
         path,
         "runs.html",
         title=f"Simulation: {description.title or description.source}",
-        passed=all(result.passed for result in results),
+        verdict=worst_verdict(result.verdict for result in results),
         runs=[
-            (result, _figures(result), _problems(result), result.trace and plot_run(result.trace))
+            (
+                result,
+                _figures(result),
+                _lines(result.violations),
+                _lines(result.residual_risks),
+                result.trace and plot_run(result.trace),
+            )
             for result in results
         ],
         starts=_compare_starts(description),

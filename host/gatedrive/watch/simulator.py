@@ -7,10 +7,10 @@ from gatedrive.client import SimulatedClient
 from gatedrive.watch.board import Fields
 from gatemech.description.base import Description
 from gatemech.errors import InputError
-from gatesim.machines.lookup import machine_of
-from gatesim.monitors.base import Rows
 from gatesim.engine.scenario import MAXIMUM_DURATION_S
 from gatesim.engine.simulation import Simulation
+from gatesim.machines.lookup import machine_of
+from gatesim.monitors.base import Rows
 
 # Text would let the page name a file, or pass a line to the console unchecked.
 _NOT_OFFERED = ("at_s", "below_mm", "above_mm", "for_s", "size_percent", "size_ms", "console")
@@ -71,6 +71,7 @@ class Simulator:
     def latest(self) -> Fields:
         with self._client.simulation() as simulation:
             violations = simulation.violations  # which also shows the new rows to `_observe`
+            risks = simulation.judge.residual_risks
             truth, standing = simulation.truth, _standing(simulation)
             peaks, self._peaks = self._peaks, {}
         return {
@@ -79,6 +80,10 @@ class Simulator:
             "standing": standing,
             "violations": [
                 f"Monitor {one.monitor}, at {one.time_s:.1f} s: {one.message}" for one in violations
+            ],
+            "residual_risks": [
+                f"Residual risk, {one.monitor}, at {one.time_s:.1f} s: {one.message}"
+                for one in risks
             ],
         }
 

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from gatesim.engine.cases import Case, Family
+from gatesim.engine.cases import Case, Family, Remedy
 from gatesim.engine.scenario import Scenario
-from gatesim.monitors.base import Monitor, Stimulus, Violation
+from gatesim.monitors.base import Monitor, Stimulus
 from gatesim.rigs.base import Sensed
 
 Settings = dict[str, Any]
@@ -77,9 +77,16 @@ class Machine:
     full_cycle: Callable[[Any], Scenario]
     model: Callable[[Setup], BaseModel]
     cases: Callable[[Any], list[Case]]
-    advise: Callable[[Any, Case, Violation], str]
+    remedies: Callable[[Any], list[Remedy]]
     draw: Callable[[Any, Random], Family]
     branches: int = 1  # runs of a campaign that share one family's trunk
+    modes: Sequence[str] = ()  # of its controller, where they are finer than its states
+    stimuli: Callable[[Any], Sequence[str]] | None = None  # the kinds of action that it can meet
+
+    def reach(self, description: Any) -> tuple[Sequence[str], Sequence[str]]:
+        """The modes and the kinds of action whose pairs a campaign should meet."""
+        modes = *(self.modes or self.scenario.states), "off"
+        return modes, self.stimuli(description) if self.stimuli else ()
 
 
 def values_of(standing: Sequence[Stimulus], action: str) -> list[Any]:
@@ -89,5 +96,3 @@ def values_of(standing: Sequence[Stimulus], action: str) -> list[Any]:
 def faults_of(standing: Sequence[Stimulus]) -> dict[str, float]:
     """The faults that stand, each with its size."""
     return {stimulus.value: stimulus.size for stimulus in standing if stimulus.action == "fault"}
-
-

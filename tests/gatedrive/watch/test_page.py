@@ -107,6 +107,15 @@ def test_a_door_turns_back_from_an_obstacle_and_refuses_a_blocked_beam(page, sho
     expect(page.locator("#violations")).to_be_empty()
 
 
+def test_a_fall_that_no_controller_could_stop_is_shown_as_a_residual_risk(page, show):
+    door = show(start=900)
+    expect(page.locator("#residual-risks")).to_be_empty()
+    act(door, press="emergency", for_s=60)
+    act(door, fault="brake_worn", size_percent=30)
+    expect(page.locator("#residual-risks")).to_contain_text(re.compile(r"fall, at .* \d{3} mm"))
+    expect(page.locator("#violations")).to_be_empty()
+
+
 def test_an_injected_fault_is_logged_with_what_to_check_and_can_be_reset(page, show):
     show()
     page.get_by_label("Fault to inject").select_option("motor_hot")

@@ -55,7 +55,7 @@ export function showActions(simulator, send) {
   byId("actions").replaceChildren(...controls);
 }
 
-export function showPlant({ standing, violations }, send) {
+export function showPlant({ standing, violations, residual_risks }, send) {
   setList(byId("standing"), standing, ([name, value]) => {
     const [label, unit] = splitUnit(name);
     const text = `${sentence(label)}: ${value === true ? "on" : words(value)} ${unit}`.trim();
@@ -63,4 +63,5 @@ export function showPlant({ standing, violations }, send) {
     return html("li", {}, text, button("Remove", { click, class: "small", "aria-label": `Remove ${text}` }));
   });
   setList(byId("violations"), violations, (text) => html("li", {}, text));
+  setList(byId("residual-risks"), residual_risks, (text) => html("li", {}, text));
 }

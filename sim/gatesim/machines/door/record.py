@@ -1,7 +1,7 @@
 """The door's parts, as the engine takes them."""
 
 from gatesim.engine.machine import BaseModel, Machine, Setup
-from gatesim.machines.door import checks, draw, scenario, settings
+from gatesim.machines.door import checks, draw, remedies, scenario, settings
 
 
 def _model(setup: Setup) -> BaseModel:
@@ -17,7 +17,8 @@ MACHINE = Machine(
     scenario.default_scenario,
     _model,
     checks.cases,
-    checks.advise,
+    remedies.remedies,
     draw.draw_family,
     draw.BRANCHES,
+    stimuli=draw.stimuli,
 )

@@ -1,13 +1,13 @@
-"""What the weir's and the valve's checks share: every single fault, and the general advice."""
+"""What the weir's and the valve's checks share: every single fault, and the cycles that show it."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 
 from gatemech.description.process import ProcessActuator
 from gatesim.engine.cases import Case
-from gatesim.machines.process.scenario import single_faults, story, stroke_s
-from gatesim.monitors.base import Violation
 from gatesim.engine.result import RunResult
+from gatesim.machines.probes import REST_S, probe_cases
+from gatesim.machines.process.scenario import full_cycle, single_faults, story, stroke_s
 
 Judge = Callable[[RunResult], list[str]]
 
@@ -56,11 +56,8 @@ def fault_cases(
     return found
 
 
-def general_advice(description: ProcessActuator, violation: Violation) -> str:
-    if description.brake.switching == "ac":
-        return 'Switch the brake on its DC side (brake.switching = "dc"): it closes far too late.'
-    if violation.monitor == "hard_stop":
-        return "Leave more room beyond the limits (limits.hard_stop_mm), or fit a stronger brake."
-    if violation.monitor in ("check", "expect", "override"):
-        return "It does not complete its travel. Run gatedrive size: check motor, brake and ratio."
-    return "Replay this case with gatedrive sim, and report it: the firmware should prevent this."
+def cycle_cases(
+    description: ProcessActuator, own_covers: Mapping[str, str], rest_s: float = REST_S
+) -> list[Case]:
+    cycle = full_cycle(description, "")
+    return probe_cases(cycle, single_faults(description, own_covers), own_covers, rest_s)

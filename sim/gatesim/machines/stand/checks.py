@@ -1,14 +1,16 @@
-"""What `gatedrive check` runs on a test stand, and its advice."""
+"""What `gatedrive check` runs on a test stand, and the remedies that it tries."""
 
 from functools import partial
 from typing import Any
 
+from gatemech.description.loading import change_description
 from gatemech.description.stand import Machine
-from gatesim.engine.cases import Case
+from gatesim.engine.cases import Case, Remedy
+from gatesim.engine.result import RunResult
+from gatesim.machines.probes import probe_cases
+from gatesim.machines.remedies import scaled
 from gatesim.machines.stand.efficiency import Point, read_point
 from gatesim.machines.stand.scenario import SINGLE_FAULTS, START_S, Scenario, one_pass, ramp_s
-from gatesim.monitors.base import Violation
-from gatesim.engine.result import RunResult
 
 EFFICIENCY_POINTS = 0.3  # between measured and true, at rated load
 SPEED_SHARE = 0.005  # of a step's speed
@@ -35,12 +37,22 @@ _OUTCOMES = {
     **{name: {"state": "fault"} for name in ("phase_loss", "tooth_broken", "runaway")},
 }
 _PEAKS = ("peak_input_torque_Nm", "peak_speed_rpm", "driven_after_break_s")
+_GAUGE = "Check each tube against a lever and a weight before a series."
+_COVERS = {
+    "generator_trip": "Wire the generator's fault contact into the stop chain.",
+    "jam": "Turn the shafts by hand before a run, and fit a torque-limiting coupling.",
+    "tooth_broken": "Inspect the teeth between runs, or fit a vibration sensor.",
+    "coupling_broken": "Inspect the couplings before a run, and keep their guards on.",
+    "runaway": "Set each inverter's own top frequency, or fit an overspeed switch.",
+    "input_gauge_open": _GAUGE,
+    "output_gauge_open": _GAUGE,
+}
 
 
 def cases(stand: Machine) -> list[Case]:
     whole = one_pass(stand, "The load spectrum", {"control.stream_ms": 0})
     found = [Case("Spectrum held", Scenario.of(whole), partial(_held, stand))]
-    return found + _efficiency_cases(stand) + _fault_cases(stand)
+    return found + _efficiency_cases(stand) + _fault_cases(stand) + _cycle_cases(stand)
 
 
 def _points(stand: Machine, result: RunResult) -> list[tuple[float, Point]]:
@@ -142,14 +154,31 @@ def _fault_cases(stand: Machine) -> list[Case]:
     return found
 
 
-def advise(stand: Machine, case: Case, violation: Violation) -> str:
-    if case.group == "Efficiency" and violation.monitor == "check":
-        return (
-            "Lengthen control.measure_s, narrow each tube's range_microstrain, "
-            "or give the spectrum a step near the rated load."
-        )
-    if case.group in ("Spectrum held", "Efficiency", "Stops"):
-        return "Lower control.ramp_rpm_s, raise drive.modbus.baud, or lighten the spectrum."
-    if case.group in ("tooth_broken", "coupling_broken"):
-        return "A break shows only under load: raise the spectrum's, or lower ripple_percent."
-    return "Replay this case with gatedrive sim, and report it: the firmware should prevent this."
+def _cycle_cases(stand: Machine) -> list[Case]:
+    """A spectrum can last for days, so here each step lasts only as long as its measurement."""
+    step_s = round(stand.control.measure_s + 1)
+    spectrum = [
+        step.model_dump() | {"duration_s": min(step.duration_s, step_s)}
+        for step in stand.control.spectrum
+    ]
+    changes = {"control.spectrum": spectrum, "control.stream_ms": 0}
+    cycle = one_pass(change_description(stand, changes), "", changes)
+    return probe_cases(Scenario.of(cycle), SINGLE_FAULTS, _COVERS)
+
+
+def remedies(stand: Machine) -> list[Remedy]:
+    narrower = tuple(
+        {
+            "input_tube.range_microstrain": share * stand.input_tube.range_microstrain,
+            "output_tube.range_microstrain": share * stand.output_tube.range_microstrain,
+        }
+        for share in (0.5, 0.25)
+    )
+    return [
+        scaled("Measure for longer", stand, "control.measure_s", (2, 4), ("check",)),
+        Remedy("Narrow the tubes' ranges", narrower, ("check",)),
+        scaled("Ramp more slowly", stand, "control.ramp_rpm_s", (0.5, 0.25), ("check", "expect")),
+        Remedy("Speed up the bus", ({"drive.modbus.baud": 115200},)),
+        scaled("Trip on less ripple", stand, "control.ripple_percent", (0.6, 0.3)),
+        scaled("Trip on less torque", stand, "control.over_torque_percent", (0.85, 0.7)),
+    ]

@@ -1,21 +1,28 @@
-"""What `gatedrive check` runs on a valve, and its advice."""
+"""What `gatedrive check` runs on a valve, and the remedies that it tries."""
 
 from functools import partial
 
 import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
-from gatesim.engine.cases import Case
-from gatesim.machines.process.checks import fault_cases, general_advice, never_says, says
-from gatesim.machines.process.scenario import Keys, full_cycle, story, stroke_s
-from gatesim.machines.valve.scenario import VALVE_FAULTS
-from gatesim.monitors.base import Violation
+from gatesim.engine.cases import Case, Remedy
 from gatesim.engine.result import RunResult
+from gatesim.machines.process.checks import cycle_cases, fault_cases, never_says, says
+from gatesim.machines.process.scenario import Keys, full_cycle, story, stroke_s
+from gatesim.machines.remedies import axis_remedies, scaled
+from gatesim.machines.valve.scenario import VALVE_FAULTS
 
 POSITION_PERCENT = 0.5
 SETPOINTS_PERCENT = (3, 10, 11, 10, 50, 49, 90, 97, 30)
 
 _PEAK = ("peak_stem_torque_Nm",)
+_TORQUE = "Fit a mechanical torque switch in the stop chain; compare the reading at each service."
+_COVERS = {
+    "torque_wire_open": _TORQUE,
+    "torque_frozen": _TORQUE,
+    "setpoint_wire_open": "Let the control system alarm on an open loop.",
+    "shutdown_wire_open": "Test the shutdown input at each proof test.",
+}
 
 
 def cases(valve: Machine) -> list[Case]:
@@ -25,6 +32,7 @@ def cases(valve: Machine) -> list[Case]:
         *_wear_cases(valve),
         *_shutdown_cases(valve),
         *fault_cases(valve, VALVE_FAULTS, _PEAK),
+        *cycle_cases(valve, _COVERS),
     ]
 
 
@@ -151,19 +159,16 @@ def _shutdown_cases(valve: Machine) -> list[Case]:
     return found
 
 
-def advise(valve: Machine, case: Case, violation: Violation) -> str:
-    too_hard = violation.monitor in ("stem_torque", "seating")
-    if valve.drive.kind == "contactors" and (too_hard or case.group == "Positioning"):
-        return 'Use an inverter (drive.kind = "inverter"): contactors cannot approach slowly.'
-    if too_hard:
-        return (
-            "Soften the nut's springs (link.stiffness_N_mm), or lower drive.current_limit_percent "
-            "or control.trip_torque_Nm."
-        )
-    if case.group == "Positioning":
-        return "Lessen the play: link.backlash_mm and link.stiffness_N_mm."
-    if "torque_rising" in violation.message:
-        return "The packing's share is too small to see. Narrow torque_sensor.range_Nm."
-    if case.group == "Seating":
-        return "It trips before it seats. Raise control.trip_torque_Nm or load.thrust_N."
-    return general_advice(valve, violation)
+def remedies(valve: Machine) -> list[Remedy]:
+    too_hard, check = ("stem_torque", "seating"), ("check", "expect")
+    trips = tuple(
+        {"control.trip_torque_Nm": round(k * valve.trip_torque_Nm, 1)} for k in (1.2, 1.5)
+    )
+    return [
+        *axis_remedies(valve),
+        scaled("Soften the nut's springs", valve, "link.stiffness_N_mm", (0.5, 0.25), too_hard),
+        scaled("Limit the current", valve, "drive.current_limit_percent", (0.85, 0.7), too_hard),
+        scaled("Lessen the play", valve, "link.backlash_mm", (0.5, 0.1), check),
+        scaled("Stiffen the nut's springs", valve, "link.stiffness_N_mm", (2, 4), check),
+        Remedy("Let it trip later in mid-travel", trips, check),
+    ]

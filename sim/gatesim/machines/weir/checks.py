@@ -1,14 +1,15 @@
-"""What `gatedrive check` runs on a weir, and its advice."""
+"""What `gatedrive check` runs on a weir, and the remedies that it tries."""
 
 from functools import partial
 
 from gatemech.description.weir import Machine
-from gatesim.engine.cases import Case
-from gatesim.machines.process.checks import fault_cases, general_advice, never_says, says
-from gatesim.machines.process.scenario import full_cycle, story
-from gatesim.machines.weir.scenario import WEIR_FAULTS
-from gatesim.monitors.base import Violation
+from gatesim.engine.cases import Case, Remedy
 from gatesim.engine.result import RunResult
+from gatesim.machines.probes import REST_S
+from gatesim.machines.process.checks import cycle_cases, fault_cases, never_says, says
+from gatesim.machines.process.scenario import full_cycle, story
+from gatesim.machines.remedies import axis_remedies, scaled
+from gatesim.machines.weir.scenario import WEIR_FAULTS
 
 STEADY_MM = 20
 FLOOD_MM = 50
@@ -17,6 +18,15 @@ _AUTO = {"at_s": 1, "console": "auto"}
 _LEVEL_FIGURES = ("level_error_mm", "starts_per_hour")
 _SLICE_S = 2400  # of the flood; the control has reached its full lag by then
 
+_GAUGE = "Compare the reading with a staff gauge at each visit; the float guards the high level."
+_COVERS = {
+    "level_wire_open": _GAUGE,
+    "level_frozen": _GAUGE,
+    "level_jump": _GAUGE,
+    "float_wire_open": "Lift the float by hand at each inspection, and watch its input.",
+    "float_stuck": "Lift the float by hand at each inspection, or fit a second one.",
+}
+
 
 def cases(weir: Machine) -> list[Case]:
     return [
@@ -24,6 +34,7 @@ def cases(weir: Machine) -> list[Case]:
         *_sensor_cases(weir),
         *_drive_cases(weir),
         *fault_cases(weir, {}, ("peak_link_force_N",)),
+        *cycle_cases(weir, _COVERS, REST_S + weir.control.frozen_s),
     ]
 
 
@@ -137,16 +148,14 @@ def _drive_cases(weir: Machine) -> list[Case]:
     return found
 
 
-def advise(weir: Machine, case: Case, violation: Violation) -> str:
-    if violation.monitor == "level":
-        return (
-            "Narrow control.deadband_mm, allow more control.starts_per_hour, or set control.gain "
-            "and integral_s. Check that the flap's swing can pass this inflow at this level."
-        )
-    if violation.monitor == "overload" or case.group == "Overload":
-        return "Slip does not show this load. Raise encoder.counts_per_turn."
-    if "notice=" in violation.message:
-        return "In calm water set control.frozen_s = 0; in high waves raise control.jump_mm."
-    if case.group.startswith("Sensor"):
-        return "Lower control.jump_mm, or shorten control.frozen_s."
-    return general_advice(weir, violation)
+def remedies(weir: Machine) -> list[Remedy]:
+    level, check = ("level",), ("check",)
+    return [
+        *axis_remedies(weir),
+        scaled("Narrow the deadband", weir, "control.deadband_mm", (0.5, 0.2), level),
+        scaled("Allow more starts", weir, "control.starts_per_hour", (2, 4), level),
+        scaled("Wait less after a move", weir, "control.settle_s", (0.5, 0.2), level),
+        scaled("Trust the level sensor less", weir, "control.jump_mm", (0.5, 0.25), check),
+        scaled("Allow for higher waves", weir, "control.jump_mm", (1.5, 2), check),
+        Remedy("Allow for calm water", ({"control.frozen_s": 0},), check),
+    ]

@@ -18,6 +18,6 @@ MACHINE = Machine(
     scenario.default_scenario,
     _model,
     checks.cases,
-    checks.advise,
+    checks.remedies,
     lambda description, random: Family(scenario.random_scenario(description, random)),
 )
