@@ -15,10 +15,10 @@ from gatefw.seam import POWER_LINES
 from gatemech.boards import load_board
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.rigs.base import Sensed
-from gatesim.rigs.rp2040.rig import EmulatedRig
 from gatesim.engine.simulation import Simulation
 from gatesim.machines.lookup import start_simulation
+from gatesim.rigs.base import Sensed
+from gatesim.rigs.rp2040.rig import EmulatedRig
 
 OBSTACLE_MM = 1700
 LONGEST_WAIT_S = 40

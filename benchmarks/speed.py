@@ -99,13 +99,15 @@ def life(share: float) -> Iterator[Figure]:
 
 
 def campaign(share: float) -> Iterator[Figure]:
-    runs = max(20, round(1000 * share))
+    runs = max(20, round(5000 * share))
     with tempfile.TemporaryDirectory() as folder:
         arguments = ("campaign", "door", "--runs", str(runs), "--out", folder, "--jobs")
         one_s, two_s = (command_s(*arguments, jobs, repeats=1) for jobs in "12")
     measured = f"{one_s:.1f} s / {two_s:.1f} s = {one_s / two_s:.2f} times"
     what = f"Campaign of {runs:,} runs, two cores against one"
     yield Figure(what, measured, "at least 1.7 times", one_s >= 1.7 * two_s)
+    per_hour = 3600 * runs / two_s
+    yield Figure("  its runs an hour", f"{per_hour:,.0f}", "at least 500,000", per_hour >= 500_000)
 
 
 def commands(share: float) -> Iterator[Figure]:

@@ -12,12 +12,9 @@ import numpy as np
 from gatemech.circuit import fit_circuit
 from gatemech.description.door import Machine
 from gatemech.description.loading import load_description
-from gatesim.machines.door.scenario import travel_times_s
-from gatesim.machines.lookup import simulate
 from gatesim.engine.scenario import Scenario
-from gatesim.machines.lookup import make_scenario
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
+from gatesim.machines.door.scenario import travel_times_s
+from gatesim.machines.lookup import make_scenario, simulate, start_simulation
 
 IDLE_S = 6 * 3600  # between the four moves of a day
 

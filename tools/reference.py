@@ -8,8 +8,9 @@ from pathlib import Path
 from gatefw import faults, settings
 from gatemech import load_description
 from gatesim.engine import faults as injected
-from gatesim.machines import machine_module
-from gatesim.monitors.exemptions import EXEMPTIONS
+from gatesim.machines.lookup import machine_of
+from gatesim.monitors.causes import CAUSES
+from gatesim.plant import conditions
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 MACHINES = ("door", "weir", "valve", "stand")
@@ -50,14 +51,16 @@ rest, and a *fixed* one only by flashing. Speeds keep their order: creep, slow, 
 _INJECTED = """
 ## Faults that a scenario can inject
 
-Each is the value of `fault` in a [scenario's](scenarios.md) event.
+Each is the value of `fault` in a [scenario's](scenarios.md) event. One that has a size takes the
+usual one, unless the event gives another.
 """
 
-_EXEMPTIONS = """
-## Exemptions from the monitors
+_CONDITIONS = """
+## Conditions
 
-An exemption holds while one of its causes stands, and for the time given after that. One that
-begins during a contact lasts until that contact ends.
+The trace's column `conditions` is the sum of the values whose states hold in that tick. An exceeded
+limit is a [residual risk](proof.md#three-verdicts) only while one of them kept the controller
+from keeping it.
 """
 
 
@@ -85,7 +88,9 @@ def _settings(title: str, rows: Iterable["settings.Row"]) -> str:
 
 
 def _injected(title: str, table: dict[str, str]) -> str:
-    return _table(title, "Name | What happens", ((f"`{n}`", text) for n, text in table.items()))
+    sizes = {name: f"`{s.key} = {s.usual}`: {s.meaning}" for name, s in injected.SIZES.items()}
+    rows = ((f"`{name}`", text, sizes.get(name, "")) for name, text in table.items())
+    return _table(title, "Name | What happens | Usual size", rows)
 
 
 def render() -> str:
@@ -114,19 +119,15 @@ def render() -> str:
     page += _INJECTED + "".join(_injected(title, table) for title, table in shared.items())
     common = {name for table in shared.values() for name in table}
     for name in MACHINES:
-        known = machine_module(load_description(name), "scenario").Event.faults
+        known = machine_of(load_description(name)).scenario.event_type().faults
         page += _injected(name.title(), {key: known[key] for key in known if key not in common})
 
-    exemptions = (
-        (
-            row.demand,
-            ", ".join(row.causes),
-            f"{row.after_s:g} s".replace("inf s", "to the end"),
-            row.reason,
-        )
-        for row in EXEMPTIONS.values()
+    states = (
+        (value, f"`{name}`", *CAUSES.get(value, ("it reads as tripped", "Mend the edge.")))
+        for name, value in sorted(vars(conditions).items(), key=lambda item: str(item[1]).zfill(12))
+        if name.isupper() and value.bit_count() == 1
     )
-    return page + _EXEMPTIONS + _table("", "Demand | Causes | After | Why", exemptions)
+    return page + _CONDITIONS + _table("", "Value | Name | What a result says | What helps", states)
 
 
 if __name__ == "__main__":

@@ -13,11 +13,10 @@ from gatemech.description.loading import change_description
 from gatemech.errors import InputError
 from gatemech.sizing.drive import overall_efficiency
 from gatemech.sizing.train import Loads
-from gatesim.errors import RigError
-from gatesim.monitors.base import Column, Rows
-from gatesim.machines.lookup import default_scenario
 from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
+from gatesim.errors import RigError
+from gatesim.machines.lookup import default_scenario, start_simulation
+from gatesim.monitors.base import Column, Rows
 
 SOFT_START, DIRECT = "soft start", "direct on line"
 CYCLE, EMERGENCY_STOP, JAM = "normal cycle", "emergency stop", "jam"

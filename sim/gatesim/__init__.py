@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from gatemech.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from gatesim.errors import RigError
-    from gatesim.monitors.base import ResidualRisk, Violation
     from gatesim.engine.result import RunResult
     from gatesim.engine.scenario import Scenario
+    from gatesim.errors import RigError
     from gatesim.machines.lookup import load_scenario, make_scenario, simulate
+    from gatesim.monitors.base import ResidualRisk, Violation
 
 __all__ = [
     "ResidualRisk",

@@ -13,8 +13,7 @@ from gatemech.errors import InputError
 from gatemech.presets import preset_path
 from gatemech.sizing.run import size
 from gatesim.errors import RigError
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import derive_settings
+from gatesim.machines.lookup import derive_settings, simulate
 
 BRIEF = Path(__file__).parents[1] / "samples" / "v1" / "brief.toml"
 

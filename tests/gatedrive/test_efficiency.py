@@ -6,8 +6,8 @@ import pytest
 
 from gatedrive.client import connect_simulated
 from gatemech.description.loading import load_description
-from gatesim.machines.stand.efficiency import copper_loss_W
 from gatesim.machines.lookup import make_scenario
+from gatesim.machines.stand.efficiency import copper_loss_W
 
 SPECTRUM = """spectrum = [
   { speed_rpm = 800, torque_Nm = 6, duration_s = 1 },

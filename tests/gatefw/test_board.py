@@ -11,11 +11,8 @@ from gatefw.storage import records
 from gatemech.boards import PIN_FILE, load_board
 from gatemech.description.loading import load_description
 from gatesim.errors import RigError
+from gatesim.machines.lookup import make_scenario, simulate, start_simulation
 from gatesim.rigs.standin import StandinRig
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import make_scenario
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
 from support.boards import MOVING_OUTPUTS, BoardStory, inverted_board
 from support.story import fields
 

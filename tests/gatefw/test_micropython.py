@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from pathlib import Path
-from random import Random
 
 import pytest
 from hypothesis import given
@@ -12,9 +11,10 @@ from hypothesis import strategies as st
 from gatefw.link import frames
 from gatemech import change_description, load_description
 from gatesim import load_scenario, make_scenario, simulate
-from gatesim.rigs.bytecode import FIRMWARE_ROOT, compile_firmware, firmware_sources
-from gatesim.machines.door.scenario import random_scenario, single_faults
+from gatesim.machines.door.scenario import single_faults
+from gatesim.proof.campaign import run_campaign
 from gatesim.rigs import unix
+from gatesim.rigs.bytecode import FIRMWARE_ROOT, compile_firmware, firmware_sources
 from support.rigs import assert_identical
 
 TESTS = Path(__file__).parents[1]
@@ -51,7 +51,7 @@ def test_every_fault_strikes_a_moving_door_without_an_allocation():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_random_scenarios_have_identical_traces(seed):
-    assert_identical(DOOR, make_scenario(DOOR, random_scenario(DOOR, Random(seed))))
+    assert_identical(DOOR, make_scenario(DOOR, next(run_campaign(DOOR, seed, range(1))).keys))
 
 
 def test_the_locked_heap_does_catch_an_allocation(monkeypatch, tmp_path):

@@ -9,11 +9,10 @@ import pytest
 from gatemech.description import door, parts
 from gatemech.description.loading import load_description
 from gatemech.files.fields import fields_of, tables_in
+from gatesim.engine.scenario import Expect
 from gatesim.machines.door.model import Model
 from gatesim.machines.door.scenario import Event, Scenario
-from gatesim.machines.lookup import simulate
-from gatesim.engine.scenario import Expect
-from gatesim.machines.lookup import make_scenario
+from gatesim.machines.lookup import make_scenario, simulate
 
 DOCS = Path(__file__).parents[2] / "docs"
 DESCRIPTIONS = (DOCS / "descriptions.md").read_text(encoding="utf-8")

@@ -12,14 +12,13 @@ from gatefw.seam import Inputs, Outputs
 from gatemech.boards import load_board
 from gatemech.description.loading import load_description
 from gatemech.errors import InputError
-from gatesim.rigs.bundle import program_files
+from gatesim.machines.lookup import start_simulation
 from gatesim.rigs import open_rig
+from gatesim.rigs.bundle import program_files
 from gatesim.rigs.link import LinkRig
 from gatesim.rigs.pins import Harness
 from gatesim.rigs.rp2040.chip import EmulatedChip
 from gatesim.rigs.rp2040.flash import read_image
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
 from support.boards import BoardStory, inverted_board
 
 ECHO_INPUTS = b"""

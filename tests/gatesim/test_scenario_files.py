@@ -10,10 +10,7 @@ from gatemech.description.loading import change_description, describe, load_desc
 from gatemech.errors import InputError
 from gatemech.files.toml import read_toml
 from gatemech.presets import preset_path
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import load_scenario, make_scenario
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
+from gatesim.machines.lookup import load_scenario, make_scenario, simulate, start_simulation
 from support.mutation import mutations
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "v1"

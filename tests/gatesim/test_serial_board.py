@@ -9,11 +9,9 @@ from gatedrive.client import connect
 from gatefw.link import frames
 from gatemech.description.loading import load_description
 from gatesim.errors import RigError
+from gatesim.machines.lookup import make_scenario, settings_files, simulate
 from gatesim.rigs import open_rig
 from gatesim.rigs.serial_board import BoardRig
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import make_scenario
-from gatesim.machines.lookup import settings_files
 from support.boards import MOVING_OUTPUTS
 from support.virtual import PATIENCE_S, cable, files_in, needs_terminals, virtual_board
 

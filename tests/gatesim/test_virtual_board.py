@@ -10,9 +10,14 @@ from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
 from gatesim.rigs.bundle import needed_sources
 from gatesim.rigs.ports import open_port
-from gatesim.rigs.virtual import VirtualBoard
-from support.virtual import open_virtual
-from support.virtual import PATIENCE_S, files_in, in_background, needs_terminals, virtual_board
+from support.virtual import (
+    PATIENCE_S,
+    files_in,
+    in_background,
+    needs_terminals,
+    open_virtual,
+    virtual_board,
+)
 
 pytestmark = needs_terminals
 

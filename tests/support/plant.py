@@ -7,9 +7,8 @@ from gatemech.description.loading import change_description, load_description
 from gatesim.engine.machine import Setup
 from gatesim.machines.door.model import Model
 from gatesim.machines.door.scenario import Event
-from gatesim.monitors.base import Stimulus
 from gatesim.machines.lookup import make_scenario
-from gatesim.machines.lookup import derive_settings
+from gatesim.monitors.base import Stimulus
 
 TICK_S = 0.005
 UP = seam.ENABLE | seam.FORWARD | seam.BRAKE_RELEASE
@@ -25,6 +24,7 @@ LINK_N_M = 300_000
 
 STRAIGHT = {"load.track_radius_mm": None}
 CONTACTORS = {"drive.kind": "contactors"}
+NO_RELAYS = {"relays.drop_out_ms": 0}
 NO_BRAKE = {"brake.torque_Nm": 1e-9, "fall_arrest.fitted": False}
 LOSSLESS = {
     **{f"stage[{number}].efficiency": 1 for number in (1, 2, 3)},
@@ -69,7 +69,7 @@ class Plant:
 
     def set(self, **actions):
         """Let just these actions of a scenario stand."""
-        events = (Event(at_s=0, **{action: value}) for action, value in actions.items())
+        events = (Event(at_s=0, **{action: value}) for action, value in actions.items() if value)
         self.model.apply([Stimulus(*event.action, 0, size=event.size) for event in events])
         return self
 

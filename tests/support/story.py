@@ -1,11 +1,9 @@
 """A machine that a test can tell a short story about."""
 
 from gatemech.description.loading import load_description
-from gatesim.rigs import open_rig
-from gatesim.machines.lookup import make_scenario
-from gatesim.engine.simulation import Simulation
-from gatesim.machines.lookup import start_simulation
 from gatesim.engine.trace import Trace
+from gatesim.machines.lookup import make_scenario, start_simulation
+from gatesim.rigs import open_rig
 
 
 def fields(line):
@@ -30,7 +28,8 @@ class Story:
     def __exit__(self, kind, error, traceback):
         self.simulation.rig.close()
         if not error and self._judged:
-            assert self.simulation.finish() == []
+            violations = self.simulation.finish()
+            assert violations == [], violations
 
     @property
     def state(self):

@@ -12,8 +12,8 @@ import pytest
 
 from gatemech.boards import load_board
 from gatemech.description.loading import load_description
-from gatesim.rigs.ports import open_port, read_waiting
 from gatesim.machines.lookup import make_scenario, start_simulation
+from gatesim.rigs.ports import open_port, read_waiting
 from gatesim.rigs.virtual import VirtualBoard
 
 PATIENCE_S = 60

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from gatemech.description.base import Description
     from gatesim.engine.scenario import Scenario
     from gatesim.engine.simulation import Simulation
-    from gatesim.machines.lookup import start_simulation
 
 ANSWER_S = 5.0
 WAIT_S = 60.0
@@ -228,7 +227,6 @@ def connect_simulated(
     description: "Description", scenario: "Scenario | None" = None, *, real_time: bool = False
 ) -> SimulatedClient:
     """Power up a simulated machine. Its time passes only while the client is in use."""
-    from gatesim.engine.simulation import Simulation
     from gatesim.machines.lookup import start_simulation
 
     return SimulatedClient(start_simulation(description, scenario), real_time)

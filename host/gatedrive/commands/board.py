@@ -35,7 +35,10 @@ def command(
 
     description = load_description(drive)
     events = load_scenario(scenario, description) if scenario else None
-    wiring, attach = load_board(board).wire(description), partial(start_simulation, description, events)
+    wiring, attach = (
+        load_board(board).wire(description),
+        partial(start_simulation, description, events),
+    )
     with VirtualBoard(wiring, attach, blank=blank, folder=folder) as virtual:
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):

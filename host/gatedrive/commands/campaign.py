@@ -1,7 +1,6 @@
 """gatedrive campaign"""
 
 import re
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,48 +22,60 @@ def command(
     out: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where failures are written as scenarios.")
     ] = Path("failures"),
+    residuals: Annotated[
+        bool, typer.Option("--residuals", help="Also write the worst run of each residual risk.")
+    ] = False,
     jobs: options.Jobs = None,
     json: options.Json = False,
     report: options.Report = None,
 ) -> None:
     """Run random commands, obstacles, faults and tolerances, and shrink what fails."""
+    from gatedrive.reports import campaigns
     from gatemech.description.loading import load_description
-    from gatesim.proof.campaign import run_campaign, shrink
+    from gatesim.machines.lookup import machine_of, make_scenario
+    from gatesim.proof.campaign import run_campaign
+    from gatesim.proof.coverage import Tally
+    from gatesim.proof.shrinking import shrink
 
     numbers = _shard(shard, runs)
     description = load_description(drive)
+    tally = Tally(*machine_of(description).reach(description))
     failures: list[dict[str, Any]] = []
-    simulated_s = 0.0
     results = run_campaign(description, seed, numbers, jobs)
-    for run, data, violations in with_progress(results, len(numbers), "Campaign"):
-        simulated_s += data["duration_s"]
-        if not violations:
+    for run in with_progress(results, len(numbers), "Campaign"):
+        tally.add(run)
+        if not run.violations:
             continue
         path = None
         if len(failures) < MOST_SHRUNK:
-            path = out / f"{description.machine}-seed{seed}-run{run}.toml"
+            path = out / f"{description.machine}-seed{seed}-run{run.number}.toml"
             with writing(path) as file:
-                file.write(shrink(description, data, violations[0]).to_toml())
-        found = [asdict(violation) for violation in violations]
-        failures.append({"run": run, "violations": found, "file": path and str(path)})
+                file.write(shrink(description, run.keys, run.violations[0]).to_toml())
+        found = [violation.to_json() for violation in run.violations]
+        failures.append({"run": run.number, "violations": found, "file": path and str(path)})
+    for run in tally.worst_runs() if residuals else ():
+        with writing(
+            out / f"{description.machine}-seed{seed}-run{run.number}-residual.toml"
+        ) as file:
+            file.write(make_scenario(description, run.keys).to_toml())
 
-    summary = {"seed": seed, "runs": len(numbers), "simulated_s": simulated_s, "failures": failures}
+    summary = {
+        "passed": not failures,
+        "verdict": tally.verdict,
+        "seed": seed,
+        "runs": tally.runs,
+        "residual_runs": tally.residual,
+        "simulated_s": round(tally.simulated_s, 3),
+        "failures": failures,
+        "residual_risks": tally.residual_kinds(),
+        "coverage": tally.coverage(),
+    }
     if json:
-        print_json({"passed": not failures, **summary})
+        print_json(summary)
     else:
-        for failure in failures[:MOST_SHRUNK]:
-            first = failure["violations"][0]
-            print(f"FAIL run {failure['run']}: {first['monitor']}: {first['message']}")
-            print(f"  replay: gatedrive sim {drive} {failure['file']}")
-        print(
-            f"{len(numbers) - len(failures)} of {len(numbers)} runs passed on the cpython rig "
-            f"(seed {seed}, {simulated_s / 3600:.1f} simulated hours)."
-        )
+        campaigns.print_campaign(drive, summary)
     if report:
-        from gatedrive.reports.page import write_page
-
-        title = f"Campaign: {description.title or description.source}"
-        write_page(report, "campaign.html", title=title, passed=not failures, **summary)
+        campaigns.write_report(report, description, summary)
     finish(not failures)
 
 
@@ -72,4 +83,5 @@ def _shard(text: str, runs: int) -> range:
     found = re.fullmatch(r"(\d{1,6})/(\d{1,6})", text.strip())
     if not found or not 1 <= int(found[1]) <= int(found[2]):
         raise InputError(f"--shard {text}: write I/N with I from 1 to N, as in 2/4.")
-    return range(int(found[1]) - 1, runs, int(found[2]))
+    # Neighbouring runs share their beginning, so a part is one stretch of them.
+    return range(runs * (int(found[1]) - 1) // int(found[2]), runs * int(found[1]) // int(found[2]))

@@ -17,8 +17,8 @@ from gatefw import VERSION
 from gatemech.boards import Board, Wiring
 from gatemech.boards.chips import Chip
 from gatemech.description.base import Description
-from gatesim.rigs.bundle import UNIX_ARCHITECTURE, program_files
 from gatesim.machines.lookup import settings_files
+from gatesim.rigs.bundle import UNIX_ARCHITECTURE, program_files
 
 Found = TypeVar("Found")
 Report = Callable[[str], None]

@@ -136,7 +136,9 @@ class Machine(Actuator):
 
     @property
     def slow_speed_mm_s(self) -> float:
-        return self.control.slow_speed_mm_s or min(self.close_speed_mm_s, 500 * self.rated_speed_m_s)
+        return self.control.slow_speed_mm_s or min(
+            self.close_speed_mm_s, 500 * self.rated_speed_m_s
+        )
 
     @property
     def creep_speed_mm_s(self) -> float:

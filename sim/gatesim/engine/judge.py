@@ -25,7 +25,7 @@ class Judge:
         self._actions: list[Stimulus] = []  # that began since the last block
 
     def __getstate__(self) -> dict[str, Any]:
-        self.flush()
+        assert not self.states
         return self.__dict__ | {"rows": self.rows[self.last_row].copy(), "last_row": 0}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -6,8 +6,8 @@ from gatefw.drives.modbus.profiles import LONGEST_LINK_TIMEOUT_MS, PROFILES
 from gatemech.description.base import Actuator
 from gatemech.description.drive import Drive, Modbus
 from gatemech.errors import InputError
-from gatesim.plant.modbus.line import SEND_DELAY_S, character_s, reply_delay_s
 from gatesim.engine.machine import Settings
+from gatesim.plant.modbus.line import SEND_DELAY_S, character_s, reply_delay_s
 
 _COMMAND_BYTES = 13
 _LONGEST_EXCHANGE_BYTES = 23  # a read of five registers, and its reply

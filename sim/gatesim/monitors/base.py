@@ -133,7 +133,7 @@ class _Excess:
 
 
 class Monitor:
-    """Of its violations it shows the first, as later ones mostly follow from that."""
+    """It gives one violation at most: at the time of the first, with each limit's worst figure."""
 
     name = ""
 
@@ -149,12 +149,13 @@ class Monitor:
 
     @property
     def violation(self) -> Violation | None:
-        found = (
-            Violation(self.name, excess.time_s, message.format(excess.figure))
+        found = sorted(
+            (excess.time_s, message.format(excess.figure))
             for (message, cause), excess in self._excesses.items()
             if cause is None
         )
-        return min(found, key=lambda one: (one.time_s, one.message), default=None)
+        messages = "; ".join(message for _, message in found)
+        return Violation(self.name, found[0][0], messages) if found else None
 
     @property
     def residual_risks(self) -> list[ResidualRisk]:

@@ -10,13 +10,13 @@ class Cause(NamedTuple):
     cure: str
 
 
-_BY_HAND = "A hand release or crank lets someone move it."
-_SECOND_BRAKE = "A second brake, or a fall arrest that trips sooner, would help."
+_BY_HAND = "Only a hand release or a crank can move it then."
+_SECOND_BRAKE = "A second brake would help. Inspect this one at each service."
 
 # Where several stand at once, the first is named.
 CAUSES = {
     conditions.LINK_PARTED: Cause(
-        "the link had parted", "A fall arrest that trips sooner would help; inspect the link."
+        "the link had parted", "Only a catch on the load itself can hold it. Inspect the link."
     ),
     conditions.SPRING_BROKEN: Cause("the spring had broken", "Fit a spring-break device."),
     conditions.BRAKE_HELD_OPEN: Cause(
@@ -24,6 +24,7 @@ CAUSES = {
     ),
     conditions.BRAKE_WEAK: Cause("the brake was weaker than described", _SECOND_BRAKE),
     conditions.BRAKE_LATE: Cause("the brake closed later than described", _SECOND_BRAKE),
+    conditions.BRAKE_OVERLOADED: Cause("the load was more than the brake holds", _SECOND_BRAKE),
     conditions.CONTACTOR_HELD: Cause(
         "a contactor had welded", "Put a second contactor in series, in the stop chain."
     ),
@@ -37,7 +38,7 @@ CAUSES = {
     conditions.MOTOR_BACKWARD: Cause("the motor was wired backward", "Run `learn` after rewiring."),
     conditions.BRAKE_LOCKED: Cause("the brake could not open", "Fit a brake with a release lever."),
     conditions.LOAD_LOCKED: Cause("the load was jammed", "Keep the track or guides clear."),
-    conditions.LOAD_STIFF: Cause("friction took more than the drive may give", "Clear or grease it."),
+    conditions.LOAD_STIFF: Cause("friction was more than the drive may overcome", "Clear it."),
     conditions.MOTOR_HOT: Cause("the motor's thermostat was open", "Check its load and its fan."),
     conditions.STOP_HELD: Cause(
         "a person had stopped it", "Put the buttons where the whole machine can be seen."

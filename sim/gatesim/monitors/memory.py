@@ -9,11 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gatesim.monitors.base import Bits, Block, Column, Flags, Stimulus
+from gatesim.plant.compiled import entry
 
 
-def _last_rows(flags: Flags) -> NDArray[np.int64]:
-    """For each row the last one, up to itself, that is flagged; -1 where there is none."""
-    return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
+@entry
+def _sum(flags: Flags, amounts: Column, total: float) -> Column:
+    sums = np.zeros(len(flags))
+    for row in range(len(flags)):
+        if flags[row]:
+            # Rounded, so that 150 ticks are not over 0.75 s.
+            sums[row] = np.rint((total + amounts[min(row, len(amounts) - 1)]) * 1e9) / 1e9
+        total = sums[row]
+    return sums
+
+
+@entry
+def _hold(sets: Flags, clears: Flags, on: bool) -> Flags:
+    flags = np.zeros(len(sets), np.bool_)
+    for row in range(len(sets)):
+        on = sets[row] or (on and not clears[row])
+        flags[row] = on
+    return flags
 
 
 class Accumulator:
@@ -23,16 +39,9 @@ class Accumulator:
         self._carried = carried
 
     def __call__(self, flags: Flags, amounts: ArrayLike) -> Column:
-        if not flags.any():
-            self._carried = 0.0
-            return np.zeros(len(flags))
-        total: Column = self._carried + (flags * amounts).cumsum(dtype=float)
-        if not flags.all():
-            restarts = _last_rows(~flags)
-            total = total - np.where(restarts >= 0, total[restarts], 0.0)
-        self._carried = float(total[-1])
-        # Rounded, so that a verdict cannot depend on where the blocks were cut.
-        return total.round(7)
+        sums = _sum(flags, np.array(amounts, float, copy=None, ndmin=1), self._carried)
+        self._carried = sums.item(-1)
+        return sums
 
 
 class Since:
@@ -53,11 +62,8 @@ class Latch:
         self._on = initial
 
     def __call__(self, sets: Flags, clears: Flags) -> Flags:
-        if not (self._on or sets.any()):
-            return sets
-        last = _last_rows(sets | clears)
-        flags = np.where(last >= 0, sets[last], self._on)
-        self._on = bool(flags[-1])
+        flags = _hold(sets, clears, self._on)
+        self._on = flags.item(-1)
         return flags
 
 
@@ -116,3 +122,19 @@ class Timeline:
             changed = column != self._previous.setdefault(name, Previous())(column)
             happenings += [(row, name, None) for row in changed.nonzero()[0].tolist()]
         return iter(sorted(happenings, key=lambda happening: happening[0]))
+
+
+class Highest:
+    """The highest value since the last row that cleared it. No value may be negative."""
+
+    def __init__(self) -> None:
+        self._carried = 0.0
+
+    def __call__(self, values: Column, clears: Flags) -> Column:
+        highest = np.where(clears, 0.0, values)
+        bounds = np.diff(clears, prepend=True, append=True).nonzero()[0].tolist()
+        for start, end in zip(bounds[::2], bounds[1::2], strict=True):
+            span = np.maximum.accumulate(highest[start:end])
+            highest[start:end] = span if start else np.maximum(span, self._carried)
+        self._carried = float(highest[-1])
+        return highest

@@ -24,6 +24,11 @@ RecordType = TypeVar("RecordType")
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_, complex: np.complex128}
 
 
+@cache
+def _announce() -> None:
+    print("Compiling the simulator. This takes some seconds, once.", file=sys.stderr)
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Only Numba knows whether its cache serves: an upgrade or a reinstall makes it stale."""
 
@@ -32,7 +37,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, compiling: event.Event) -> None:
         if compiling.data["dispatcher"] is self._dispatcher:
-            print("Compiling the simulator. This takes some seconds, once.", file=sys.stderr)
+            _announce()
 
     def on_end(self, compiling: event.Event) -> None:
         pass

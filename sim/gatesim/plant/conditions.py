@@ -6,7 +6,7 @@ Each is set in exactly the ticks in which it holds, whatever has caused it.
 # What takes the drive away
 BOARD_DOWN = 1 << 0  # unpowered, hung or booting
 NO_SUPPLY = 1 << 1  # of the drive
-LOW_VOLTAGE = 1 << 2
+LOW_VOLTAGE = 1 << 2  # the drive wants more than a sagging supply gives
 CHAIN_OPEN = 1 << 3
 DRIVE_TRIPPING = 1 << 4  # the cause of a trip still stands
 BUS_CUT = 1 << 5
@@ -21,6 +21,7 @@ BRAKE_LOCKED = 1 << 11
 BRAKE_WEAK = 1 << 12  # than described, beyond its tolerance
 BRAKE_LATE = 1 << 13
 BRAKE_HELD_OPEN = 1 << 14
+BRAKE_OVERLOADED = 1 << 32  # by a load beyond the described one
 LINK_PARTED = 1 << 15
 LOAD_LOCKED = 1 << 16
 SPRING_BROKEN = 1 << 17
@@ -40,7 +41,7 @@ BEAM_BLIND = 1 << 27
 SENSOR_WRONG = 1 << 28  # a weir's level, or a valve's torque
 OVERRIDE_DEAF = 1 << 29  # a weir's float
 
-BRAKE_UNSOUND = BRAKE_WEAK | BRAKE_LATE | BRAKE_HELD_OPEN
+BRAKE_UNSOUND = BRAKE_WEAK | BRAKE_LATE | BRAKE_HELD_OPEN | BRAKE_OVERLOADED
 NO_TORQUE = (
     BOARD_DOWN
     | NO_SUPPLY

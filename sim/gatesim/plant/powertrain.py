@@ -199,7 +199,6 @@ def standing_conditions(train: Powertrain, described: Actuator) -> int:
     late = closing_s > _SOUND_DELAY * described.braking_ms / 1000
     states = {
         conditions.NO_SUPPLY: train.mains_lost or supply.dead,
-        conditions.LOW_VOLTAGE: supply.voltage_share < _SOUND_VOLTAGE,
         conditions.DRIVE_TRIPPING: supply.trip_cause,
         conditions.MOTOR_OPEN: train.motor.phase_open,
         conditions.MOTOR_BACKWARD: train.phase_order < 0,
@@ -294,18 +293,27 @@ def read_current(train: Powertrain) -> int:
 @part
 def read_conditions(train: Powertrain, position_m: float) -> int:
     supply, swapped = train.supply, train.limits_swapped
+    starved = supply.on and supply.at_ceiling and supply.voltage_share < _SOUND_VOLTAGE
     held = supply.welded and supply.contactor != 0
     return (
         train.conditions
         | train.board_conditions
         | chain_open(train) * conditions.CHAIN_OPEN
         | (train.brake_relay.welded and train.brake_relay.closed) * conditions.BRAKE_HELD_OPEN
+        | starved * conditions.LOW_VOLTAGE
         | held * conditions.CONTACTOR_HELD
         | (swapped or lies(train.open_limit, position_m)) * conditions.OPEN_LIMIT_WRONG
         | (swapped or lies(train.closed_limit, position_m)) * conditions.CLOSED_LIMIT_WRONG
         | is_hot(train.motor) * conditions.MOTOR_HOT
         | (train.noise.flipped != 0) * conditions.SPIKE
     )
+
+
+@part
+def overcomes_brake(train: Powertrain, force_N: float) -> bool:
+    """Whether this force of the load is beyond what a sound brake is sure to hold."""
+    torque_Nm = abs(force_N) * train.shaft.lever_m * train.shaft.back_efficiency
+    return torque_Nm > _SOUND_TORQUE * train.brake.torque_Nm
 
 
 @part

@@ -35,6 +35,8 @@ def read_loop(transmitter: Transmitter, noise: Noise, current_mA: float, flipped
 def is_parked(train: Powertrain) -> bool:
     """Whether the tick's other steps would change nothing, as long as the load stands too."""
     brake = train.brake
-    idle = not (train.supply.wanted or train.supply.on or brake.energised or train.brake_relay.closed)
+    idle = not (
+        train.supply.wanted or train.supply.on or brake.energised or train.brake_relay.closed
+    )
     faded = abs(train.motor.rotor_Wb) <= 1e-6
     return idle and faded and brake.grip == 1 and train.shaft.speed_rad_s == 0

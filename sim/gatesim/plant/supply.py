@@ -39,6 +39,7 @@ class Supply:
     wanted: bool
     both_directions: bool
     on: bool
+    at_ceiling: bool  # the motor gets all the voltage that there is
     contactor: float  # -1, 0 or 1
     contactor_wait_s: float
     frequency_rad_s: float
@@ -118,7 +119,8 @@ def _inverter_voltage(supply: Supply, motor: Motor, step_s: float) -> complex:
         excess = 1 - supply.limit_A / current_A
         voltage_V -= _LIMITER_RATE_PER_S * motor.leakage_H * excess * motor.current_A
     most_V = supply.voltage_V * supply.voltage_share
-    if square(voltage_V) > most_V**2:
+    supply.at_ceiling = square(voltage_V) > most_V**2
+    if supply.at_ceiling:
         voltage_V *= most_V / math.sqrt(square(voltage_V))
     return voltage_V
 
@@ -127,6 +129,7 @@ def _inverter_voltage(supply: Supply, motor: Motor, step_s: float) -> complex:
 def step_supply(supply: Supply, motor: Motor, powered: bool, step_s: float) -> complex:
     """Return the motor's voltage. It counts only while `supply.on`."""
     wanted = supply.wanted and powered and not supply.dead
+    supply.at_ceiling = supply.kind >= CONTACTORS  # they do not make up for a sag
     mains_V = supply.voltage_V * supply.voltage_share
     if supply.kind == CONTACTORS:
         position = supply.reference if wanted else 0.0

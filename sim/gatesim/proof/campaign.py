@@ -1,78 +1,87 @@
-"""Seeded random scenarios, and the shrinking of those that fail."""
+"""Seeded random scenarios. Runs that begin alike branch from one snapshot of that beginning."""
 
-import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from random import Random
-from typing import Any
 
 from gatemech.description.base import Description
 from gatemech.errors import InputError
-from gatesim.machines import machine_module
-from gatesim.monitors.base import Violation
+from gatesim.engine.cases import Family
+from gatesim.engine.scenario import Keys
+from gatesim.engine.simulation import Simulation
+from gatesim.engine.snapshot import Snapshot
+from gatesim.machines.lookup import machine_of, make_scenario, start_simulation
+from gatesim.monitors.base import ResidualRisk, Violation
 from gatesim.proof.parallel import in_parallel
-from gatesim.machines.lookup import simulate
-from gatesim.engine.scenario import Scenario
-from gatesim.machines.lookup import make_scenario
 
 _MOST_DRAWS = 20
 
-Data = dict[str, Any]
 
-
-def _draw(description: Description, seed: int, run: int) -> tuple[Data, tuple[Violation, ...]]:
-    """A run depends on the seed and its number alone, so shards and cores change nothing."""
-    random = Random(f"{seed}/{run}")
-    for draws_left in reversed(range(_MOST_DRAWS)):
-        data: Data = machine_module(description, "scenario").random_scenario(description, random)
-        data |= {"title": f"Campaign seed {seed}, run {run}", "seed": random.randrange(2**31)}
-        try:
-            return data, _violations(description, data)
-        except InputError:
-            # Tolerances can make a machine that is no valid description.
-            if not draws_left:
-                raise
-    raise AssertionError
-
-
-def _violations(description: Description, data: Data) -> tuple[Violation, ...]:
-    return simulate(description, make_scenario(description, data)).violations
+@dataclass(frozen=True)
+class Run:
+    number: int
+    keys: Keys  # of a plain scenario that replays it
+    violations: tuple[Violation, ...]
+    residual_risks: tuple[ResidualRisk, ...]
+    made_contact: bool | None  # None for a machine that can meet nobody
+    met: frozenset[tuple[str, str]]  # each kind of action, with the mode that it met
 
 
 def run_campaign(
     description: Description, seed: int, runs: range, jobs: int | None = None
-) -> Iterator[tuple[int, Data, tuple[Violation, ...]]]:
-    """Yield each run's number, its scenario's keys and its violations."""
-    results = in_parallel(partial(_draw, description, seed), runs, jobs)
-    for run, (data, violations) in zip(runs, results, strict=True):
-        yield run, data, violations
+) -> Iterator[Run]:
+    """A run depends on the seed and its number alone, so shards and cores change nothing."""
+    size = machine_of(description).branches
+    families = [tuple(numbers) for _, numbers in groupby(runs, lambda run: run // size)]
+    for results in in_parallel(partial(_run_family, description, seed), families, jobs):
+        yield from results
 
 
-def shrink(description: Description, data: Data, violation: Violation) -> Scenario:
-    """Take away all that the same monitor's violation does not need."""
-    shrunk = True
-    while shrunk:
-        shrunk = False
-        for simpler in _simpler(data, violation.time_s):
-            try:
-                found = _violations(description, simpler)
-            except InputError:
-                continue
-            if same := [other for other in found if other.monitor == violation.monitor]:
-                data, violation, shrunk = simpler, same[0], True
-                break
-    return make_scenario(description, data)
+def _grow_trunk(description: Description, random: Random) -> tuple[Family, Keys, Simulation]:
+    for draws_left in reversed(range(_MOST_DRAWS)):
+        family = machine_of(description).draw(description, random)
+        keys = family.trunk | {"seed": random.randrange(2**31)}
+        try:
+            simulation = start_simulation(description, make_scenario(description, keys))
+        except InputError:
+            # Tolerances can make a machine that is no valid description.
+            if not draws_left:
+                raise
+        else:
+            simulation.advance(keys["duration_s"], family.within_mm)
+            return family, keys, simulation
+    raise AssertionError
 
 
-def _simpler(data: Data, violation_s: float) -> Iterator[Data]:
-    if math.ceil(violation_s + 1) < data["duration_s"]:
-        yield data | {"duration_s": math.ceil(violation_s + 1)}
-    for table in ("actual", "set"):
-        if data.get(table):
-            yield data | {table: {}}
-    events = list(data.get("event", ()))
-    for index in reversed(range(len(events))):
-        yield data | {"event": events[:index] + events[index + 1 :]}
-    for table in ("actual", "set"):
-        for key in data.get(table, ()):
-            yield data | {table: {k: value for k, value in data[table].items() if k != key}}
+def _run_family(description: Description, seed: int, numbers: tuple[int, ...]) -> list[Run]:
+    size = machine_of(description).branches
+    family, trunk, simulation = _grow_trunk(description, Random(f"{seed}/{numbers[0] // size}"))
+    if not family.branch:
+        return [_conclude(simulation, seed, numbers[0], trunk)]
+    snapshot, fork = Snapshot(simulation), simulation.truth
+    runs = []
+    for number in numbers:
+        events, end_s = family.branch(Random(f"{seed}/run {number}"), fork)
+        simulation = snapshot.copy()
+        simulation.plan(make_scenario(description, {"duration_s": 1, "event": events}).event)
+        simulation.advance(end_s - simulation.time_s)
+        if family.unsettled and (more_s := family.unsettled(simulation.truth)):
+            simulation.advance(more_s)
+        keys = trunk | {"duration_s": round(simulation.time_s, 3), "event": trunk["event"] + events}
+        runs.append(_conclude(simulation, seed, number, keys))
+    return runs
+
+
+def _conclude(simulation: Simulation, seed: int, number: int, keys: Keys) -> Run:
+    result = simulation.result()
+    force_N = result.figures.get("peak_contact_force_N")
+    return Run(
+        number,
+        keys | {"title": f"Campaign seed {seed}, run {number}"},
+        result.violations,
+        result.residual_risks,
+        None if force_N is None else force_N > 0,
+        frozenset(simulation.met),
+    )

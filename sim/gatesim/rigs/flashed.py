@@ -7,9 +7,9 @@ from gatefw.faults import INTERNAL_ERROR
 from gatefw.seam import HEARTBEAT, POWER_LINES, Inputs, Outputs
 from gatefw.storage import records
 from gatemech.boards import Wiring
-from gatesim.rigs.bundle import program_files
 from gatesim.errors import RigError
 from gatesim.rigs.base import Rig, Sensed
+from gatesim.rigs.bundle import program_files
 from gatesim.rigs.pins import Harness, PinChip
 
 _LONGEST_BOOT_US = 10_000_000

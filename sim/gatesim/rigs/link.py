@@ -8,8 +8,8 @@ import serial
 
 from gatefw.link import frames
 from gatesim.errors import RigError
-from gatesim.rigs.ports import close_port, read_waiting
 from gatesim.rigs.base import Rig, Sensed
+from gatesim.rigs.ports import close_port, read_waiting
 
 _HANDSHAKE_S = 10.0
 _RETRY_S = 1.0

@@ -7,8 +7,8 @@ from gatefw import VERSION
 from gatefw.storage import records
 from gatemech.errors import InputError
 from gatesim.errors import RigError
-from gatesim.rigs.ports import PortError, close_port, open_port
 from gatesim.rigs.link import LinkRig
+from gatesim.rigs.ports import PortError, close_port, open_port
 
 _READ_S = 0.1
 _ASK_AGAIN_S = 0.5

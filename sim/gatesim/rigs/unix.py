@@ -8,9 +8,9 @@ from pathlib import Path
 
 from gatesim.rigs.bundle import UNIX_ARCHITECTURE
 from gatesim.rigs.bytecode import compile_firmware, firmware_sources, write_files
-from gatesim.rigs.ports import open_port
 from gatesim.rigs.interpreter import micropython_command
 from gatesim.rigs.link import LinkRig
+from gatesim.rigs.ports import open_port
 
 HEAP = "200k"
 

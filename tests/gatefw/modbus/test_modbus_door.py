@@ -4,9 +4,7 @@ import pytest
 
 from gatemech.description.loading import change_description, load_description
 from gatemech.errors import InputError
-from gatesim.machines.lookup import simulate
-from gatesim.machines.lookup import make_scenario
-from gatesim.machines.lookup import derive_settings
+from gatesim.machines.lookup import derive_settings, make_scenario, simulate
 from support.rigs import assert_identical
 from support.story import fields
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gatefw import seam
 from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
-from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
+from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain, overcomes_brake
 from gatesim.plant.sensors import convert, spike
 from gatesim.plant.shaft import rub
 
@@ -22,7 +22,6 @@ COLUMNS = (
     "reaction_ms",
     "contact_direction",
     "hanging_N",
-    "extra_load_N",
 )
 
 METER_N_M = 500_000.0  # the force meter of EN 12453
@@ -266,7 +265,8 @@ def tick_door(
         train.chain_tripped = leaf.arrested or shaft.broken or slack
     row = rows[index]
     powertrain.write_row(train, leaf.position_m, leaf.speed_m_s, row)
-    row[COLUMN_COUNT - 1] += _edge_conditions(door)
+    overloaded = (leaf.extra_N > 0 or leaf.spring_broken) and overcomes_brake(train, pull_N)
+    row[COLUMN_COUNT - 1] += _edge_conditions(door) | overloaded * conditions.BRAKE_OVERLOADED
     row[COLUMN_COUNT] = leaf.contact_N
     row[COLUMN_COUNT + 1] = _is_pressed(door.closing_edge) or _is_pressed(door.opening_edge)
     row[COLUMN_COUNT + 2] = door.photocell.blocked
@@ -274,7 +274,6 @@ def tick_door(
     row[COLUMN_COUNT + 4] = 1000 * reaction_s
     row[COLUMN_COUNT + 5] = leaf.contact_direction
     row[COLUMN_COUNT + 6] = pull_N
-    row[COLUMN_COUNT + 7] = leaf.extra_N
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, leaf.position_m)
     contacts |= _beam_contact(door.photocell) * seam.BEAM

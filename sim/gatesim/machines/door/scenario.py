@@ -1,8 +1,7 @@
 """The door's actions, its full cycle, and its random scenarios."""
 
 import math
-from random import Random
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 

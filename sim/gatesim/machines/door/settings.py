@@ -3,8 +3,8 @@
 from gatefw.seam import FULL_SCALE_CODE
 from gatemech.description.door import Machine
 from gatemech.elements.hydraulics import GRAVITY_M_S2
-from gatesim.machines.settings import Motion, axis_settings, checked, micro
 from gatesim.engine.machine import Settings
+from gatesim.machines.settings import Motion, axis_settings, checked, micro
 
 # The healthy band of an 8.2 kOhm edge is 6 to 11 kOhm. Other edges scale it.
 _LOW_SHARE, _HIGH_SHARE = 6 / 8.2, 11 / 8.2

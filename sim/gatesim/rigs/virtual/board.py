@@ -9,9 +9,9 @@ from typing import Generic, Protocol, Self, TypeVar
 
 from gatemech.boards import Wiring
 from gatemech.errors import InputError
+from gatesim.rigs.base import Rig
 from gatesim.rigs.bundle import UNIX_ARCHITECTURE
 from gatesim.rigs.bytecode import write_files
-from gatesim.rigs.base import Rig
 from gatesim.rigs.flashed import FlashedRig
 from gatesim.rigs.virtual.chip import VirtualChip
 from gatesim.rigs.virtual.terminal import Terminal

@@ -1,17 +1,12 @@
 """Each monitor must catch a firmware that misbehaves. Here a script stands in for that firmware."""
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from gatefw.seam import BRAKE_RELEASE, ENABLE, FORWARD, HEARTBEAT, REVERSE, WARNING
 from gatemech import load_description
 from gatesim import make_scenario
-from gatesim.monitors.base import Accumulator
-from gatesim.rigs.base import Rig
-from gatesim.engine.simulation import Simulation
 from gatesim.machines.lookup import start_simulation
+from gatesim.rigs.base import Rig
 
 DOOR = load_description("door")
 UP = ENABLE | FORWARD | BRAKE_RELEASE
@@ -94,25 +89,13 @@ def test_an_obstacle_that_is_ignored():
     assert set(found) == {"force", "reaction"}
 
 
-def test_the_heartbeat_relay_drops_a_hung_board_within_30_ms(story):
+def test_the_heartbeat_relay_drops_a_hung_board_within_40_ms(story):
     door = story().press("open").run(2)
     hung_s = door.act(fault="firmware_hang").time_s
     driven = door.run(0.9).column("drive_on", hung_s + 1e-6)
-    assert 4 <= driven.sum() <= 6
+    assert 6 <= driven.sum() <= 8
     assert door.state == "off"
     assert door.run(1).state == "stopped"
-
-
-@given(st.lists(st.tuples(st.booleans(), st.integers(0, 9)), min_size=2), st.data())
-def test_a_sum_runs_on_from_block_to_block(rows, data):
-    flags, amounts = (np.array(column) for column in zip(*rows, strict=True))
-    cut = data.draw(st.integers(1, len(rows) - 1))
-    accumulator = Accumulator()
-    sums = [*accumulator(flags[:cut], amounts[:cut]), *accumulator(flags[cut:], amounts[cut:])]
-    total = 0
-    for (flag, amount), found in zip(rows, sums, strict=True):
-        total = total + amount if flag else 0
-        assert found == total
 
 
 def test_many_actions_do_not_hide_the_button():

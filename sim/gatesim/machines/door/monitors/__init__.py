@@ -1,0 +1,39 @@
+"""The monitors of a door or a sliding gate."""
+
+from gatemech.description.door import Machine
+from gatesim.machines.door.monitors.duty import Duty, Trapped
+from gatesim.machines.door.monitors.force import (
+    DYNAMIC_N,
+    DYNAMIC_S,
+    PEAK_N,
+    STATIC_N,
+    TOTAL_S,
+    Force,
+)
+from gatesim.machines.door.monitors.guards import KnownDefect, Reaction
+from gatesim.machines.door.monitors.loads import Fall, Jam, LooseHardStop, Overload
+from gatesim.machines.door.monitors.moves import Moves
+from gatesim.machines.door.monitors.permits import Permits
+from gatesim.machines.door.monitors.situation import Situation
+from gatesim.monitors.axis import axis_monitors
+from gatesim.monitors.base import Monitor
+from gatesim.monitors.damage import Damage
+from gatesim.monitors.ends import TrueEnd
+
+__all__ = ["DYNAMIC_N", "DYNAMIC_S", "PEAK_N", "STATIC_N", "TOTAL_S", "door_monitors"]
+
+_END_MM = 10  # before the place where its limit should operate, a door is not at its end
+
+
+def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
+    situation = Situation(described, actual, tick_s)
+    kinds = [Permits, Force, Reaction, Trapped, Duty, KnownDefect, Jam, LooseHardStop]
+    kinds += [Fall, Overload] if described.is_vertical else []
+    return [
+        situation,  # first, as the others read it
+        *(kind(situation) for kind in kinds),
+        TrueEnd(actual, tick_s, actual.limits.lead_mm + _END_MM),
+        Damage(tick_s),
+        Moves(actual),
+        *axis_monitors(described, tick_s),
+    ]

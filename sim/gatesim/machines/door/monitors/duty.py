@@ -1,0 +1,91 @@
+"""What a door owes to people: to let them out, and to say when it cannot do as it is told."""
+
+import numpy as np
+
+from gatesim.machines.door.monitors.force import START_S
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.monitors.axis import STILL_MM_S
+from gatesim.monitors.base import Block
+from gatesim.monitors.memory import Accumulator, Latch, Since
+from gatesim.plant import conditions
+
+_ALARM_S = 1.5
+_LAMP_S = 4.0  # its longest pause is 2 s
+_ANSWER_S = 8.0  # a drive may take some seconds to get ready
+_SHUT_IN_S = 3.0
+_NEAR_OPEN_MM = 50.0
+# After these, a door may insist on a reset before it opens.
+_SERIOUS = (
+    conditions.IMMOBILE & ~conditions.BOARD_DOWN
+    | conditions.BRAKE_UNSOUND
+    | conditions.SPRING_BROKEN
+    | conditions.MOTOR_HOT
+    | conditions.ENCODER_WRONG
+    | conditions.CURRENT_WRONG
+)
+
+
+class Trapped(DoorMonitor):
+    name = "trapped"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
+        self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
+
+    def observe(self, block: Block) -> None:
+        now = self.now
+        leaving = now.advancing_mm_s < -STILL_MM_S
+        asked = self._asked(now.asked_away & now.pressing, ~now.pressing | (now.free_s == 0))
+        asked = asked | now.held_away & (now.pressing | now.stalled)
+        waited_s = self._waited(asked, self.tick_s * ~leaving)
+        message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
+        self.forbid(block, waited_s > START_S, message, waited_s)
+
+        pinned = now.pressing & ~now.edge_faulty & (now.ready_s > 0) & ~leaving
+        silent_s = self._silent(pinned & ~block.on("warning"), self.tick_s)
+        message = "someone was pinned for {:.1f} s, and no warning sounded"
+        self.forbid(block, silent_s > _ALARM_S, message, silent_s)
+
+        sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), block.never)
+        held = now.open.held(now.free_s)
+        short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
+        barred = block.has(conditions.OPEN_LIMIT_WRONG) & sound & short & ~now.learning
+        barred &= ~self._tried(now.running & held, ~held) & ~now.touching
+        held_s = self._held(held & barred, self.tick_s)
+        message = "a wrong limit kept it shut, though open was held for {:.1f} s"
+        self.forbid(block, held_s > _SHUT_IN_S, message, held_s)
+
+
+class Duty(DoorMonitor):
+    """The fault lamp must show what keeps the door from doing as it is told."""
+
+    name = "silent_failure"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._lit, self._asked = Since(self.tick_s), Latch()
+        self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
+
+    def observe(self, block: Block) -> None:
+        now = self.now
+        dark = self._lit(block.on("fault_lamp")) > _LAMP_S
+        moving = np.abs(block["speed_mm_s"]) > STILL_MM_S
+        ready = now.ready_s > 0
+        straining = block.on("brake_released") & ~moving & ready
+        strained_s = self._strained(straining, self.tick_s)
+        message = "the leaf did not follow the drive for {:.1f} s, and nothing said so"
+        self.forbid(block, dark & (strained_s > _LAMP_S), message, strained_s)
+
+        pinned_s = self._pinned(now.pressing & ready & ~moving, self.tick_s)
+        message = "someone was pinned for {:.1f} s, and no notice stood"
+        self.forbid(block, dark & (pinned_s > _LAMP_S), message, pinned_s)
+
+        short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
+        asks = now.open.pressed(np.minimum(now.ready_s, now.stopped_s)) & short & ~now.learning
+        overruled = (now.stopped_s == 0) | (np.minimum(now.close.up_s, now.step.up_s) == 0)
+        overruled |= block.typed("close", "step", "goto", "learn", "reset") | ~ready
+        asked = self._asked(asks, overruled | moving | ~dark | now.touching)
+        ignored_s = self._ignored(asked, self.tick_s)
+        message = "open was pressed, and for {:.1f} s nothing moved and nothing said why"
+        self.forbid(block, ignored_s > _ANSWER_S, message, ignored_s)

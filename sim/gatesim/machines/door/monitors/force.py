@@ -1,0 +1,115 @@
+"""The force on whoever the leaf meets: its peak, and how long it lasts."""
+
+import numpy as np
+
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.monitors.base import Block, Excuse, Flags, excuses
+from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.memory import Accumulator, Gathered, Highest, Latch
+from gatesim.plant import conditions
+
+# EN 12453, as quoted by the Door and Hardware Federation.
+PEAK_N = 400.0
+DYNAMIC_N, DYNAMIC_S = 150.0, 0.75
+STATIC_N, TOTAL_S = 25.0, 5.0
+
+DEAD_MAN = Cause(
+    "a person held the button, past a guard that was faulty or blocked",
+    "Mend the guard, and put the buttons where the whole leaf can be seen.",
+)
+UNSENSED = Cause(
+    "the edge was not pressed far enough to switch", "Fit an edge that switches under 25 N."
+)
+
+START_S = 2.0  # from a command to a leaf that moves
+
+_HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
+_MOVING_MM_S = 2.0
+_BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
+# With these a leaf can still be freed, but not as fast.
+_SLOWING = (
+    conditions.BRAKE_UNSOUND
+    | conditions.SPRING_BROKEN
+    | conditions.ENCODER_WRONG
+    | conditions.CURRENT_WRONG
+    | conditions.EDGE_DEAF
+)
+
+
+class Force(DoorMonitor):
+    name = "force"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._dynamic, self._total = Accumulator(), Accumulator()
+        self._unhelped, self._idle = Accumulator(), Accumulator()
+        self._peak, self._met = Highest(), Gathered()
+        self._struck: dict[Cause, Latch] = {}
+        self._sensed, self._faulty = Latch(), Latch()
+        self._in_contact = False
+
+    def observe(self, block: Block) -> None:
+        force_N, touching = block["contact_force_N"], self.now.touching
+        dynamic_s = self._dynamic(touching, self.tick_s * (force_N > DYNAMIC_N))
+        total_s = self._total(touching, self.tick_s * (force_N > STATIC_N))
+        self.keep_largest("peak_contact_force_N", force_N)
+        self.keep_largest("above_150_N_s", dynamic_s)
+        self.keep_largest("above_25_N_s", total_s)
+        if not (self._in_contact or touching.any()):
+            return  # and all that it remembers ends with a contact
+        self._in_contact = bool(touching[-1])
+        rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, ~touching))
+        message = "peak force {:.0f} N is above 400 N"
+        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising))
+        unless = self._unfreeable(block)
+        for lasted_s, limit_N, limit_s in (
+            (dynamic_s, DYNAMIC_N, DYNAMIC_S),
+            (total_s, STATIC_N, TOTAL_S),
+        ):
+            message = f"force stayed above {limit_N:.0f} N for {{:.2f}} s, over {limit_s:g} s"
+            self.forbid(
+                block, (lasted_s > limit_s) & (force_N > limit_N), message, lasted_s, unless
+            )
+
+    def _unstoppable(self, block: Block, rising: Flags) -> list[Excuse]:
+        """Why the leaf could not be stopped in time."""
+        now = self.now
+        advancing = now.pressing & (now.advancing_mm_s > 10 * _MOVING_MM_S)
+        helping = block.on("drive_on") & ~now.pushing
+        unhelped = advancing & ~helping & (now.undriven == 0)
+        tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
+        found: list[Excuse] = []
+        if rising.any():
+            found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
+            found += block.excuses(conditions.CONTACTOR_HELD)
+            found.append((now.edge_faulty & now.dead_man, DEAD_MAN))
+            found += excuses(now.unheld, tried)
+            # A lost phase shows only to an encoder, so a door that has none must answer for it.
+            found += excuses(now.undriven, ~now.pushing) if self.door.encoder.fitted else []
+        # A leaf that lies on something after such a blow may still settle, if nothing drives it.
+        blows = dict.fromkeys(self._struck, block.never)
+        for flags, cause in found:
+            blows[cause] = blows.get(cause, block.never) | flags & rising
+        for cause, blow in blows.items():
+            struck = self._struck.setdefault(cause, Latch())(blow, ~now.touching)
+            found.append((struck & ~now.pushing, cause))
+        return found
+
+    def _unfreeable(self, block: Block) -> list[Excuse]:
+        """Why it could not be freed in time. None holds once the controller has let time pass."""
+        now = self.now
+        apart = ~now.touching
+        hindered = now.waiting != 0
+        sensed = self._sensed(now.pressing & ~now.edge_faulty | now.stalled, apart | hindered)
+        unsensed = ~sensed & self.door.edge.fitted
+        idle = now.touching & ~hindered & ~unsensed
+        idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))
+        diligent = idle_s <= START_S
+        met = self._met(np.where(apart, 0, now.waiting | block.conditions & _SLOWING), apart)
+        passed = self._faulty(now.edge_faulty & now.dead_man, apart)
+        return [
+            *excuses(met, diligent),
+            (passed & diligent, DEAD_MAN),
+            (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),
+            (unsensed, UNSENSED),
+        ]

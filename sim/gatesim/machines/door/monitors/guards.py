@@ -1,0 +1,115 @@
+"""The leaf must not be driven against a guard: one that has tripped, or is known to be faulty."""
+
+import numpy as np
+
+from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.monitors.base import Block, excuses
+from gatesim.monitors.causes import Cause
+from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
+from gatesim.monitors.memory import Accumulator, Gathered, Latch, Previous, Since
+from gatesim.plant import conditions
+
+REACTION_MS = 10.0
+
+FREEING = Cause(
+    "it was backing off from what its other edge had met, and that comes first",
+    "Keep the first 200 mm behind the gate clear.",
+)
+SETTING_DOWN = Cause(
+    "it was setting a slipping leaf down, and the floor pressed the edge", "Mend the brake."
+)
+
+_TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
+_PROBE_MM = 50.0  # a shorter move is no close
+_SLID_MM = 20.0  # on an applied brake, which no encoder can miss
+
+
+class Reaction(DoorMonitor):
+    name = "reaction"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
+        self._way = Previous()
+        self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
+
+    def observe(self, block: Block) -> None:
+        now, way = self.now, block["drive_direction"]
+        way = np.where(way == 0, self._way(way), way)  # for a drive that went off within the tick
+        reaction_ms = block["reaction_ms"]
+        faulty = (way < 0) & block.has(conditions.CLOSING_EDGE_FAULTY)
+        faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
+        # Passing a faulty edge under a held button is allowed, as long as it meets nobody.
+        held = np.where(way < 0, now.close.dead_man, now.open.dead_man)
+        passed_ms = self._passed(faulty & now.running & ~held, 1000 * self.tick_s)
+        late = (reaction_ms > 0) | (passed_ms > 0)
+        delays = self._delays(block.conditions & (conditions.BOARD_DOWN | conditions.SPIKE), ~late)
+        ahead = now.pressing & (block["contact_direction"] == way) | (block["position_mm"] < 0)
+        edge_ms = self._pressed(ahead & (reaction_ms > 0), 1000 * self.tick_s)
+        # The edge has its own two samples, even if the beam was passed for long before it.
+        beam_only = edge_ms <= REACTION_MS + 1e-6
+        self.keep_largest("reaction_ms", reaction_ms)
+        if late.any():
+            on_floor = now.caught & (block["position_mm"] < 0) & ~now.touching
+            # A spike spoils one sample, and with it the one before.
+            spiked = (delays & conditions.SPIKE != 0) & (np.maximum(reaction_ms, passed_ms) > 40)
+            shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
+            unless = [
+                *shared,
+                (held & (beam_only | faulty), DEAD_MAN),
+                (now.backing_off & beam_only, FREEING),
+                (on_floor, SETTING_DOWN),
+            ]
+            message = "the drive pushed on for {:.0f} ms after a safety device tripped"
+            self.forbid(block, reaction_ms > REACTION_MS + 1e-6, message, reaction_ms, unless)
+            message = "the drive ran on for {:.0f} ms toward an edge that was faulty"
+            unless = [*shared, (now.backing_off | now.touching & ~ahead, FREEING)]
+            self.forbid(block, passed_ms > REACTION_MS + 1e-6, message, passed_ms, unless)
+        self._judge_photocell(block)
+
+    def _judge_photocell(self, block: Block) -> None:
+        now, blind = self.now, block.has(conditions.BEAM_BLIND)
+        blind_s, run_s = self._blind(blind, self.tick_s), self._run(now.running, self.tick_s)
+        attended = now.close.dead_man | now.learning | now.backing_off | now.caught
+        closing = blind & now.running & (block["drive_direction"] < 0)
+        # A close that was warned of has its test before the warning.
+        untested = closing & ~attended & (blind_s > run_s + self.door.control.warning_s + _TEST_S)
+        closed_mm = self._untested(untested, -now.risen_mm)
+        message = "it closed {:.0f} mm on a photocell that would have failed its test"
+        self.forbid(block, closed_mm > _PROBE_MM, message, closed_mm)
+        unseen = closing & block.on("beam_blocked")
+        unless = block.excuses(conditions.BEAM_BLIND)
+        self.forbid(block, unseen, "it closed on through a blocked beam", None, unless)
+
+
+class KnownDefect(DoorMonitor):
+    """Once a brake has slid or a deaf edge has struck, only a held button may close the door."""
+
+    name = "known_defect"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._resets, self._released = Resets(self.tick_s), Since(self.tick_s)
+        self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
+        self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
+
+    def observe(self, block: Block) -> None:
+        now, live = self.now, block.on("drive_on")
+        applied = self._released(block.on("brake_released")) > 2 * self.door.braking_ms / 1000
+        # With the chain open, it could be the hand crank.
+        unseen = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
+        seen = ~block.has(unseen) & self.door.encoder.fitted
+        sliding = applied & seen & block.has(conditions.BRAKE_UNSOUND)
+        slid_mm = self._slid(sliding, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
+        struck = now.stalled & block.has(conditions.EDGE_DEAF) & (block["contact_force_N"] > PEAK_N)
+        shown = self._shown((slid_mm > _SLID_MM) | struck & seen, self._resets(block))
+        down = block.has(conditions.BOARD_DOWN)
+        rested_s = self._rested(shown & ~live & ~down, self.tick_s)
+        stored = self._stored(rested_s > STORING_S, ~shown)
+        lost = self._lost(shown & down & ~stored, ~shown)
+        attended = now.close.dead_man | now.learning | now.backing_off | now.caught
+        closing = shown & now.running & ~attended
+        closed_mm = self._closed(closing, -now.risen_mm * (block["drive_direction"] < 0))
+        message = "it closed {:.0f} mm by itself, after a defect of its brake or edge had shown"
+        self.forbid(block, closed_mm > _PROBE_MM, message, closed_mm, [(lost, NOT_STORED)])

@@ -1,0 +1,162 @@
+"""What the leaf's weight and the drive's strength can do: falls, lifted loads, jams and blows."""
+
+import math
+
+import numpy as np
+
+from gatemech.elements.hydraulics import GRAVITY_M_S2
+from gatesim.machines.door.monitors.force import PEAK_N
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.monitors.axis import STILL_MM_S, HardStop
+from gatesim.monitors.base import Block, Excuse, excuses
+from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch
+from gatesim.plant import conditions
+
+FALL_MM = 300.0  # EN 12604
+LIFT_MM = 500.0  # assumed: nobody is hurt by letting go from this height
+LOCKED_N, LOCKED_S = 200.0, 3.0
+
+NO_ENCODER = Cause("the door has no encoder to show it", "Fit an encoder.")
+UNPLACED = Cause(
+    "the door had not met a limit since it lost its place, so it did not know its own weight",
+    "Run it to one end after each power cut.",
+)
+HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
+IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
+MOMENTUM = Cause(
+    "the leaf was stopped dead while it ran, and the rotor's momentum went into the link",
+    "Fit a slipping clutch, or a stronger pin.",
+)
+FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
+UNSEEN = Cause("the jam began as the drive was stopping", "Inspect the link after any jam.")
+
+_LOST_PLACE = (
+    conditions.BOARD_DOWN
+    | conditions.ENCODER_WRONG
+    | conditions.OPEN_LIMIT_WRONG
+    | conditions.CLOSED_LIMIT_WRONG
+)
+_SEEN_S = 0.4  # of driving against a jam, after which a controller must know of it
+
+
+class Fall(DoorMonitor):
+    """A fall is a descent that the motor does not govern. It ends when the leaf stands."""
+
+    name = "fall"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._fallen = Accumulator()
+
+    def observe(self, block: Block) -> None:
+        now, sinking_mm_s = self.now, -block["speed_mm_s"]
+        loose = (block["drive_on"] == 0) | (sinking_mm_s > now.governed_mm_s)
+        loose |= sinking_mm_s + block["drive_speed_mm_s"] > now.governed_mm_s
+        loose |= block["drive_direction"] > 0
+        fallen_mm = self._fallen(sinking_mm_s > 0, loose * sinking_mm_s * self.tick_s)
+        self.keep_largest("fall_mm", fallen_mm)
+        if (exceeded := loose & (fallen_mm > FALL_MM)).any():
+            # What only a fall arrest can hold is no excuse for a door that has none.
+            unless = _loose(block, now) if self.door.fall_arrest.fitted else []
+            self.forbid(block, exceeded, "the leaf fell {:.0f} mm, over 300 mm", fallen_mm, unless)
+
+
+def _loose(block: Block, now: Situation) -> list[Excuse]:
+    """Why neither brake nor motor could hold the leaf."""
+    parted = excuses(now.unheld & conditions.LINK_PARTED)
+    helpless = (now.undriven != 0) | block.has(conditions.ENCODER_WRONG)
+    # A motor that gives all it has may still be too weak for the load.
+    helpless |= block.has(conditions.BRAKE_OVERLOADED) & block.on("drive_on")
+    return parted + excuses(now.unheld, helpless) + block.excuses(conditions.CONTACTOR_HELD)
+
+
+class LooseHardStop(HardStop):
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation.door.creep_speed_mm_s)
+        self._now = situation
+
+    def _loose(self, block: Block) -> list[Excuse]:
+        return _loose(block, self._now) if block.on("hard_stop_mm_s").any() else []
+
+
+class Overload(DoorMonitor):
+    """Its limit is the description's, so a looser setting on the board does not move it."""
+
+    name = "overload"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        door = self.door
+        self._places_mm = tuple(door.places_mm)
+        self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
+        self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
+        self._in_run, self._in_all, self._unplaced = Accumulator(), Accumulator(), Latch(True)
+
+    def observe(self, block: Block) -> None:
+        now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
+        lost = block.has(_LOST_PLACE)
+        at_end = (position_mm < 1) | (position_mm > now.actual.travel_mm - 1)
+        unplaced = self._unplaced(lost, at_end & ~block.on("drive_on"))
+        heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
+        lifted_mm = self._in_all(heavy, now.risen_mm)
+        # Where its place is unknown, only more than its greatest weight can show as a load.
+        plain = heavy & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
+        run_mm = self._in_run(plain & now.running, now.risen_mm)
+        if (exceeded := (lifted_mm > LIFT_MM) & now.running & (now.risen_mm > 0)).any():
+            unless = [
+                (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
+                *block.excuses(conditions.ENCODER_WRONG),
+                (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
+                (~plain, UNPLACED),
+                (run_mm <= LIFT_MM, IN_STEPS),
+            ]
+            message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"
+            self.forbid(block, exceeded, message, lifted_mm, unless)
+
+
+class Jam(DoorMonitor):
+    """A leaf that cannot move gets no more force than its pin allows, and none is left on it."""
+
+    name = "jam"
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation)
+        self._pin_N = self.door.pin.allowed_force_N if self.door.pin else math.inf
+        self._seizes, self._starts = Begins(), Begins()
+        self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
+        self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
+
+    def observe(self, block: Block) -> None:
+        now, link_N, jammed = self.now, block["link_force_N"], block.has(conditions.LOAD_LOCKED)
+        blocked = jammed | now.edge_blind & (block["contact_force_N"] > PEAK_N)
+        released, starts = block.on("brake_released"), self._starts(now.running)
+        rolling = released | (np.abs(block["drive_speed_mm_s"]) > STILL_MM_S)
+        struck = self._seizes(jammed) & rolling | block.has(conditions.EDGE_DEAF) & now.pushing
+        eased = (np.abs(link_N) < self._pin_N) & starts
+        struck = self._struck(struck, ~blocked | eased)
+        freeing = self._freeing(jammed & now.touching, ~blocked)
+        driven_s = self._driven(blocked & now.running, self.tick_s)
+        # The weight on the link is no locked force, and nor is the lack of it.
+        hanging_N = block["hanging_N"]
+        beyond_N = np.maximum(link_N - np.maximum(hanging_N, 0), np.minimum(hanging_N, 0) - link_N)
+        beyond_N -= now.actual.load.friction_N * now.actual.load.stiction_ratio
+        strained = blocked & (beyond_N > LOCKED_N)
+        known = self._known(jammed & (driven_s > _SEEN_S) | now.stalled, ~blocked)
+        met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
+        locked_s = self._locked(strained & ~now.running, self.tick_s)
+        if not blocked.any():
+            return
+        blind = [(blocked & (not self.door.encoder.fitted), NO_ENCODER)]
+        blind += block.excuses(conditions.ENCODER_WRONG | conditions.CONTACTOR_HELD)
+        message = f"a blocked leaf got {{:.0f}} N, over the {self._pin_N:.0f} N that its pin allows"
+        unless = [(struck, MOMENTUM), (freeing, FREEING), *blind]
+        self.forbid(block, blocked & (np.abs(link_N) > self._pin_N), message, abs(link_N), unless)
+        unless = [
+            *excuses(met),
+            *blind,
+            (~known & jammed, UNSEEN),
+            (~known, CAUSES[conditions.EDGE_DEAF]),
+        ]
+        message = "{:.0f} N stayed locked in the link of a blocked leaf"
+        self.forbid(block, locked_s > LOCKED_S, message, beyond_N, unless)

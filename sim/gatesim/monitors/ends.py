@@ -1,0 +1,50 @@
+"""Is the load where the firmware says that it is?"""
+
+from gatemech.description.base import Actuator
+from gatesim.monitors.base import Block, Monitor
+from gatesim.monitors.causes import Cause
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.plant import conditions
+
+FIRST_START = Cause(
+    "the limit was wrong from the first power-up, and nothing had moved yet",
+    "Commission it with `learn`, or check each input with `inputs`.",
+)
+ONLY_WITNESS = Cause("the limit was wrong, and no sound encoder could deny it", "Fit an encoder.")
+
+_NOTICE_S = 0.75  # for a load that leaves its end unasked: the worst switch bounces 0.5 s
+
+
+class TrueEnd(Monitor):
+    """`open` and `closed` are reported only within `within_mm` of that end, or beyond it."""
+
+    name = "true_end"
+
+    def __init__(self, actual: Actuator, tick_s: float, within_mm: float) -> None:
+        super().__init__()
+        self._tick_s = tick_s
+        self._within_mm = within_mm
+        self._travel_mm = actual.travel_mm
+        self._has_encoder = actual.encoder.fitted
+        self._memories = {
+            state: (Begins(), Accumulator(), Since(tick_s), Latch(True))
+            for state in ("open", "closed")
+        }
+
+    def observe(self, block: Block) -> None:
+        position_mm = block["position_mm"]
+        for state, short_mm, limit in (
+            ("open", self._travel_mm - position_mm, conditions.OPEN_LIMIT_WRONG),
+            ("closed", position_mm, conditions.CLOSED_LIMIT_WRONG),
+        ):
+            begins, lasting, since, first = self._memories[state]
+            lies = since(block.has(limit)) < _NOTICE_S
+            from_start = first(block.never, ~lies | block.on("brake_released"))
+            reported = block.reports(state)
+            wrong = reported & (short_mm > self._within_mm)
+            exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)
+            if exceeded.any():
+                alone = block.has(conditions.ENCODER_WRONG) | (not self._has_encoder)
+                unless = (from_start, FIRST_START), (lies & alone, ONLY_WITNESS)
+                message = f"it reported {state} {{:.0f}} mm short of that end"
+                self.forbid(block, exceeded, message, short_mm, unless)
