@@ -50,7 +50,7 @@ def test_a_designed_door_passes_size_and_completes_a_cycle(gatedrive, designed, 
 
 def test_the_designer_never_makes_a_door_close_faster(designed):
     # The edge of this one allows a speed between the usual closing speed and the rated one.
-    door = load_description(designed(door_of(400)))
+    door = load_description(designed(door_of(400) + "\n[relays]\ndrop_out_ms = 0\n"))
     assert door.control.close_speed_mm_s is None
     firmware_mm_s = derive_settings(door)["close_speed_um_s"] / 1000
     assert closing_speed_mm_s(door) == pytest.approx(firmware_mm_s, abs=0.001)

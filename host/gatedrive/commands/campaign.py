@@ -11,7 +11,7 @@ from gatedrive.output import finish, print_json, with_progress, writing
 from gatemech.errors import InputError
 
 MOST_RUNS = 10_000_000
-MOST_SHRUNK = 10
+MOST_SHRUNK = 20
 
 
 def command(
@@ -40,20 +40,25 @@ def command(
     numbers = _shard(shard, runs)
     description = load_description(drive)
     tally = Tally(*machine_of(description).reach(description))
-    failures: list[dict[str, Any]] = []
+    failures: dict[int, dict[str, Any]] = {}
     results = run_campaign(description, seed, numbers, jobs)
     for run in with_progress(results, len(numbers), "Campaign"):
         tally.add(run)
-        if not run.violations:
-            continue
-        path = None
-        if len(failures) < MOST_SHRUNK:
-            path = out / f"{description.machine}-seed{seed}-run{run.number}.toml"
-            with writing(path) as file:
-                file.write(shrink(description, run.keys, run.violations[0]).to_toml())
-        found = [violation.to_json() for violation in run.violations]
-        failures.append({"run": run.number, "violations": found, "file": path and str(path)})
-    for run in tally.worst_runs() if residuals else ():
+        if run.violations:
+            found = [violation.to_json() for violation in run.violations]
+            failures[run.number] = {"run": run.number, "violations": found, "file": None}
+    failure_kinds: list[dict[str, Any]] = []
+    for kind in tally.failure_kinds():
+        number, path = kind.worst_run.number, None
+        if len(failure_kinds) < MOST_SHRUNK:
+            # One run can be the worst of two kinds, and each needs its own shrinking.
+            again = f"-{len(failure_kinds) + 1}" * bool(failures[number]["file"])
+            path = str(out / f"{description.machine}-seed{seed}-run{number}{again}.toml")
+            with writing(Path(path)) as file:
+                file.write(shrink(description, kind.worst_run.keys, kind.worst).to_toml())
+            failures[number]["file"] = failures[number]["file"] or path
+        failure_kinds.append(kind.to_json() | {"file": path})
+    for run in (kind.worst_run for kind in tally.residual_kinds() if residuals):
         with writing(
             out / f"{description.machine}-seed{seed}-run{run.number}-residual.toml"
         ) as file:
@@ -66,8 +71,9 @@ def command(
         "runs": tally.runs,
         "residual_runs": tally.residual,
         "simulated_s": round(tally.simulated_s, 3),
-        "failures": failures,
-        "residual_risks": tally.residual_kinds(),
+        "failures": list(failures.values()),
+        "failure_kinds": failure_kinds,
+        "residual_risks": [kind.to_json() for kind in tally.residual_kinds()],
         "coverage": tally.coverage(),
     }
     if json:

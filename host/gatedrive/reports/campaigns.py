@@ -18,13 +18,12 @@ def _never_met(coverage: dict[str, Any]) -> list[str]:
 
 
 def print_campaign(drive: str, summary: dict[str, Any]) -> None:
-    for failure in summary["failures"]:
-        if failure["file"]:
-            first = failure["violations"][0]
-            print(f"FAIL run {failure['run']}: {first['monitor']}: {first['message']}")
-            print(f"  replay: gatedrive sim {drive} {failure['file']}")
+    for kind in summary["failure_kinds"]:
+        print(f"FAIL in {kind['runs']} runs, worst run {kind['run']}: {kind['message']}")
+        if kind["file"]:
+            print(f"  replay: gatedrive sim {drive} {kind['file']}")
     for kind in summary["residual_risks"]:
-        print(f"RESIDUAL in {kind['runs']} runs, worst {kind['run']}: {kind['message']}")
+        print(f"RESIDUAL in {kind['runs']} runs, worst run {kind['run']}: {kind['message']}")
     coverage, runs, failed = summary["coverage"], summary["runs"], len(summary["failures"])
     if coverage["contact_share"] is not None:
         print(f"{100 * coverage['contact_share']:.0f} % of the runs made contact.")

@@ -29,7 +29,7 @@ class Snapshot:
         self._tick = simulation.model.tick
         file = io.BytesIO()
         pickler = pickle.Pickler(file, pickle.HIGHEST_PROTOCOL)
-        pickler.persistent_id = self._share  # type: ignore[method-assign,assignment]
+        pickler.persistent_id = self._share  # type: ignore[method-assign]
         pickler.dump(simulation)
         self._data = file.getvalue()
 
@@ -42,6 +42,6 @@ class Snapshot:
 
     def copy(self) -> Simulation:
         unpickler = pickle.Unpickler(io.BytesIO(self._data))
-        unpickler.persistent_load = self._shared.__getitem__  # type: ignore[method-assign,assignment]
+        unpickler.persistent_load = self._shared.__getitem__  # type: ignore[method-assign]
         simulation: Simulation = unpickler.load()
         return simulation

@@ -19,6 +19,8 @@ Column = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Bits = NDArray[np.int64]
 Rows = Mapping[str, Column]
+UNTRIED = "Hint, not simulated:"
+
 Excuse = tuple[Flags, Cause]  # the rows in which the cause stood
 
 
@@ -165,7 +167,7 @@ class Monitor:
         for (demand, cause), excess in ordered:
             if cause and demand not in risks:
                 worst = max(e.figure for (d, c), e in ordered if c and d == demand)
-                message = f"{demand.format(worst)}: {cause.state}. {cause.cure}"
+                message = f"{demand.format(worst)}: {cause.state}. {UNTRIED} {cause.cure}"
                 risks[demand] = ResidualRisk(
                     self.name, excess.time_s, message, demand, cause, worst
                 )

@@ -12,6 +12,7 @@ FIRST_START = Cause(
 )
 ONLY_WITNESS = Cause("the limit was wrong, and no sound encoder could deny it", "Fit an encoder.")
 
+_BOTH = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _NOTICE_S = 0.75  # for a load that leaves its end unasked: the worst switch bounces 0.5 s
 
 
@@ -45,6 +46,8 @@ class TrueEnd(Monitor):
             exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)
             if exceeded.any():
                 alone = block.has(conditions.ENCODER_WRONG) | (not self._has_encoder)
-                unless = (from_start, FIRST_START), (lies & alone, ONLY_WITNESS)
+                # At the other end, the other limit denies it.
+                denied = (short_mm > self._travel_mm - self._within_mm) & ~block.has(_BOTH & ~limit)
+                unless = (from_start & ~denied, FIRST_START), (lies & alone & ~denied, ONLY_WITNESS)
                 message = f"it reported {state} {{:.0f}} mm short of that end"
                 self.forbid(block, exceeded, message, short_mm, unless)

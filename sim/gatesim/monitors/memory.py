@@ -4,12 +4,15 @@ So each must be called exactly once for every block.
 """
 
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gatesim.monitors.base import Bits, Block, Column, Flags, Stimulus
 from gatesim.plant.compiled import entry
+
+Values = TypeVar("Values", Column, Flags, Bits)
 
 
 @entry
@@ -90,7 +93,7 @@ class Previous:
     def __init__(self, initial: float = 0) -> None:
         self._last = initial
 
-    def __call__(self, column: NDArray[np.generic]) -> NDArray[np.generic]:
+    def __call__(self, column: Values) -> Values:
         shifted = np.empty_like(column)
         shifted[0], shifted[1:] = self._last, column[:-1]
         self._last = column[-1].item()

@@ -26,13 +26,15 @@ class Advice:
 
 
 def _exceeded(result: RunResult) -> set[tuple[str, str]]:
-    return {limit_of(found) for found in (*each_violation(result), *result.residual_risks)}
+    return {
+        limit_of(found) for found in (*each_violation(result.violations), *result.residual_risks)
+    }
 
 
 def _no_worse(after: RunResult, before: RunResult) -> bool:
-    failed = {limit_of(violation) for violation in each_violation(before)}
+    failed = {limit_of(violation) for violation in each_violation(before.violations)}
     return _exceeded(after) <= _exceeded(before) and all(
-        limit_of(violation) in failed for violation in each_violation(after)
+        limit_of(violation) in failed for violation in each_violation(after.violations)
     )
 
 

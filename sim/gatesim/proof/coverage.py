@@ -6,15 +6,22 @@ from itertools import product
 from typing import Any
 
 from gatesim.engine.result import Verdict
-from gatesim.monitors.base import ResidualRisk
+from gatesim.monitors.base import ResidualRisk, Violation
+from gatesim.monitors.causes import Cause
 from gatesim.proof.campaign import Run
+from gatesim.proof.findings import each_violation, harm, limit_of
 
 
 @dataclass
-class _Kind:
+class Kind:
+    """The runs that exceeded one limit, for one cause if they are residual."""
+
     runs: int
-    worst: ResidualRisk
+    worst: Violation
     worst_run: Run
+
+    def to_json(self) -> dict[str, Any]:
+        return self.worst.to_json() | {"runs": self.runs, "run": self.worst_run.number}
 
 
 class Tally:
@@ -26,7 +33,7 @@ class Tally:
         self.simulated_s = 0.0
         self._modes, self._stimuli = modes, stimuli
         self._met: set[tuple[str, str]] = set()
-        self._kinds: dict[tuple[str, str], _Kind] = {}
+        self._kinds: dict[tuple[tuple[str, str], Cause | None], Kind] = {}
 
     def add(self, run: Run) -> None:
         self.runs += 1
@@ -36,28 +43,26 @@ class Tally:
         if run.made_contact is not None:
             self.contacts = (self.contacts or 0) + run.made_contact
         self._met |= run.met
-        for risk in run.residual_risks:
-            kind = self._kinds.setdefault((risk.demand, risk.cause.state), _Kind(0, risk, run))
+        for found in (*each_violation(run.violations), *run.residual_risks):
+            cause = found.cause if isinstance(found, ResidualRisk) else None
+            kind = self._kinds.setdefault((limit_of(found), cause), Kind(0, found, run))
             kind.runs += 1
-            if risk.figure > kind.worst.figure:
-                kind.worst, kind.worst_run = risk, run
+            if harm(found) < harm(kind.worst):
+                kind.worst, kind.worst_run = found, run
 
     @property
     def verdict(self) -> Verdict:
         return "fail" if self.failed else "residual" if self.residual else "pass"
 
-    def residual_kinds(self) -> list[dict[str, Any]]:
-        """One for each limit and cause, with its worst run. The most frequent comes first."""
-        kinds = sorted(self._kinds.values(), key=lambda kind: -kind.runs)
-        return [
-            kind.worst.to_json() | {"runs": kind.runs, "run": kind.worst_run.number}
-            for kind in kinds
-        ]
+    def failure_kinds(self) -> list[Kind]:
+        return self._worst_first(residual=False)
 
-    def worst_runs(self) -> list[Run]:
-        return list(
-            {kind.worst_run.number: kind.worst_run for kind in self._kinds.values()}.values()
-        )
+    def residual_kinds(self) -> list[Kind]:
+        return self._worst_first(residual=True)
+
+    def _worst_first(self, residual: bool) -> list[Kind]:
+        kinds = (kind for (_, cause), kind in self._kinds.items() if bool(cause) == residual)
+        return sorted(kinds, key=lambda kind: harm(kind.worst))
 
     def coverage(self) -> dict[str, Any]:
         # A machine that lists no kinds of action is held to those that were drawn.

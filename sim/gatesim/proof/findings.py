@@ -1,12 +1,11 @@
 """Sorts the failures and residual risks of many cases into kinds, worst first."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from gatesim.engine.cases import Case
-from gatesim.engine.result import RunResult
 from gatesim.monitors.base import ResidualRisk, Violation
 from gatesim.proof.verdicts import Verdict
 
@@ -16,6 +15,7 @@ _HARM = (
     ("fall", ""),
     ("force", ""),
     ("trapped", ""),
+    ("true_end", ""),
     ("reaction", ""),
     ("uncommanded_movement", ""),
     ("overload", ""),
@@ -52,9 +52,9 @@ class Finding:
         }
 
 
-def each_violation(result: RunResult) -> Iterator[Violation]:
+def each_violation(violations: Iterable[Violation]) -> Iterator[Violation]:
     """One for each limit: a monitor joins all that it saw exceeded into one message."""
-    for violation in result.violations:
+    for violation in violations:
         if isinstance(violation, ResidualRisk):
             yield violation
         else:
@@ -76,7 +76,8 @@ def _measure(found: Violation) -> tuple[float, str]:
     return (found.figure if isinstance(found, ResidualRisk) else figure), unit
 
 
-def _harm(found: Violation) -> tuple[int, str, str, float]:
+def harm(found: Violation) -> tuple[int, str, str, float]:
+    """The worst sorts first."""
     figure, unit = _measure(found)
     keys = ((found.monitor, unit), (found.monitor, ""))
     ranks = (rank for rank, key in enumerate(_HARM) if key in keys)
@@ -87,7 +88,7 @@ def findings_of(verdicts: Sequence[Verdict]) -> list[Finding]:
     """The failures, and then the residual risks."""
     kinds: dict[tuple[object, ...], list[tuple[Violation, Verdict]]] = {}
     for verdict in verdicts:
-        for violation in each_violation(verdict.result):
+        for violation in each_violation(verdict.result.violations):
             # What cures a healthy machine may not cure a faulty one, so the two are kept apart.
             key: tuple[object, ...] = (False, limit_of(violation), verdict.case.has_fault)
             kinds.setdefault(key, []).append((violation, verdict))
@@ -96,7 +97,7 @@ def findings_of(verdicts: Sequence[Verdict]) -> list[Finding]:
             kinds.setdefault(key, []).append((risk, verdict))
     findings = []
     for key, members in kinds.items():
-        worst, first = min(members, key=lambda member: _harm(member[0]))
+        worst, first = min(members, key=lambda member: harm(member[0]))
         others = {id(verdict): verdict for _, verdict in members if verdict is not first}
         findings.append(Finding(worst, bool(key[0]), (first, *others.values())))
-    return sorted(findings, key=lambda finding: (finding.residual, _harm(finding.worst)))
+    return sorted(findings, key=lambda finding: (finding.residual, harm(finding.worst)))

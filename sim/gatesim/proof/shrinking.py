@@ -8,11 +8,12 @@ from gatemech.errors import InputError
 from gatesim.engine.scenario import Keys, Scenario
 from gatesim.machines.lookup import make_scenario, simulate
 from gatesim.monitors.base import Violation
+from gatesim.proof.findings import each_violation, limit_of
 
 
 def shrink(description: Description, keys: Keys, violation: Violation) -> Scenario:
-    """The result still violates the same monitor."""
-    shrunk = True
+    """The result still exceeds the same limit."""
+    shrunk, limit = True, limit_of(violation)
     while shrunk:
         shrunk = False
         for simpler in _simpler(keys, violation.time_s):
@@ -20,7 +21,7 @@ def shrink(description: Description, keys: Keys, violation: Violation) -> Scenar
                 found = simulate(description, make_scenario(description, simpler)).violations
             except InputError:
                 continue
-            if same := [other for other in found if other.monitor == violation.monitor]:
+            if same := [one for one in each_violation(found) if limit_of(one) == limit]:
                 keys, violation, shrunk = simpler, same[0], True
                 break
     return make_scenario(description, keys)

@@ -2,13 +2,16 @@
 
 import importlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gatemech.description.base import Description
 from gatesim.rigs.base import Rig
+
+if TYPE_CHECKING:  # opening a serial port must stay quick
+    from gatemech.description.base import Description
 
 
 def open_rig(
-    name: str, description: Description, image: Path | None = None, board: str = "pico"
+    name: str, description: "Description", image: Path | None = None, board: str = "pico"
 ) -> Rig:
     """Open `cpython`, `micropython`, `standin`, `rp2040` (with `image`), or a serial port."""
     if name.lower() == "cpython":

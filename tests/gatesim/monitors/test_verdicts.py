@@ -74,7 +74,9 @@ def test_a_lasting_force_fails_whatever_was_pressed_before():
     assert Play(start=800).touch().act(press="step", for_s=0.01).drive(ALARM, 6).failed == {"force"}
 
 
-@pytest.mark.parametrize("cause", [{"press": "stop"}, {"fault": "power_loss"}, {"fault": "jam"}])
+@pytest.mark.parametrize(
+    "cause", [{"press": "stop"}, {"fault": "power_loss"}, {"press": "emergency"}]
+)
 def test_it_is_residual_while_the_door_must_wait_and_fails_once_step_is_ignored(cause):
     play = Play(start=800).touch().act(**cause, for_s=0.2).drive(ALARM, 7)
     result = play.simulation.result()
@@ -150,10 +152,11 @@ def test_a_wrong_limit_must_not_shut_people_in():
 
 def test_a_fall_is_residual_only_while_the_motor_could_not_catch_it():
     def falling():
-        return Play(start=600, set={"fall_arrest.trip_speed_mm_s": 2000}).act(fault="brake_worn")
+        play = Play(start=600, set={"fall_arrest.trip_speed_mm_s": 2000})
+        return play.act(fault="brake_worn", size_percent=20)
 
-    assert falling().drive(0, 1.1).found == ({"fall"}, set())
-    assert falling().act(press="emergency", for_s=9).drive(0, 1.1).found == (set(), {"fall"})
+    assert falling().drive(0, 1).found == ({"fall"}, set())
+    assert falling().act(press="emergency", for_s=9).drive(0, 1).found == (set(), {"fall"})
 
 
 def test_nothing_closes_against_a_held_open_contact_or_on_a_blind_photocell():
@@ -161,3 +164,49 @@ def test_nothing_closes_against_a_held_open_contact_or_on_a_blind_photocell():
     assert play.move(DOWN, 2).failed == {"uncommanded_movement"}
     play = Play(start="open").act(fault="beam_stuck_clear").drive(0, 9).act(press="close")
     assert play.move(DOWN, 2).failed == {"reaction"}
+
+
+def test_a_learn_that_was_stopped_excuses_nothing():
+    play = Play(start="open").act(console="learn").drive(0, 1).act(console="stop").drive(0, 1)
+    assert play.act(console="close").move(DOWN, 2).failed == {"uncommanded_movement"}
+
+
+def test_driving_through_the_brake_is_movement():
+    play = Play(start=1500).act(fault="brake_worn", size_percent=60).act(beam="blocked")
+    assert "reaction" in play.act(press="close").drive(ON | REVERSE, 2, 30000).failed
+
+
+def test_a_command_is_for_one_way_and_one_touch():
+    assert Play(start=900).drive(0, 4).act(press="close").move(UP, 4).failed == {
+        "uncommanded_movement"
+    }
+    play = Play(start=800).touch().move(UP | WARNING, 5, 6000).drive(WARNING, 0.1)
+    assert "nobody had asked" in play.move(DOWN | WARNING, 1).simulation.violations[0].message
+
+
+@pytest.mark.parametrize("command", [{"press": "close"}, {"press": "step"}, {"console": "open"}])
+def test_every_command_to_a_dead_drive_needs_an_answer(command):
+    play = Play(start=900).act(fault="drive_dead").act(**command)
+    assert play.drive(0, 15).failed == {"unanswered"}
+
+
+def test_a_deaf_edge_excuses_the_blow_but_not_the_pushing_on():
+    play = Play(start=760).act(fault="edge_deaf").act(obstacle_mm=700).act(press="close")
+    assert "force" in play.move(DOWN | FAULT_LAMP, 9).failed
+
+
+def test_a_late_brake_that_holds_is_no_licence_to_move():
+    play = Play(start="open").act(fault="brake_late", size_ms=30).drive(0, 5)
+    assert play.move(DOWN | WARNING, 2).failed == {"uncommanded_movement"}
+
+
+def test_a_hindrance_does_not_excuse_the_dawdling_before_it():
+    play = Play(start=800).touch().drive(ALARM, 1.2).act(press="stop")
+    assert play.drive(ALARM, 6).failed == {"force"}
+
+
+def test_pauses_of_its_own_do_not_excuse_lifting_a_load():
+    play = Play().act(extra_load_kg=75).act(press="open")
+    for _ in range(3):
+        play.move(UP, 2.2, 35000).drive(0, 0.1)
+    assert "overload" in play.failed

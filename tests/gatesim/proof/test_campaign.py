@@ -66,7 +66,7 @@ def test_a_failure_is_shrunk_replays_and_lies_in_one_shard(gatedrive, tmp_path):
         f["violations"] for f in whole["failures"]
     ]
     assert (whole["passed"], whole["verdict"]) == (False, "fail")
-    replay = Path(whole["failures"][0]["file"])
+    replay = Path(whole["failure_kinds"][0]["file"])
     assert replay.read_text().count("[[event]]") == 2
     done = gatedrive("sim", door, replay)
     assert (done.returncode, "above 400 N" in done.stdout) == (1, True)

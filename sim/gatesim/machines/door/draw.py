@@ -55,7 +55,7 @@ class _Dice:
         if random.random() < 0.25:
             changes["control.region"] = "us"
         trunk = {"set": changes, "actual": self._tolerances()}
-        events = []
+        events: list[Keys] = []
         if random.random() < 0.1:
             load_kg = round(random.uniform(0.2, 2.5) * door.control.overload_kg)
             events.append({"at_s": 0.5, "extra_load_kg": load_kg})
@@ -186,7 +186,7 @@ class _Dice:
         line = {"goto": f"goto {random.randrange(101)}", "set": self._setting()}.get(word, word)
         events = [when | {"console": line}]
         if word == "learn":
-            held = {"press": "open", "for_s": round(random.uniform(0.5, 8), 3)}
+            held: Keys = {"press": "open", "for_s": round(random.uniform(0.5, 8), 3)}
             events.append({"at_s": round(at_s + random.uniform(0.05, 0.5), 3), **held})
         return events
 

@@ -8,7 +8,7 @@ from gatemech.description.weir import Machine
 from gatesim.machines.weir.scenario import Expect
 from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
-from gatesim.monitors.memory import Accumulator
+from gatesim.monitors.memory import Accumulator, Latch
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import Duty
@@ -29,6 +29,7 @@ class Flood(Duty):
     def __init__(self, actual: Machine, tick_s: float) -> None:
         super().__init__(actual, tick_s, 1)
         self._float_mm = actual.float_mm
+        self._automatic = Latch()
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -36,7 +37,13 @@ class Flood(Duty):
         return high, high & ~self._near_its_end(block)
 
     def _hindrances(self, block: Block) -> Bits:
-        return super()._hindrances(block) | block.conditions & conditions.OVERRIDE_DEAF
+        # In automatic mode a sound level sensor can stand in for the float.
+        chosen = block.typed("auto") | block.on("step_pressed")
+        left = block.typed("open", "close", "goto", "stop", "manual") | block.reports("fault")
+        left |= block.on("open_pressed") | block.on("close_pressed")
+        left |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN)
+        covered = self._automatic(chosen & ~left, left) & ~block.has(conditions.SENSOR_WRONG)
+        return super()._hindrances(block) | (block.conditions & conditions.OVERRIDE_DEAF) * ~covered
 
 
 class Disagreement(Lamp):

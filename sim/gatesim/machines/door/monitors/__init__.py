@@ -1,7 +1,7 @@
 """The monitors of a door or a sliding gate."""
 
 from gatemech.description.door import Machine
-from gatesim.machines.door.monitors.duty import Duty, Trapped
+from gatesim.machines.door.monitors.duty import DoorUnanswered, Duty, Trapped
 from gatesim.machines.door.monitors.force import (
     DYNAMIC_N,
     DYNAMIC_S,
@@ -27,7 +27,17 @@ _END_MM = 10  # before the place where its limit should operate, a door is not a
 
 def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     situation = Situation(described, actual, tick_s)
-    kinds = [Permits, Force, Reaction, Trapped, Duty, KnownDefect, Jam, LooseHardStop]
+    kinds = [
+        Permits,
+        Force,
+        Reaction,
+        Trapped,
+        Duty,
+        DoorUnanswered,
+        KnownDefect,
+        Jam,
+        LooseHardStop,
+    ]
     kinds += [Fall, Overload] if described.is_vertical else []
     return [
         situation,  # first, as the others read it

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from gatesim.machines.door.monitors.force import START_S
+from gatesim.machines.door.monitors.force import START_S, STATIC_N
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S
-from gatesim.monitors.base import Block
+from gatesim.monitors.base import Block, Flags
+from gatesim.monitors.damage import Resets
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.plant import conditions
 
@@ -31,13 +33,17 @@ class Trapped(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
+        self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         now = self.now
         leaving = now.advancing_mm_s < -STILL_MM_S
-        asked = self._asked(now.asked_away & now.pressing, ~now.pressing | (now.free_s == 0))
-        asked = asked | now.held_away & (now.pressing | now.stalled)
+        known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
+        asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0))
+        # A door that cannot tell that it presses still has to follow the held button.
+        unfaulted = (block["contact_force_N"] > STATIC_N) & ~block.reports("fault")
+        asked = asked | now.held_away & (known | unfaulted & ~now.awaiting_button)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
         self.forbid(block, waited_s > START_S, message, waited_s)
@@ -47,7 +53,8 @@ class Trapped(DoorMonitor):
         message = "someone was pinned for {:.1f} s, and no warning sounded"
         self.forbid(block, silent_s > _ALARM_S, message, silent_s)
 
-        sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), block.never)
+        reset = self._resets(block) & ~block.reports("fault")
+        sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
         held = now.open.held(now.free_s)
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         barred = block.has(conditions.OPEN_LIMIT_WRONG) & sound & short & ~now.learning
@@ -89,3 +96,25 @@ class Duty(DoorMonitor):
         ignored_s = self._ignored(asked, self.tick_s)
         message = "open was pressed, and for {:.1f} s nothing moved and nothing said why"
         self.forbid(block, ignored_s > _ANSWER_S, message, ignored_s)
+
+
+class DoorUnanswered(Unanswered):
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(
+            situation.actual, situation.tick_s, _ANSWER_S + situation.door.control.warning_s
+        )
+        self._now = situation
+        self._stood = Latch()
+
+    def _refuses_rightly(self, block: Block) -> Flags:
+        now = self._now
+        held_open = now.open.held_s > 0.5
+        return block.on("beam_blocked") | block.on("edge_pressed") | held_open | now.awaiting_button
+
+    def _steps(self, block: Block, pressed: Flags) -> Flags:
+        # While it moves or warns, `step` means stop. So it must have stood before the press.
+        at_rest = block.reports("open") | block.reports("closed") | block.reports("stopped")
+        unpressed = self._now.step.up_s > 0
+        return pressed & self._stood(
+            at_rest & unpressed & ~pressed, ~at_rest & unpressed & ~pressed
+        )

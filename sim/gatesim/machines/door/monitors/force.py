@@ -23,6 +23,7 @@ UNSENSED = Cause(
 
 START_S = 2.0  # from a command to a leaf that moves
 
+_REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
 _MOVING_MM_S = 2.0
 _BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
@@ -45,7 +46,7 @@ class Force(DoorMonitor):
         self._unhelped, self._idle = Accumulator(), Accumulator()
         self._peak, self._met = Highest(), Gathered()
         self._struck: dict[Cause, Latch] = {}
-        self._sensed, self._faulty = Latch(), Latch()
+        self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -104,8 +105,10 @@ class Force(DoorMonitor):
         unsensed = ~sensed & self.door.edge.fitted
         idle = now.touching & ~hindered & ~unsensed
         idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))
-        diligent = idle_s <= START_S
         met = self._met(np.where(apart, 0, now.waiting | block.conditions & _SLOWING), apart)
+        # What comes after the controller has dawdled for no reason does not excuse it.
+        slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
+        diligent = (idle_s <= START_S) & ~slow
         passed = self._faulty(now.edge_faulty & now.dead_man, apart)
         return [
             *excuses(met, diligent),

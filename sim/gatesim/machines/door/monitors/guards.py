@@ -7,7 +7,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
-from gatesim.monitors.memory import Accumulator, Gathered, Latch, Previous, Since
+from gatesim.monitors.memory import Accumulator, Gathered, Latch, Previous
 from gatesim.plant import conditions
 
 REACTION_MS = 10.0
@@ -31,7 +31,7 @@ class Reaction(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
-        self._way = Previous()
+        self._way, self._forced = Previous(), Accumulator()
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -43,9 +43,12 @@ class Reaction(DoorMonitor):
         # Passing a faulty edge under a held button is allowed, as long as it meets nobody.
         held = np.where(way < 0, now.close.dead_man, now.open.dead_man)
         passed_ms = self._passed(faulty & now.running & ~held, 1000 * self.tick_s)
+        ahead = now.pressing & (block["contact_direction"] == way) | (block["position_mm"] < 0)
+        tripped = ahead & block.on("edge_pressed") | (way < 0) & block.on("beam_blocked")
+        # The plant times only a drive whose brake is released.
+        reaction_ms = reaction_ms + self._forced(now.forcing & tripped, 1000 * self.tick_s)
         late = (reaction_ms > 0) | (passed_ms > 0)
         delays = self._delays(block.conditions & (conditions.BOARD_DOWN | conditions.SPIKE), ~late)
-        ahead = now.pressing & (block["contact_direction"] == way) | (block["position_mm"] < 0)
         edge_ms = self._pressed(ahead & (reaction_ms > 0), 1000 * self.tick_s)
         # The edge has its own two samples, even if the beam was passed for long before it.
         beam_only = edge_ms <= REACTION_MS + 1e-6
@@ -64,7 +67,7 @@ class Reaction(DoorMonitor):
             message = "the drive pushed on for {:.0f} ms after a safety device tripped"
             self.forbid(block, reaction_ms > REACTION_MS + 1e-6, message, reaction_ms, unless)
             message = "the drive ran on for {:.0f} ms toward an edge that was faulty"
-            unless = [*shared, (now.backing_off | now.touching & ~ahead, FREEING)]
+            unless = [*shared, (now.backing_off, FREEING)]
             self.forbid(block, passed_ms > REACTION_MS + 1e-6, message, passed_ms, unless)
         self._judge_photocell(block)
 
@@ -90,18 +93,16 @@ class KnownDefect(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._resets, self._released = Resets(self.tick_s), Since(self.tick_s)
+        self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
     def observe(self, block: Block) -> None:
         now, live = self.now, block.on("drive_on")
-        applied = self._released(block.on("brake_released")) > 2 * self.door.braking_ms / 1000
         # With the chain open, it could be the hand crank.
         unseen = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
         seen = ~block.has(unseen) & self.door.encoder.fitted
-        sliding = applied & seen & block.has(conditions.BRAKE_UNSOUND)
-        slid_mm = self._slid(sliding, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
+        slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
         struck = now.stalled & block.has(conditions.EDGE_DEAF) & (block["contact_force_N"] > PEAK_N)
         shown = self._shown((slid_mm > _SLID_MM) | struck & seen, self._resets(block))
         down = block.has(conditions.BOARD_DOWN)

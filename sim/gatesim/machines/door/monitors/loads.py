@@ -29,15 +29,10 @@ MOMENTUM = Cause(
     "Fit a slipping clutch, or a stronger pin.",
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
-UNSEEN = Cause("the jam began as the drive was stopping", "Inspect the link after any jam.")
+UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link after any jam.")
 
-_LOST_PLACE = (
-    conditions.BOARD_DOWN
-    | conditions.ENCODER_WRONG
-    | conditions.OPEN_LIMIT_WRONG
-    | conditions.CLOSED_LIMIT_WRONG
-)
-_SEEN_S = 0.4  # of driving against a jam, after which a controller must know of it
+_LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_SEEN_S = 0.6  # of a driven motor that stands, after which a controller must know of the jam
 
 
 class Fall(DoorMonitor):
@@ -95,18 +90,19 @@ class Overload(DoorMonitor):
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
-        lost = block.has(_LOST_PLACE)
+        lost = block.has(conditions.BOARD_DOWN) | block.reports("fault") | now.learning
+        lost |= block.has(_LIMIT_WRONG) & ~now.running
         at_end = (position_mm < 1) | (position_mm > now.actual.travel_mm - 1)
         unplaced = self._unplaced(lost, at_end & ~block.on("drive_on"))
         heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         lifted_mm = self._in_all(heavy, now.risen_mm)
         # Where its place is unknown, only more than its greatest weight can show as a load.
         plain = heavy & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
-        run_mm = self._in_run(plain & now.running, now.risen_mm)
+        asked = block.typed("open", "step", "goto") | (now.any_up_s == 0) & ~now.running
+        run_mm = self._in_run(plain & ~asked, now.risen_mm)
         if (exceeded := (lifted_mm > LIFT_MM) & now.running & (now.risen_mm > 0)).any():
             unless = [
                 (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
-                *block.excuses(conditions.ENCODER_WRONG),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
                 (~plain, UNPLACED),
                 (run_mm <= LIFT_MM, IN_STEPS),
@@ -123,26 +119,32 @@ class Jam(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._pin_N = self.door.pin.allowed_force_N if self.door.pin else math.inf
-        self._seizes, self._starts = Begins(), Begins()
+        actual = situation.actual
+        floor_mm = -actual.edge.solid_mm * actual.edge.fitted - 0.1
+        self._stops_mm = floor_mm, actual.travel_mm + actual.limits.hard_stop_mm
+        self._seizes, self._faults = Begins(), Begins()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
 
     def observe(self, block: Block) -> None:
         now, link_N, jammed = self.now, block["link_force_N"], block.has(conditions.LOAD_LOCKED)
+        position_mm = block["position_mm"]
+        jammed = jammed | (position_mm > self._stops_mm[1]) | (position_mm < self._stops_mm[0])
         blocked = jammed | now.edge_blind & (block["contact_force_N"] > PEAK_N)
-        released, starts = block.on("brake_released"), self._starts(now.running)
-        rolling = released | (np.abs(block["drive_speed_mm_s"]) > STILL_MM_S)
+        motor_mm_s = np.abs(block["drive_speed_mm_s"])
+        rolling = block.on("brake_released") | (motor_mm_s > STILL_MM_S)
         struck = self._seizes(jammed) & rolling | block.has(conditions.EDGE_DEAF) & now.pushing
-        eased = (np.abs(link_N) < self._pin_N) & starts
+        eased = (np.abs(link_N) < self._pin_N) & now.starts
         struck = self._struck(struck, ~blocked | eased)
         freeing = self._freeing(jammed & now.touching, ~blocked)
-        driven_s = self._driven(blocked & now.running, self.tick_s)
+        driven_s = self._driven(blocked & now.running, self.tick_s * (motor_mm_s < 1))
         # The weight on the link is no locked force, and nor is the lack of it.
         hanging_N = block["hanging_N"]
         beyond_N = np.maximum(link_N - np.maximum(hanging_N, 0), np.minimum(hanging_N, 0) - link_N)
         beyond_N -= now.actual.load.friction_N * now.actual.load.stiction_ratio
         strained = blocked & (beyond_N > LOCKED_N)
-        known = self._known(jammed & (driven_s > _SEEN_S) | now.stalled, ~blocked)
+        named = self._faults(block.reports("fault")) & ~block.has(conditions.NO_TORQUE)
+        known = self._known(jammed & ((driven_s > _SEEN_S) | named) | now.stalled, ~blocked)
         met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
         locked_s = self._locked(strained & ~now.running, self.tick_s)
         if not blocked.any():

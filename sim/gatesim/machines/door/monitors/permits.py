@@ -5,6 +5,8 @@ that the firmware may have refused still permits a start for as long as one coul
 """
 
 import math
+from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +25,10 @@ _START_S = 2.5  # from a command to the start
 _NEXT_S = 1.2  # from rest to the next leg of the same job, such as a reversal
 _HEARD_S = 0.05  # for a command to be filtered or read
 _CLOSE_MM = 20.0  # a shorter move is no close
+_OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
+_MOST_LEGS = 8
 _HELD_S = 0.5
+_HARMLESS = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _CUT = conditions.BOARD_DOWN | conditions.CHAIN_OPEN | conditions.STOP_HELD
 
 
@@ -32,12 +37,10 @@ class Permits(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._since = {name: Since(self.tick_s) for name in ("typed", "asked", "ran", "live")}
-        names = "permitted", "announced", "lost", "warned", "held"
-        self._latches = {name: Latch() for name in names}
-        names_of_sums = "warning", "overdue", "unwarned", "against"
-        self._sums = {name: Accumulator() for name in names_of_sums}
-        self._starts, self._touches = Begins(), Begins()
+        self._since: dict[str, Since] = defaultdict(partial(Since, self.tick_s))
+        self._latches: dict[str, Latch] = defaultdict(Latch)
+        self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
+        self._goes_off, self._touches = Begins(), Begins()
         self._timer_from_s = 0 if self.door.control.auto_close_s else math.inf
         self._warning_s = self.door.control.warning_s
 
@@ -57,11 +60,8 @@ class Permits(DoorMonitor):
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
         unless += block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
 
-        # The brake may be worn, so a motor that turns against it counts too.
-        turning = block["motor_torque_Nm"] * block["drive_speed_mm_s"] > 0
-        moving = now.running | live & turning & (np.abs(block["drive_speed_mm_s"]) > 25)
-        starts = self._starts(moving)
-        ran_s = since["ran"](moving & ~starts)
+        moving, starts = now.running, now.starts
+        ran_s = since["ran"](moving & ~starts | self._goes_off(~live) & (block["t_s"] > _HEARD_S))
         fresh = (since["asked"](asked) < _START_S) | (ran_s < _NEXT_S)
         fresh |= now.learning & (now.any_up_s == 0)
         warning_s = self._sums["warning"](block.on("warning"), self.tick_s)
@@ -77,6 +77,36 @@ class Permits(DoorMonitor):
         late = overdue_s > STOP_S + 2 * self.door.braking_ms / 1000
         self.forbid(block, late, "the drive stayed on for {:.1f} s after a stop", overdue_s, unless)
         self._judge_closing(block, moving, starts, warning_s >= WARNING_S, unless)
+        self._judge_legs(block, asked, timed & (warning_s >= WARNING_S), unless)
+
+    def _judge_legs(self, block: Block, asked: Flags, timed: Flags, unless: list[Excuse]) -> None:
+        """A command is for one way, and for a few runs at most."""
+        now, since, latches = self.now, self._since, self._latches
+        free = now.learning | now.backing_off
+        legs = self._sums["legs"](~(asked | timed | now.learning), now.starts)
+        self.forbid(block, legs > _MOST_LEGS, "it ran {:.0f} times on one command", legs, unless)
+        either = block.typed("step", "goto") | (now.step.up_s == 0)
+        # A target that was overshot is reached from the other side.
+        aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
+        troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
+        troubled |= block.has(~_HARMLESS) | now.close.dead_man
+        up = either | troubled | block.typed("open") | (now.open.up_s == 0)
+        may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming | free
+        down = either | block.typed("close") | (now.close.up_s == 0)
+        down_s = since["down"](down)
+        may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
+        # Whoever was touched must not be touched again on the same command.
+        touched = now.pressing & (block["contact_direction"] < 0) & now.pushing
+        may_close &= down_s <= since["touched"](touched)
+        for name, allowed, moved_mm, least_mm in (
+            ("opened", may_open, np.maximum(0, now.risen_mm), _OPEN_MM),
+            ("closed", may_close | timed | free, np.maximum(0, -now.risen_mm), _CLOSE_MM),
+        ):
+            wrong = latches[name](now.starts & ~allowed, ~now.running)
+            driven = block["drive_direction"] * now.risen_mm > 0
+            wrong_mm = self._sums[name](wrong, moved_mm * driven)
+            message = f"it {name} {{:.0f}} mm, though nobody had asked for that way"
+            self.forbid(block, wrong_mm > least_mm, message, wrong_mm, unless)
 
     def _judge_closing(
         self, block: Block, moving: Flags, starts: Flags, warned: Flags, unless: list[Excuse]

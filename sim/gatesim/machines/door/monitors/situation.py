@@ -1,5 +1,7 @@
 """What several monitors need to know of each tick: who holds a button, and what hinders a move."""
 
+from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,9 +20,16 @@ _PRESS_S = 0.1  # a button that is down this long is pressed beyond doubt
 _DEAD_MAN_S = 1.0
 _LETTING_GO_S = 0.45  # from a released button to rest
 _MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
-_STALLED_N, _STALLED_S = 600.0, 0.15  # a push that no controller with an encoder can miss
+_FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
+_WAITING_S = 60.0  # for the button that commissioning needs
+# A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
+_STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
+_EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
+_TOO_HEAVY = conditions.SPRING_BROKEN | conditions.BRAKE_OVERLOADED
+# These show to a controller only when it drives.
+_HIDDEN = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.MOTOR_OPEN
 
 
 def _without_columns(holder: object) -> dict[str, Any]:
@@ -61,12 +70,12 @@ class Situation(Monitor):
         self.door, self.actual, self.tick_s = described, actual, tick_s
         self.open, self.close, self.step = (Button(n, tick_s) for n in ("open", "close", "step"))
         self.governed_mm_s = 1400 * described.rated_speed_m_s
-        names = "down", "stop", "hindered", "flood", "unheld", "dead", "unsound", "off", "learn"
-        self._since = {name: Since(tick_s) for name in names}
-        self._latches = {name: Latch() for name in ("learning", "aware", "caught", "backing")}
+        self._since: dict[str, Since] = defaultdict(partial(Since, tick_s))
+        self._latches: dict[str, Latch] = defaultdict(Latch)
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._touch, self._position = Begins(), Begins(), Previous()
-        self._stalled, self._backed = Accumulator(), Accumulator()
+        self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
+        self._faults = Begins()
 
     def __getstate__(self) -> dict[str, Any]:
         return _without_columns(self)
@@ -81,7 +90,12 @@ class Situation(Monitor):
 
     def _see_contact(self, block: Block) -> None:
         way = block["contact_direction"]
-        self.running = block.on("drive_on") & block.on("brake_released")
+        live, released = block.on("drive_on"), block.on("brake_released")
+        motor_mm_s = block["drive_speed_mm_s"]
+        turning = live & ~released & (block["motor_torque_Nm"] * motor_mm_s > 0)
+        self.forcing = self._forced(turning, np.abs(motor_mm_s) * self.tick_s) > _FORCED_MM
+        self.running = live & released | self.forcing
+        self.starts = self._start(self.running)
         self.touching = block.on("contact_force_N")
         self.pressing = self.touching & block.on("edge_pressed")
         self.advancing_mm_s = block["speed_mm_s"] * way
@@ -91,9 +105,14 @@ class Situation(Monitor):
         self.edge_faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
         self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self.dead_man = (way < 0) & self.close.dead_man | (way > 0) & self.open.dead_man
-        straining = self.pushing & (block["link_force_N"] * way > _STALLED_N)
-        stalled = self._stalled(straining, self.tick_s) > _STALLED_S
-        self.stalled = self._latches["aware"](stalled & self.door.encoder.fitted, ~self.touching)
+        hard = block["contact_force_N"] > _STALLED_N
+        stalled_s = self._stalled(self.pushing & hard, self.tick_s * (self.advancing_mm_s < 1))
+        stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
+        # So does a controller that names a fault while nothing else is wrong.
+        alone = block.conditions & ~_EDGES == 0
+        stalls |= self._faults(block.reports("fault")) & hard & alone
+        down = block.has(conditions.BOARD_DOWN)
+        self.stalled = self._latches["aware"](stalls, ~self.touching | down)
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -101,22 +120,28 @@ class Situation(Monitor):
         self.ready_s = since["down"](starting) - _READY_S
         self.typed_stop = block.typed("stop")
         self.stopped_s = since["stop"](block.has(conditions.STOP_HELD) | self.typed_stop)
+        way = block["contact_direction"]
+        pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
+        pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
+            | (block.conditions & _TOO_HEAVY) * pulls_in_vain
             | (self.ready_s < 0) * conditions.BOARD_DOWN
             | (self.stopped_s < _GAP_S) * conditions.STOP_HELD
         )
         self.free_s = since["hindered"](self.hindrances != 0)
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < 0.5
-        typed = block.typed("step") & ~self.flooded & (self.free_s > 0)
-        self.asked_away = self.step.pressed(self.free_s) | typed
-        way = block["contact_direction"]
+        typed = block.typed("step") | np.where(way < 0, block.typed("open"), block.typed("close"))
+        tapped = np.where(way < 0, self.open.pressed(self.free_s), self.close.pressed(self.free_s))
+        self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
+        self.asked_away |= self.step.pressed(self.free_s)
         self.held_away = (way < 0) & self.open.held(self.free_s)
         self.held_away |= (way > 0) & self.close.held(self.free_s)
         # What was stopped or cut off must not restart by itself, so it waits for a person.
-        goes = self._start(self.running) | self._touch(self.pressing) & self.running
-        waiting = self._awaiting(self.hindrances, self.asked_away | goes)
-        self.waiting = np.where(self.held_away, 0, waiting)
+        goes = self.starts | self._touch(self.pressing) & self.running
+        felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
+        waiting = self._awaiting(felt, self.asked_away | goes)
+        self.waiting = np.where(self.held_away, 0, waiting) | self.hindrances
 
     def _see_momentum(self, block: Block) -> None:
         """A leaf that ran away stays loose until it stands, or the motor governs it again."""
@@ -131,20 +156,37 @@ class Situation(Monitor):
     def _see_purposes(self, block: Block) -> None:
         latches, live = self._latches, block.on("drive_on")
         self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
-        # Commissioning ends when its button is let go.
+        # Commissioning runs only while a button is held, and ends when that is let go.
         begun = block.typed("learn")
-        let_go = (self.any_up_s > _LETTING_GO_S) & (self.any_up_s < self._since["learn"](begun))
-        self.learning = latches["learning"](begun, let_go | (self.ready_s < 0))
-        # The motor has taken over from a brake that does not hold, and has held the leaf since.
-        unsound = block.has(conditions.BRAKE_UNSOUND)
-        takes = (self._since["unsound"](unsound) < _MOMENTUM_S) & live & block.on("warning")
+        begun_s, held = self._since["learn"](begun), self.any_up_s < _LETTING_GO_S
+        over = ~held & ((self.any_up_s < begun_s) | (begun_s > _WAITING_S))
+        over |= (self.ready_s < 0) | (self.stopped_s == 0) & ~self.flooded
+        self.awaiting_button = latches["learning"](begun, over)
+        self.learning = self.awaiting_button & held
+        # The motor has taken over from a brake that let the leaf slide, and has held it since.
+        applied = self._since["released"](block.on("brake_released")) > self.door.braking_ms / 1000
+        self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
+        self.sliding &= np.abs(block["drive_speed_mm_s"]) > 1
+        takes = (self._since["slid"](self.sliding) < _MOMENTUM_S) & live & block.on("warning")
         self.caught = latches["caught"](takes, self._since["off"](live) > _MOMENTUM_S)
         position_mm = block["position_mm"]
         self.risen_mm = position_mm - self._position(position_mm)
         self.risen_mm[block["t_s"] < 1.5 * self.tick_s] = 0
-        met = self.touching & (block["contact_direction"] > 0)
-        after = latches["backing"](met, block.never)
-        self.backing_off = after & (self._backed(after & ~met, np.abs(self.risen_mm)) < BACK_OFF_MM)
+        self._see_backing_off(block)
+
+    def _see_backing_off(self, block: Block) -> None:
+        """A short run away from something that the leaf has met, or may have met."""
+        latches, moved_mm = self._latches, np.abs(self.risen_mm)
+        after = latches["backing"](self.touching, block.never)
+        met = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
+        # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
+        unclear = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
+        unclear |= conditions.LOW_VOLTAGE | conditions.MOTOR_OPEN | conditions.NO_SUPPLY
+        blocked = block.has(unclear) & self.running | block.has(_EDGES)
+        reason = met | (self._since["blocked"](blocked) < 3)
+        short = self._run(self.running, moved_mm) < BACK_OFF_MM
+        self.backing_off = latches["reason"](self.starts & reason, ~self.running) & short
+        self.backing_off &= not self.door.is_vertical
 
 
 class DoorMonitor(Monitor):

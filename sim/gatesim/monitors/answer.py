@@ -1,0 +1,53 @@
+"""A machine that is told to move and cannot must say so, at the fault lamp."""
+
+import numpy as np
+
+from gatemech.description.base import Actuator
+from gatesim.monitors.base import Block, Flags, Monitor
+from gatesim.monitors.memory import Accumulator, Latch, Since
+from gatesim.plant import conditions
+
+_PRESS_S = 0.1
+_READY_S = 0.6
+_WORDS = ("open", "close", "step", "goto", "learn", "reset", "stop", "auto", "manual", "test")
+_STUCK = conditions.IMMOBILE & ~conditions.BOARD_DOWN
+
+
+class Unanswered(Monitor):
+    name = "unanswered"
+
+    def __init__(self, actual: Actuator, tick_s: float, allowed_s: float) -> None:
+        super().__init__()
+        self._tick_s, self._allowed_s = tick_s, allowed_s
+        self._travel_mm = actual.travel_mm
+        self._near_mm = min(50, actual.travel_mm / 20)
+        self._held = {name: Accumulator() for name in ("open", "close", "step")}
+        self._deaf, self._asked, self._waited = Since(tick_s), Latch(), Accumulator()
+
+    def _refuses_rightly(self, block: Block) -> Flags:
+        """Flag the rows in which a command may be dropped for a reason that anyone can see."""
+        return block.on("override")
+
+    def _steps(self, block: Block, pressed: Flags) -> Flags:
+        """Flag the rows in which `step` asks for a move."""
+        return block.never
+
+    def observe(self, block: Block) -> None:
+        unheard = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
+        deaf = self._deaf(block.has(unheard) | (block["t_s"] < 1.5 * self._tick_s)) < _READY_S
+        pressed, busy = {}, block.typed(*_WORDS)
+        for name, held in self._held.items():
+            held_s = held(block.on(f"{name}_pressed"), self._tick_s)
+            pressed[name] = np.abs(held_s - _PRESS_S) < self._tick_s / 2
+            busy = busy | (held_s > 0) & (held_s < _PRESS_S)
+        position_mm = block["position_mm"]
+        asks = (pressed["open"] | block.typed("open")) & (
+            position_mm < self._travel_mm - self._near_mm
+        )
+        asks |= (pressed["close"] | block.typed("close")) & (position_mm > self._near_mm)
+        asks |= self._steps(block, pressed["step"] | block.typed("step"))
+        void = deaf | ~block.has(_STUCK) | block.on("fault_lamp") | self._refuses_rightly(block)
+        void |= np.abs(block["speed_mm_s"]) > 1
+        waited_s = self._waited(self._asked(asks & ~void, void | busy), self._tick_s)
+        message = "it could not follow a command, and showed no alarm for {:.0f} s"
+        self.forbid(block, waited_s > self._allowed_s, message, waited_s)
