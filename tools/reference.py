@@ -16,7 +16,12 @@ PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 MACHINES = ("door", "weir", "valve", "stand")
 DRIVES = ("contactors", "dc", "modbus", "modbus_pair")
 
-_KINDS = {faults.LATCHES: "latches", faults.RESCUE: "rescue", faults.NOTICE: "notice"}
+_KINDS = {
+    faults.LATCHES: "latches",
+    faults.RESCUE: "rescue",
+    faults.HOLD_ONLY: "hold only",
+    faults.NOTICE: "notice",
+}
 _GUARDS = {settings.FREE: "free", settings.SAFETY: "safety", settings.FIXED: "fixed"}
 
 _HEAD = """\
@@ -33,6 +38,7 @@ the wired stop button held for 3 s, clears a fault and moves nothing.
 |---|---|
 | latches | nothing moves until a reset |
 | rescue | latches, but the door's wired open button still opens it, hold-to-run at creep speed |
+| hold only | latches; the wired buttons still move the door either way, hold-to-run at creep speed |
 | notice | logged and shown; it stops nothing by itself |
 
 The other machines have no rescue. The [weir's](weir.md) float and the [valve's](valve.md)

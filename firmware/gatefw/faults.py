@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 LATCHES = 0  # nothing moves until a reset
 RESCUE = 1  # latches, but the wired open button still opens, hold-to-run at creep speed
 NOTICE = 2  # is logged and shown, and stops nothing by itself
+HOLD_ONLY = 3  # latches, but the wired buttons still move it either way, hold-to-run at creep speed
 
 SAFETY_CHAIN_OPEN = 1
 DRIVE_TRIP = 2
@@ -40,6 +41,8 @@ FRICTION_RISING = 24
 BRAKING_LONGER = 25
 SERVICE_DUE = 26
 TICK_LATE = 27
+PROTECTION_LOOSENED = 28
+BRAKE_WEAK = 29
 
 # fmt: off
 GENERAL: "tuple[Fault, ...]" = (
@@ -63,7 +66,7 @@ GENERAL: "tuple[Fault, ...]" = (
      "The load moved on the closed brake.", "Lining and air gap, before any use."),
     (BRAKE_STUCK, b"brake_stuck", LATCHES,
      "The brake did not open.", "Coil, rectifier, relay, air gap; phases."),
-    (BOTH_LIMITS, b"both_limits", LATCHES,
+    (BOTH_LIMITS, b"both_limits", RESCUE,
      "Both limits are operated.", "Switches and their common wire."),
     (LIMIT_NOT_RELEASED, b"limit_not_released", RESCUE,
      "The limit behind stays operated.", "That switch and its cable."),
@@ -97,5 +100,9 @@ GENERAL: "tuple[Fault, ...]" = (
      "The service interval has passed.", "Service it, then send `serviced`."),
     (TICK_LATE, b"tick_late", LATCHES,
      "The loop stalled during a move.", "Report what `info` prints."),
+    (PROTECTION_LOOSENED, b"protection_loosened", NOTICE,
+     "A safety setting is looser than was flashed.", "Set it back, or check it and flash."),
+    (BRAKE_WEAK, b"brake_weak", HOLD_ONLY,
+     "The brake failed a test, or stopped late.", "Lining, air gap, relay, DC-side switching."),
 )
 # fmt: on

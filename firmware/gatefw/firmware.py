@@ -8,7 +8,7 @@ from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.console.commands import Console
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import BRAKE_RELEASE, HEARTBEAT, Inputs, Outputs, Port
-from gatefw.settings import GENERAL, misfit
+from gatefw.settings import GENERAL, SAFETY, is_looser, misfit
 from gatefw.storage import records
 from gatefw.storage.journal import Journal
 
@@ -82,14 +82,20 @@ class Firmware:
             self._boot_ticks -= 1  # the first answer waits until every input has been judged
             return
         try:
+            # Storing comes first: it allocates, and a command may end the rest that allows it.
+            journal = self._journal
+            if (
+                journal.changed
+                or journal.state.changed
+                or self._leaving
+                or self.application.unsaved
+            ):
+                self._store()
             if self._leaving:
                 self.console.writer.send()  # what arrives now is for whatever runs next
             else:
                 self.console.poll()
-            application = self.application
-            if self._journal.changed or self._leaving or application.unsaved:
-                self._store()
-            if not self.table and not application.fault:
+            if not self.table and not self.application.fault:
                 self._load()  # the stand-in was reset by the wired button
         except BaseException as error:
             self._crash(error)
@@ -134,6 +140,7 @@ class Firmware:
             ),
             table,
         )
+        self._judge_settings()
         self.summary = (" application=%(application)s drive=%(drive)s" % settings).encode()
 
     def _adopt(self, application: Application, table: "tuple[Row, ...]") -> None:
@@ -185,6 +192,26 @@ class Firmware:
             setattr(self, name, None)
         heap.collect()
 
+    def note_setting(self, name: str, before: int) -> None:
+        """Remember what was flashed. It is saved with the settings, until the next flash."""
+        for row in self.table:
+            if row[0] == name and row[5] == SAFETY:
+                flashed = self.settings.setdefault("flashed", {}).setdefault(name, before)
+                self._judge_settings()
+                if is_looser(name, self.settings[name], flashed):
+                    self.application.note_anew(faults.PROTECTION_LOOSENED)
+
+    def _judge_settings(self) -> None:
+        settings = self.settings
+        self.application.stand_by(
+            faults.PROTECTION_LOOSENED,
+            any(is_looser(name, settings[name], was) for name, was in self._flashed().items()),
+        )
+
+    def _flashed(self) -> "dict[str, int]":
+        flashed: dict[str, int] = self.settings.get("flashed", {})
+        return flashed
+
     def save_settings(self) -> bytes:
         if not self.table:
             return b"settings try=flash"
@@ -206,6 +233,13 @@ class Firmware:
         if application.unsaved:
             self._keep_learned(application.unsaved)
             application.unsaved = None
+        state = self._journal.state
+        if state.changed:
+            try:
+                state.save()
+            except OSError:
+                application.note(faults.STORAGE)
+            application.note_stored()
         self._save_ms -= self.tick_ms
         if self._journal.changed and (self._save_ms <= 0 or self._leaving):
             self._save_ms = _SAVE_INTERVAL_MS
@@ -221,6 +255,9 @@ class Firmware:
 
     def _keep_learned(self, values: "dict[str, int]") -> None:
         self.settings.update(values)
+        for name in values:
+            self._flashed().pop(name, None)  # what was measured takes the place of what was flashed
+        self._judge_settings()
         self._learned.update(values)
         for name in _LEARNED_FOR:
             self._learned[name] = self.settings[name]

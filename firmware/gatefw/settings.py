@@ -57,6 +57,10 @@ AXIS: "tuple[Row, ...]" = (
     ("overload_um_s", "um/s", 10, 500_000, None, SAFETY, "extra slip that is an overload"),
     ("drag_um_s", "um/s", 10, _SPEED, None, SAFETY, "extra slip of a closed brake"),
     ("trim_percent", "%", 0, 100, 0, SAFETY, "speed error corrected per check"),
+    ("pull_percent", "%", 0, 1000, 0, SAFETY, "first pull, of the overload; 0: unbounded"),
+    ("link_ms", "ms", 0, 2000, 0, FIXED, "link's stretch over the motor's slip"),
+    ("backlash_um", "um", 0, 50_000, 0, FIXED, "play between motor and load"),
+    ("brake_test_um_s", "um/s", 0, _SPEED, 0, SAFETY, "slip that tests the brake; 0: off"),
     ("catch_slip", "", 0, 1, 0, FIXED, "lower the load if the brake slips"),
     ("set_down_um", "um", 0, 300_000, 0, SAFETY, "below closed, where the floor carries"),
     ("open_timeout_ms", "ms", 500, 3_600_000, None, SAFETY, "longest opening"),
@@ -84,6 +88,45 @@ _ORDERS = (
     ),
     ("creep_speed_um_s", "open_speed_um_s", "full_scale_um_s"),
 )
+
+# The way in which a safety setting protects more. Any change of another one counts as looser.
+_STRICTER_ABOVE = (
+    "slow_zone_um",
+    "creep_um",
+    "proving_mA",
+    "warning_ms",
+    "back_off_um",
+    "region_us",
+    "brake_test_um_s",
+)
+_STRICTER_BELOW = (
+    "speed_um_s",
+    "window_um",
+    "overtravel_um",
+    "timeout_ms",
+    "overrun_um",
+    "halt_ms",
+    "stop_ms",
+    "stall_mA",
+    "rollback_um",
+    "slip_um",
+    "stall_um",
+    "overload_um_s",
+    "drag_um_s",
+    "overload_slip_um_s",
+    "trip_torque_mNm",
+    "bypass_torque_mNm",
+)
+
+
+def is_looser(name: str, value: int, flashed: int) -> bool:
+    """Whether this value of a safety setting protects less than the one that was flashed."""
+    if name in _STRICTER_ABOVE:
+        return value < flashed
+    for ending in _STRICTER_BELOW:
+        if name.endswith(ending):
+            return value > flashed
+    return value != flashed
 
 
 def misfit(settings: "Settings", table: "tuple[Row, ...]") -> str:

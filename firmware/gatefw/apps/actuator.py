@@ -32,8 +32,8 @@ UNKNOWN = b"unknown"
 _RESET_PULSE_MS = const(240)
 _RESET_GRACE_MS = const(600)  # for the drive to drop its fault contact
 _COOLED_PERCENT = const(80)
-_HEAT = (faults.MOTOR_HOT, faults.MOTOR_DUTY)
-_POSITION_LOST = (
+HEAT = (faults.MOTOR_HOT, faults.MOTOR_DUTY)
+POSITION_LOST = (
     faults.ENCODER_DEAD,
     faults.WRONG_DIRECTION,
     faults.BOTH_LIMITS,
@@ -50,6 +50,9 @@ class Actuator(Application):
 
     fitted_switches = BUTTONS | LIMITS | SAFETY_CHAIN | DRIVE_READY | DRIVE_FAULT | THERMOSTAT
 
+    axis_type = Axis
+    trusts_limits = True
+
     def __init__(
         self,
         settings: "Settings",
@@ -60,7 +63,7 @@ class Actuator(Application):
     ) -> None:
         super().__init__(settings, inputs, outputs, journal)
         self.drive = drive
-        self.axis = Axis(settings, drive)
+        self.axis = self.axis_type(settings, drive)
         self.position = self.axis.position
         self.supervisor = supervisor = Supervisor(settings, self.axis, self.switches)
         self.thermal = Thermal(settings)
@@ -86,6 +89,8 @@ class Actuator(Application):
         drive = self.drive
         if operated & self.trip_switches or operated & LIMITS == LIMITS or drive.fault:
             self._trip(operated)
+        elif ~operated & drive.ready_switches and axis.phase >= PROVING:
+            axis.fail(faults.DRIVE_TRIP)
         axis.step(operated)
         if not axis.fault:
             slot = (self.slot + 1) % CHECK_TICKS
@@ -116,9 +121,12 @@ class Actuator(Application):
     def latch(self, fault: int) -> None:
         self.axis.fail(fault)
         self.axis.fault = 0
-        self.supervisor.excused = 0
+        self.supervisor.excuse(0)
         super().latch(fault)
-        if fault in _POSITION_LOST or not self.position.has_encoder:
+        self._distrust(fault)
+
+    def _distrust(self, fault: int) -> None:
+        if fault in POSITION_LOST or not (self.position.has_encoder or self.position.end):
             self.position.forget()
         elif fault == faults.SAFETY_CHAIN_OPEN:
             # A broken or slack chain parts the leaf from the encoder.
@@ -129,18 +137,25 @@ class Actuator(Application):
         if not self.at_rest():
             return b"moving"
         standing = self.standing_fault(self.switches.operated)
-        if not standing and self.fault in _HEAT:
+        if not standing and self.fault in HEAT:
             standing = self.thermal.fault(_COOLED_PERCENT)
         if standing:
             return self.faults[standing][1]
         if self.fault:
-            self.drive.reset(True)
-            self._reset_ms = _RESET_GRACE_MS
+            self._reset_drive()
         super().reset()
-        self.supervisor.excused = 0
+        self.supervisor.excuse(0)
+        self._clear_fault()
         self.watch_limits()
         self.come_to_rest()
         return ACCEPTED
+
+    def _clear_fault(self) -> None:
+        """The subclass's own part of a reset."""
+
+    def _reset_drive(self) -> None:
+        self.drive.reset(True)
+        self._reset_ms = _RESET_GRACE_MS
 
     def come_to_rest(self) -> None:
         """Set the state of a machine that stands still without a fault."""
@@ -172,11 +187,11 @@ class Actuator(Application):
 
     def watch_limits(self) -> None:
         axis = self.axis
-        if not (self.fault or axis.blind or axis.wanted):
+        if not (axis.wanted or (self.fault and self.trusts_limits)):
             before_um = self.position.um
-            fault = self.position.watch_at_rest(self.switches.operated)
+            fault = self.position.watch_at_rest(self.switches.operated, self.trusts_limits)
             axis.rest_um += self.position.um - before_um
-            if fault:
+            if fault and not self.fault:
                 axis.fail(fault)
 
     def _check_travel(self) -> None:

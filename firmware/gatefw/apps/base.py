@@ -55,7 +55,7 @@ class Application:
         self.checks: list[Callable[[], None]] = [self.nothing] * CHECK_TICKS
         self.checks[-1] = self._serve_panel
         self.slot = 0
-        self._age_ms = self._stop_held_ms = self._blink_ms = 0
+        self._age_ms = self._stop_held_ms = self._blink_ms = self._standing_notice = 0
 
     @micropython.native
     def step(self) -> None:
@@ -90,6 +90,9 @@ class Application:
     def describe_inputs(self, writer: "Writer") -> None:
         """Add its own fields to `inputs`."""
 
+    def mode_name(self) -> bytes:
+        return self.state
+
     def position_mm(self) -> int | None:
         return None
 
@@ -110,6 +113,25 @@ class Application:
             self.notice = notice
             self.journal.log(notice, self.state, self.position_mm())
 
+    def note_anew(self, notice: int) -> None:
+        """Log it, even if it stands already."""
+        self.notice = 0
+        self.note(notice)
+
+    def withdraw(self, notice: int) -> None:
+        """Stop showing a notice whose cause is gone."""
+        if self.notice == notice:
+            self.notice = 0
+
+    def stand_by(self, notice: int, stands: bool) -> None:
+        """Show this notice whenever no other stands, or no longer."""
+        self._standing_notice = notice if stands else 0
+        if not stands:
+            self.withdraw(notice)
+
+    def note_stored(self) -> None:
+        """`journal.state` is in flash now."""
+
     def reset(self) -> bytes:
         """Clear the fault, and move nothing. Return ACCEPTED, or the reason to refuse."""
         self.fault = self.notice = 0
@@ -125,6 +147,8 @@ class Application:
             self._stop_held_ms += self.check_ms if self._stop_held_ms else 2 * self.check_ms
             if self._stop_held_ms >= _RESET_HOLD_MS:
                 self.reset()
+        if self._standing_notice and not self.notice:
+            self.note(self._standing_notice)
         number = self.fault or self.notice
         if number and self._blink(number):
             self.outputs.lines |= FAULT_LAMP

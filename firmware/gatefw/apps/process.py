@@ -14,7 +14,7 @@ from gatefw import faults
 from gatefw.apps.actuator import Actuator
 from gatefw.apps.base import ACCEPTED, FAULT
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import IDLE
+from gatefw.control.axis import IDLE, PAST
 from gatefw.seam import (
     BUTTON_CLOSE,
     BUTTON_OPEN,
@@ -142,8 +142,8 @@ class ProcessActuator(Actuator):
         self.busy = True
         self.state = OPENING if direction > 0 else CLOSING
         if self.fault:
-            self.supervisor.excused = self.last_fault
-        self.axis.move(direction, target_um, speed_um_s, past)
+            self.supervisor.excuse(self.last_fault)
+        self.axis.move(direction, target_um, speed_um_s, PAST if past else 0)
 
     def full_speed_um_s(self, direction: int) -> int:
         speed_um_s: int = self.settings["open_speed_um_s" if direction > 0 else "close_speed_um_s"]
@@ -243,11 +243,6 @@ class ProcessActuator(Actuator):
             self._barred = self._pursuing = False
             self._attempts = self._retry_ms = self.last_fault = 0
         return refusal
-
-    def withdraw(self, notice: int) -> None:
-        """Stop showing a notice whose cause is gone."""
-        if self.notice == notice:
-            self.notice = 0
 
     def keep_house(self) -> None:
         axis = self.axis

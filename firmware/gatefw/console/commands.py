@@ -234,6 +234,7 @@ class Console:
                 firmware.settings[row[0]] = before
                 return b"speed_order"
             firmware.application.configure()
+        firmware.note_setting(row[0], before)
         return self._get()
 
     def _save(self) -> bytes:

@@ -2,13 +2,13 @@
 
     IDLE > PROVING > RELEASING > MOVING > HALTING > SETTING > SETTLING > IDLE
 
-A safety stop goes from any phase straight to SETTLING. ARRESTING and HOLDING are for a
-brake that fails: see catch.py.
+A safety stop goes from any phase straight to SETTLING. RELIEVING takes the place of the move, to
+let a jammed link unwind. ARRESTING, HOLDING and TESTING are a door's: see catch.py.
 """
 
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.control.load import LoadProfile
-from gatefw.control.position import ARRIVED, Position
+from gatefw.control.position import ARRIVED, CLAIMED, Position
 from gatefw.control.profile import Profile
 from gatefw.faults import (
     BRAKE_SLIP,
@@ -16,32 +16,45 @@ from gatefw.faults import (
     DRIVE_TRIP,
     LIMIT_NOT_FOUND,
     NO_TORQUE,
+    STALL,
 )
 from gatefw.seam import BRAKE_RELEASE, LIMIT_CLOSED, LIMIT_OPEN, SAFETY_CHAIN
 from gatefw.settings import ticks
 
 if TYPE_CHECKING:
-    from gatefw.control.catch import Catch
     from gatefw.drives.base import BaseDrive
     from gatefw.settings import Settings
 
 IDLE = const(0)
 SETTLING = const(1)
-PROVING = const(2)
+PROVING = const(2)  # the drive is on from here on
 ARRESTING = const(3)
 HOLDING = const(4)
-SETTING = const(5)
-RELEASING = const(6)  # the brake is open from here on
-MOVING = const(7)
-HALTING = const(8)
+TESTING = const(5)
+SETTING = const(6)
+RELIEVING = const(7)  # the brake is open from here on
+RELEASING = const(8)
+MOVING = const(9)
+HALTING = const(10)
+
+# The manner of a move
+PAST = const(1)  # go on through the limit
+BLIND = const(2)  # do not even look at the limit, and find the target by counting alone
+URGENT = const(4)  # someone is caught: no doubt about a sensor may hold it up
+PLAIN = const(8)  # no gentle first pull
 
 _LONGEST_TICKS = const(100_000_000)
 _SENSOR_LAG_MS = const(700)  # a drive's current reading can be half a second old
-_READY_MS = const(6000)
 _STILL_MS = const(20)
+_STUCK_MS = const(350)
+_PROGRESS_UM = const(250)
+_RETURN_GAIN_PER_S = const(12)
+_UNWIND_UM = const(15_000)  # no link stretches further
 
 
 class Axis:
+    ready_ms = 6000  # that a start waits for the drive
+
     def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
         self.drive = drive
         self.position = Position(settings)
@@ -49,45 +62,30 @@ class Axis:
         self.ticks = 0  # in this phase
         self.direction = 0  # of the present move; 0 while idle
         self.wanted = 0  # direction of the move that is running or waits for rest
+        self.manner = 0
         self.fault = 0  # the application takes it
+        self.claimed = 0  # the move ended at a limit that nothing has confirmed
         self.moves = 0  # changes with every start
         self.stops = 0  # changes with every stop
         self.demand_um_s = 0
         self.goal_um_s = 0
         self.cruise_um_s = 0
+        self.pulling_um_s = 0  # the most speed, until the load has shown that it follows
+        self.relieving = False
         self.slipping = False  # the brake does not hold, so the motor must
-        self.blind = False  # ignore the limits, while their wiring is in doubt
+        self.barred = False  # a start must wait
+        self.start_um = 0
         self.overrun_um = 0  # of the last safety stop,
         self.stopped_from_um_s = 0  # from this signed speed
         self.stop_was_clean = True  # no fault spoiled the speed that it began from
+        self.rest_um = self.position.um
         self._inputs = drive.inputs
         self._outputs = drive.outputs
-        self._target_um = 0
-        self._past_limit = False
-        self._to_end = False
-        self._limit_ahead = 0
-        self.rest_um = self.position.um
-        self._waited_ticks = 0
-        self._still_ticks = 0
-        self._grounded = False
-        self._last_um = 0
-        self.catch: Catch | None = None
-        if settings["catch_slip"]:
-            # Imported here, so that a machine which cannot fall does not hold it in memory.
-            from gatefw.control import catch
-
-            self.catch = catch.Catch(settings, self)
-        self._phases = (
-            self._idle,
-            self._settle,
-            self._prove,
-            self.catch.arrest if self.catch else self._idle,
-            self.catch.hold if self.catch else self._idle,
-            self._set_brake,
-            self._release,
-            self._move,
-            self._halt,
-        )
+        self._target_um = self._limit_ahead = self._last_um = 0
+        self._to_end = self._moves_on = self._returns = False
+        self._waited_ticks = self._still_ticks = self._pulled_um = self._offset_um_s = 0
+        self._phases = [self._idle, self._settle, self._prove] + [self._idle] * 3
+        self._phases += [self._set_brake, self._relieve, self._release, self._move, self._halt]
         self.configure(settings)
 
     def configure(self, settings: "Settings") -> None:
@@ -107,47 +105,73 @@ class Axis:
         self._creep_um: int = settings["creep_um"]
         self._landing_um: int = settings["landing_um"]
         self._slip_um: int = settings["slip_um"]
-        self._overtravel_um = 0
+        self._pull_um_s: int = settings["overload_um_s"] * settings["pull_percent"] // 100
+        self._overtravel_um = self._free_um = 0
         self.magnetise_ticks = ticks(settings, settings["magnetise_ms"])
         self._release_ticks = ticks(settings, settings["release_ms"])
+        self._relief_ticks = self._release_ticks + ticks(settings, 100 + 4 * settings["link_ms"])
         self.engage_ticks = ticks(settings, settings["engage_ms"])
         self.stop_ticks = ticks(settings, settings["stop_ms"])
         self.lag_ticks = ticks(settings, _SENSOR_LAG_MS)
         self._still_limit = ticks(settings, _STILL_MS)
+        self._stuck_limit = ticks(settings, _STUCK_MS)
 
-    def move(self, direction: int, target_um: int, speed_um_s: int, past: bool = False) -> None:
-        """Go to a target; an end of travel means its limit switch, unless `past` ignores that.
+    # Orders
+
+    def move(self, direction: int, target_um: int, speed_um_s: int, manner: int = 0) -> None:
+        """Go to a target. An end of travel means its limit switch, unless the manner ignores that.
 
         Against the present direction, the axis first comes to rest on its brake.
         """
-        if direction != self.direction:
+        if self.relieving:
+            self._moves_on = True
+        elif direction != self.direction:
             self.halt()
         self.wanted = direction
         self.cruise_um_s = speed_um_s
+        self.manner = manner
         self._target_um = target_um
-        self._past_limit = past
-        self._to_end = not past and target_um == (self.position.travel_um if direction > 0 else 0)
-        self._waited_ticks = 0
+        end_um = self.position.travel_um if direction > 0 else 0
+        self._to_end = target_um == end_um and not manner & (PAST | BLIND)
+        self._limit_ahead = 0 if manner & BLIND else LIMIT_OPEN if direction > 0 else LIMIT_CLOSED
+        self._waited_ticks = self.claimed = 0
+        if manner & URGENT:
+            self.pulling_um_s = 0
         self.goal_um_s = speed_um_s if self.position.known else min(speed_um_s, self.creep_um_s)
+
+    def relieve(self, offset_um_s: int) -> None:
+        """After a stall, open the brake on a motor that only carries the load, so the link unwinds.
+
+        `offset_um_s` is how much more slip than expected the load had before it stalled.
+        """
+        direction = self.direction or 1
+        self._returns = self.pulling_um_s > 0  # the load never moved, so its start is the place
+        self._offset_um_s = offset_um_s * direction
+        self.drop()
+        self.relieving = True
+        self._moves_on = False
+        self.wanted = -direction
+        self.manner = self._waited_ticks = 0
 
     def halt(self) -> None:
         """Ramp down quickly and set the brake."""
-        self.wanted = 0
+        self.wanted = self.claimed = 0
         phase = self.phase
-        if phase == PROVING or (phase >= RELEASING and not self.drive.variable_speed):
+        if phase == PROVING or (phase >= RELIEVING and not self.drive.variable_speed):
             self.drop()
-        elif phase == RELEASING:
+        elif phase == RELEASING or phase == RELIEVING:
             self.enter(SETTING)
         elif phase == MOVING:
             self.profile.quicken()
             self.enter(HALTING)
+        if phase < PROVING:
+            self.relieving = False
 
     def drop(self) -> None:
         """The safety stop: remove torque and drop the brake in this tick."""
         self._outputs.make_safe()
-        self.wanted = 0
-        self.slipping = False
-        self.demand_um_s = 0
+        self.wanted = self.claimed = self.demand_um_s = 0
+        self.relieving = False
         if self.phase > SETTLING:
             position = self.position
             self.stopped_from_um_s = self.profile.speed_um_s * self.direction
@@ -159,11 +183,25 @@ class Axis:
                 position.uncertainty_um += overrun_um
             self.profile.start(0)
             self._still_ticks = 0
-            self.enter(SETTLING)
+            self.phase = SETTLING
+            self.ticks = 0
+
+    def drop_and_go_on(self) -> None:
+        """A safety stop after which the move that waits for rest still starts."""
+        wanted = self.wanted
+        self.drop()
+        self.wanted = wanted
 
     def fail(self, fault: int) -> None:
         self.fault = self.fault or fault
         self.drop()
+
+    def note_reference(self) -> None:
+        """The position has jumped, and the load has not."""
+        self.rest_um = self.position.um
+
+    def bar(self, barred: bool) -> None:
+        self.barred = barred
 
     def expected_overrun_um(self) -> int:
         """How far a sound brake lets the last safety stop run, at most."""
@@ -172,6 +210,8 @@ class Axis:
         full_um_s: int = settings["open_speed_um_s" if opening else "close_speed_um_s"]
         overrun_um: int = settings["open_overrun_um" if opening else "close_overrun_um"]
         return overrun_um * (abs(self.stopped_from_um_s) * 64 // full_um_s) // 64
+
+    # The phases
 
     @micropython.native
     def step(self, operated: int) -> None:
@@ -186,24 +226,29 @@ class Axis:
         self.phase = phase
         self.ticks = 0
 
-    def begin(self, phase: int) -> None:
+    def _begin(self, phase: int) -> None:
         position = self.position
-        opening = self.wanted > 0
+        settings = self._settings
         self.direction = self.wanted
         self.moves = self.moves + 1 & 0xFFFF
-        self._limit_ahead = 0 if self.blind else LIMIT_OPEN if opening else LIMIT_CLOSED
-        self._overtravel_um = self._settings[
-            "open_overtravel_um" if opening else "close_overtravel_um"
+        self._overtravel_um = settings[
+            "open_overtravel_um" if self.wanted > 0 else "close_overtravel_um"
         ]
-        self._grounded = False
-        position.end = position.contact_ticks = 0
-        position.chattered = False
+        position.leave()
         self.profile.start(0)
-        self.load.trim_um_s = 0
+        self.load.trim_um_s = self.pulling_um_s = self._pulled_um = self._still_ticks = 0
+        if not self.relieving:
+            self.start_um = position.um
+            if self._pull_um_s and not self.manner & (URGENT | PLAIN):
+                # Where the place is unknown, so is the weight that the motor must add.
+                spread_um_s = 0 if position.known else self.load.spread_um_s
+                self.pulling_um_s = self._pull_um_s + spread_um_s
+                stretch_um = (self.pulling_um_s + spread_um_s >> 3) * settings["link_ms"] // 90
+                self._free_um = stretch_um + settings["backlash_um"]
         self.enter(phase)
 
     @micropython.native
-    def feed(self, demand_um_s: int) -> None:
+    def _feed(self, demand_um_s: int) -> None:
         self.demand_um_s = demand_um_s
         self.drive.run(demand_um_s, self.direction)
 
@@ -218,19 +263,27 @@ class Axis:
     def _try_start(self, operated: int) -> None:
         position = self.position
         direction = self.wanted
-        blocked = position.end == direction and not self._past_limit
-        if blocked or (not self._to_end and (self._target_um - position.um) * direction <= 0):
-            self.wanted = 0
-        elif not self.drive.ready(operated, self.ticks):
+        if not self.relieving:
+            there = position.end == direction and not self.manner & (PAST | BLIND)
+            if there or (not self._to_end and (self._target_um - position.um) * direction <= 0):
+                self.wanted = 0
+                return
+            if position.wary and self._to_end and operated & self._limit_ahead:
+                self.wanted = 0
+                self.claimed = direction
+                return
+        if self.barred:
+            return
+        if not self.drive.ready(operated, self.ticks):
             self._waited_ticks += 1
-            if self._waited_ticks * 1000 > _READY_MS * self.ticks_per_s:
+            if self._waited_ticks * 1000 > self.ready_ms * self.ticks_per_s:
                 self.fail(DRIVE_TRIP)
-        elif self.ticks > self.lag_ticks and self._current_flows():
+        elif self.ticks > self.lag_ticks and not self.manner & URGENT and self._current_flows():
             self.fail(CURRENT_SENSOR)  # a frozen reading would prove any torque
         else:
             if not position.known:
                 self.goal_um_s = min(self.goal_um_s, self.creep_um_s)
-            self.begin(PROVING)
+            self._begin(PROVING)
 
     def _current_flows(self) -> bool:
         proving_mA: int = self._settings["proving_mA"]
@@ -240,18 +293,39 @@ class Axis:
         # The load hangs on the brake, so the motor must carry it before the brake lets go.
         if self.ticks == 1:
             self.load.look_up(self.position, self.direction)
-        self.feed(self.load.hold_um_s)
+        self._feed(self.load.hold_um_s)
         if self.ticks > self.magnetise_ticks:
-            if self._current_flows():
-                self.enter(RELEASING)
-            elif self.ticks > self.magnetise_ticks + self.lag_ticks:
+            overdue = self.ticks > self.magnetise_ticks + self.lag_ticks
+            # The signal may be what has failed. A load that runs back is the real proof.
+            if self._current_flows() or (overdue and self.manner & URGENT):
+                self._last_um = self.rest_um = self.position.um
+                self.enter(RELIEVING if self.relieving else RELEASING)
+            elif overdue:
                 self.fail(NO_TORQUE)
 
     def _release(self, operated: int) -> None:
         self._outputs.lines |= BRAKE_RELEASE
-        self.feed(self.load.hold_um_s)
+        self._feed(self.load.hold_um_s)
         if self.ticks >= self._release_ticks:
             self.enter(MOVING)
+
+    def _relieve(self, operated: int) -> None:
+        self._outputs.lines |= BRAKE_RELEASE
+        um = self.position.um
+        if self._returns:
+            self._feed(self.load.hold_um_s + (self.start_um - um) * _RETURN_GAIN_PER_S)
+        else:
+            self._feed(self.load.slip_um_s + self._offset_um_s)
+        if not self.ticks & 3:
+            sunk_um_s = (self._last_um - um) * self.ticks_per_s >> 2
+            self._last_um = um
+            falls = self.load.hold_um_s > 0 and sunk_um_s > 3 * self.creep_um_s
+            if falls or abs(um - self.rest_um) > _UNWIND_UM:
+                self.fail(NO_TORQUE)
+                return
+        if self.ticks >= self._relief_ticks:
+            self.wanted = self.wanted if self._moves_on else 0
+            self.enter(SETTING)
 
     @micropython.native
     def _move(self, operated: int) -> None:
@@ -259,10 +333,10 @@ class Axis:
         profile = self.profile
         direction = self.direction
         contact = operated & self._limit_ahead
-        if (contact or position.contact_ticks or position.chattered) and self._meet(contact):
+        if (contact or position.meeting) and self._meet(contact):
             return
         goal_um_s = self.goal_um_s
-        if position.known:
+        if position.known or self.manner & BLIND:
             remaining_um = (self._target_um - position.um) * direction
             if goal_um_s > self.creep_um_s:
                 reach_um = profile.stopping_um + position.uncertainty_um
@@ -276,7 +350,26 @@ class Axis:
                     self.goal_um_s = self.slow_um_s
             if remaining_um <= self._landing_um and self._reach_target(remaining_um):
                 return
-        self._follow(self.goal_um_s)
+        if self.pulling_um_s:
+            self._pull()
+        else:
+            self._follow(self.goal_um_s)
+
+    def _pull(self) -> None:
+        """A motor's force follows its slip. So a slow start bounds the pull on a load that sticks."""
+        moved_um = (self.position.um - self.start_um) * self.direction
+        self._still_ticks += 1
+        if moved_um > self._pulled_um + _PROGRESS_UM:
+            self._pulled_um = moved_um
+            self._still_ticks = 0
+        stuck = self._still_ticks > self._stuck_limit
+        if stuck and self._pulled_um:
+            self.fail(STALL)
+            return
+        self._follow(min(self.goal_um_s, self.pulling_um_s))
+        # A jam lets the link stretch. What has not moved at all is for the supervisor to name.
+        if stuck or moved_um > self._free_um:
+            self.pulling_um_s = 0
 
     @micropython.native
     def _follow(self, goal_um_s: int) -> None:
@@ -288,29 +381,42 @@ class Axis:
             self.position.um += (speed_um_s - self.load.loss_um_s) // self.ticks_per_s
         demand_um_s = speed_um_s + self.load.slip_um_s
         if demand_um_s != self.demand_um_s:
-            self.feed(demand_um_s)
+            self.demand_um_s = demand_um_s
+            self.drive.run(demand_um_s, self.direction)
 
     def _meet(self, contact: int) -> bool:
         position = self.position
-        if self._past_limit and position.known:
+        past = self.manner & PAST
+        if past and position.known:
             return False
         # The filter hides most of a chatter, so the present sample has to agree.
-        verdict = position.meet_limit(self.direction, contact & ~self._inputs.switches)
+        verdict = position.meet_limit(self.direction, contact & ~self._inputs.switches, past)
         if verdict > 0:
             self.fail(verdict)
-        elif verdict == ARRIVED and not self._past_limit:
-            position.arrive(self.direction)
+        elif verdict and not past:
             self.halt()
+            if verdict == ARRIVED:
+                position.arrive(self.direction)
+            elif verdict == CLAIMED:
+                self.claimed = self.direction
         return self.phase != MOVING
 
     def _reach_target(self, remaining_um: int) -> bool:
         position = self.position
         if not self._to_end:
-            self._grounded = self.slipping
-            self.halt()
+            # From less than creep speed it lands sooner.
+            if (
+                remaining_um * (self.creep_um_s >> 8)
+                <= self._landing_um * (self.profile.speed_um_s >> 8)
+                or not self._pull_um_s
+            ):
+                self._arrive()
         elif position.lead_um - remaining_um > self._overtravel_um + position.uncertainty_um:
             self.fail(LIMIT_NOT_FOUND)
         return self.phase != MOVING
+
+    def _arrive(self) -> None:
+        self.halt()
 
     @micropython.native
     def _halt(self, operated: int) -> None:
@@ -320,25 +426,19 @@ class Axis:
 
     def _set_brake(self, operated: int) -> None:
         self._outputs.lines &= ~BRAKE_RELEASE
-        self.feed(self.load.hold_um_s)
+        self._feed(self.demand_um_s if self.relieving else self.load.hold_um_s)
         if self.ticks > self.engage_ticks:
-            if self.slipping and not self._grounded:
-                self.rest_um = self.position.um
-                self.enter(HOLDING)
-            else:
-                wanted = self.wanted
-                if self.slipping:
-                    self.fault = BRAKE_SLIP
-                self.drop()
-                self.wanted = wanted
+            self._leave_to_brake()
 
-    @micropython.native
+    def _leave_to_brake(self) -> None:
+        claimed = self.claimed
+        self.drop_and_go_on()
+        self.claimed = claimed
+
     def _settle(self, operated: int) -> None:
         position = self.position
         moved_um = position.um - self._last_um
         self._last_um = position.um
-        if self.catch and self.stopped_from_um_s < 0 and self.catch.helps(operated):
-            return
         self._still_ticks = 0 if moved_um else self._still_ticks + 1
         seen_still = position.has_encoder and self._still_ticks >= self._still_limit
         braked = self.ticks >= self.engage_ticks or not self.stopped_from_um_s
@@ -355,7 +455,5 @@ class Axis:
 
     def _slipped(self, operated: int, moved_um: int) -> None:
         self.rest_um = self.position.um
-        if operated & SAFETY_CHAIN or self._grounded:
-            return  # the hand crank opens the chain
-        if not (moved_um < 0 and self.catch and self.catch.takes_over(operated)):
+        if not operated & SAFETY_CHAIN:  # which the hand crank opens
             self.fail(BRAKE_SLIP)

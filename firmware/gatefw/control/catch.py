@@ -1,91 +1,230 @@
-"""When the brake of a hanging load fails, the motor takes its place."""
+"""An axis that does not take its brake on trust, because people stand in the load's way.
+
+ARRESTING  the motor brakes too, after a touch or when the brake does not slow the load
+TESTING    the brake has to hold against the motor, before the motor lets go
+HOLDING    the brake has failed, and the motor holds the load in its place
+"""
 
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import ARRESTING, HOLDING, PROVING, RELEASING
-from gatefw.seam import SAFETY_CHAIN, WARNING
+from gatefw.control.axis import (
+    ARRESTING,
+    HOLDING,
+    IDLE,
+    PAST,
+    PLAIN,
+    PROVING,
+    RELEASING,
+    SETTING,
+    SETTLING,
+    TESTING,
+    Axis,
+)
+from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK
+from gatefw.seam import SAFETY_CHAIN
+from gatefw.settings import ticks
 
 if TYPE_CHECKING:
-    from gatefw.control.axis import Axis
+    from gatefw.drives.base import BaseDrive
     from gatefw.settings import Settings
 
 _WINDOW_TICKS = const(3)
 _LEAST_UM = const(600)  # in a window; a slower load stops within the edge anyway
 _HOLD_GAIN_PER_S = const(8)
+_GIVE_UM = const(500)  # that a brake may yield in a test, apart from one count
+_OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
+_HANDOVER_MS = const(100)
+_TEST_MS = const(250)
+_RETEST_MS = const(600)  # a brake that is only late has closed by then
 
 
-class Catch:
-    def __init__(self, settings: "Settings", axis: "Axis") -> None:
-        self._settings = settings
-        self._axis = axis
-        self._last_um = self._first_um = self._sinking_um_s = 0
+class CatchingAxis(Axis):
+    ready_ms = 2000  # whoever asked for the move may have walked into the doorway by then
 
-    def _is_able(self, operated: int) -> bool:
-        return not operated & SAFETY_CHAIN and self._axis.drive.ready(operated, self._axis.ticks)
+    def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
+        super().__init__(settings, drive)
+        self._hangs = bool(settings["catch_slip"])
+        self._phases[ARRESTING] = self._arrest
+        self._phases[HOLDING] = self._hold
+        self._phases[TESTING] = self._test
+        self._assists = self._suspect = self._grounded = self._retests = False
+        self._window_um = self._first_um = self._sinking_um_s = 0
+        self._test_um_s = self._test_ticks = 0
+        self._give_um = _GIVE_UM + settings["count_nm"] // 1000
 
-    def helps(self, operated: int) -> bool:
-        """In a safety stop: if the load has not slowed since the brake gripped, start the motor."""
-        axis = self._axis
-        # The axis waits for the brake about twice as long as that takes to grip.
-        gripping = axis.ticks - axis.engage_ticks // 2
-        if gripping % _WINDOW_TICKS or not 0 <= gripping <= 2 * _WINDOW_TICKS:
-            return False
-        sunk_um = self._last_um - axis.position.um
-        self._last_um = axis.position.um
-        if gripping < 2 * _WINDOW_TICKS:
-            self._first_um = sunk_um
-            return False
-        weak = sunk_um > _LEAST_UM and sunk_um * 10 > self._first_um * 9
-        if not (weak and axis.stop_was_clean and self._is_able(operated)):
-            return False
-        axis.overrun_um = axis.position.travel_um  # by itself, the brake would not have done
-        axis.stops = axis.stops + 1 & 0xFFFF
-        axis.drive.outputs.lines |= WARNING
-        self._sinking_um_s = sunk_um * axis.ticks_per_s // _WINDOW_TICKS
-        axis.enter(ARRESTING)
-        return True
+    # Orders
 
-    def arrest(self, operated: int) -> None:
-        axis = self._axis
-        self._carry(0)
-        still = self._sinking_um_s < axis.creep_um_s >> 3
-        if (still and axis.ticks > axis.magnetise_ticks) or axis.ticks > axis.lag_ticks:
-            axis.drive.outputs.lines &= ~WARNING
-            if axis.wanted > 0:
-                axis.begin(PROVING)
-            else:
-                axis.drop()  # if the brake cannot even hold, that shows at rest
+    def stop_hard(self) -> None:
+        """The safety stop at a touch. From the next tick on, the motor brakes as well."""
+        if self.slipping:
+            self.hold()
+        elif self.phase == ARRESTING:
+            self.wanted = 0
+        else:
+            assists = self.phase >= TESTING or self.phase == SETTLING
+            self.drop()
+            self._assists = assists
 
-    def takes_over(self, operated: int) -> bool:
-        """The load slips at rest. Hold it, if the drive can."""
-        axis = self._axis
-        if self._is_able(operated):
-            axis.wanted = -1
-            axis.begin(HOLDING)
-            axis.wanted = 0
-            axis.slipping = True
-        return axis.slipping
-
-    def hold(self, operated: int) -> None:
-        axis = self._axis
-        if axis.ticks == 1:
-            axis.load.look_up(axis.position, axis.direction)
-            self._last_um = axis.position.um
-            self._sinking_um_s = 0
-        most_um = self._settings["slip_um"]
-        self._carry(max(-most_um, min(most_um, axis.rest_um - axis.position.um)) * _HOLD_GAIN_PER_S)
+    def hold(self) -> None:
+        """Stop a load whose brake slips, at once."""
+        self.wanted = 0
+        if self.phase > SETTING:
+            self.profile.start(0)
+            self.enter(SETTING)
 
     def lower(self) -> None:
         """Take a load that the motor holds down to the floor."""
-        axis = self._axis
-        if axis.phase == HOLDING and axis.ticks > 2 * axis.stop_ticks:
-            axis.move(-1, -self._settings["set_down_um"], axis.creep_um_s, past=True)
-            axis.begin(RELEASING)
+        self.move(-1, -self._settings["set_down_um"], self.creep_um_s, PAST | PLAIN)
 
-    def _carry(self, lift_um_s: int) -> None:
-        axis = self._axis
-        um = axis.position.um
-        self._sinking_um_s += (self._last_um - um) * axis.ticks_per_s - self._sinking_um_s >> 1
+    def drop(self) -> None:
+        self._suspect = self._suspect or self.slipping
+        self.slipping = self._assists = False
+        Axis.drop(self)
+
+    # The phases
+
+    def _begin(self, phase: int) -> None:
+        self._grounded = False
+        Axis._begin(self, phase)
+
+    def _idle(self, operated: int) -> None:
+        if self._suspect and not self.wanted:
+            # Not before, so that a leaf which is reversing still gets out of the way.
+            self._suspect = False
+            self.fail(BRAKE_WEAK)
+        else:
+            Axis._idle(self, operated)
+
+    def _is_able(self, operated: int) -> bool:
+        drive = self.drive
+        return (
+            drive.variable_speed
+            and not operated & SAFETY_CHAIN
+            and drive.ready(operated, self.ticks_per_s * 10)
+        )
+
+    def _settle(self, operated: int) -> None:
+        if (self._assists or self._brake_fails()) and self.ticks > 1 and self._is_able(operated):
+            self._assists = self.stop_was_clean = False
+            self._still_ticks = 0
+            self.enter(ARRESTING)
+            self._arrest(operated)
+            return
+        Axis._settle(self, operated)
+        if self.phase == IDLE:
+            self._assists = False
+            if self.stopped_from_um_s and self.stop_was_clean and self.position.has_encoder:
+                late = self.overrun_um > self.expected_overrun_um() + _OVERRUN_UM
+                self._suspect = self._suspect or late or not self._still_ticks
+
+    def _brake_fails(self) -> bool:
+        """Whether a sinking load has not slowed since the brake should have gripped."""
+        # The axis waits for the brake about twice as long as that takes to grip.
+        gripping = self.ticks - self.engage_ticks // 2
+        if gripping % _WINDOW_TICKS or not 0 <= gripping <= 2 * _WINDOW_TICKS:
+            return False
+        sunk_um = self._window_um - self.position.um
+        self._window_um = self.position.um
+        if gripping < 2 * _WINDOW_TICKS:
+            self._first_um = sunk_um
+            return False
+        fails = sunk_um > _LEAST_UM and sunk_um * 10 > self._first_um * 9
+        fails = fails and self._hangs and self.stop_was_clean and self.stopped_from_um_s < 0
+        self._suspect = self._suspect or fails
+        return fails
+
+    def _arrest(self, operated: int) -> None:
+        # It starts from no speed and never asks for any, so even a faulty drive cannot push on.
+        self.demand_um_s = max(0, self.load.hold_um_s)
+        self.drive.run(self.demand_um_s, -self.direction)
+        um = self.position.um
+        onward = (um - self._last_um) * self.direction > 0
+        self._still_ticks = 0 if onward else self._still_ticks + 1
         self._last_um = um
+        still = self._still_ticks >= self._still_limit and self.ticks > self.engage_ticks
+        if not (still or self.ticks > self.lag_ticks):
+            return
+        self.profile.start(0)
+        if self.wanted == -self.direction:
+            self._begin(PROVING)
+            self.load.look_up(self.position, self.direction)
+            self.ticks = self.magnetise_ticks >> 1  # the field is there already
+        else:
+            self._leave_to_brake()
+
+    def _arrive(self) -> None:
+        self._grounded = self.slipping and self.direction < 0
+        self.halt()
+
+    def _leave_to_brake(self) -> None:
+        settings = self._settings
+        at_top = self.position.end > 0 and settings["brake_test_um_s"]
+        if self.slipping and self._grounded:
+            self.slipping = False
+            self.fail(BRAKE_SLIP)
+        elif self.slipping:
+            self._take_load()
+        elif self.wanted or not (at_top or self._hangs):
+            Axis._leave_to_brake(self)
+        elif at_top:
+            # Here a slip is harmless, so the brake must hold most of its rated torque.
+            self._begin_test(self.load.hold_um_s - settings["brake_test_um_s"], _TEST_MS)
+        else:
+            self._begin_test(0, _HANDOVER_MS)
+
+    def _begin_test(self, demand_um_s: int, duration_ms: int) -> None:
+        self._test_um_s = demand_um_s
+        self._test_ticks = ticks(self._settings, duration_ms)
+        self.rest_um = self.position.um
+        self.enter(TESTING)
+
+    def _test(self, operated: int) -> None:
+        self._feed(self._test_um_s)
+        if self.rest_um - self.position.um <= self._give_um:
+            if self.ticks >= self._test_ticks:
+                Axis._leave_to_brake(self)
+        elif self._hangs:
+            self._retests = not self.slipping
+            self.slipping = True
+            self.wanted = 0
+            self._take_load()
+        else:
+            self.fail(BRAKE_WEAK)
+
+    def _slipped(self, operated: int, moved_um: int) -> None:
+        self.rest_um = self.position.um
+        if self._grounded:
+            return
+        if moved_um < 0 and self._hangs and self._is_able(operated):
+            self.relieving = self._retests = False
+            self.wanted = -1
+            self._begin(HOLDING)
+            self.wanted = 0
+            self.slipping = True
+            self._take_load()
+        else:
+            Axis._slipped(self, operated, moved_um)
+
+    def _take_load(self) -> None:
+        self.load.look_up(self.position, self.direction)
+        self.rest_um = self._last_um = self.position.um
+        self._sinking_um_s = 0
+        self.relieving = False
+        self.enter(HOLDING)
+
+    def _hold(self, operated: int) -> None:
+        um = self.position.um
+        self._sinking_um_s += (self._last_um - um) * self.ticks_per_s - self._sinking_um_s >> 1
+        self._last_um = um
+        lift_um = max(-self._slip_um, min(self._slip_um, self.rest_um - um))
         # A motor has its full torque only near the rotor's speed, so lead that by a fixed slip.
         lead_um_s = 2 * self._settings["drag_um_s"] - self._sinking_um_s
-        axis.feed(axis.load.hold_um_s + (lead_um_s if lead_um_s < 0 else lift_um_s))
+        self._feed(
+            self.load.hold_um_s + (lead_um_s if lead_um_s < 0 else lift_um * _HOLD_GAIN_PER_S)
+        )
+        if self.ticks <= self.stop_ticks or lead_um_s < 0:
+            return
+        if self.wanted:
+            self._retests = False
+            self._begin(RELEASING)
+        elif self._retests and self.ticks * 1000 > _RETEST_MS * self.ticks_per_s:
+            self._begin_test(0, _TEST_MS)

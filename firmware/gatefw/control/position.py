@@ -1,4 +1,12 @@
-"""Where the load is: counted by the encoder or reckoned by time, and referenced at the limits."""
+"""Where the load is: counted by the encoder or reckoned by time, and referenced at the limits.
+
+A broken wire reads as an operated limit. So a `wary` position trusts in three steps:
+
+unknown    `known` is false, and no limit is operated
+claimed    a limit is operated, but `end` is 0: nothing bears it out
+confirmed  `end` is set: the limit operated where the count expected it, or it was seen to let go
+           and operate again, or the machine was at rest there when the power went
+"""
 
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.faults import LIMIT_MISPLACED
@@ -10,9 +18,11 @@ if TYPE_CHECKING:
 
 CHECK_TICKS = const(8)  # each slow check runs once in this many ticks
 ARRIVED = const(-1)
+CLAIMED = const(-2)
 
 _STEADY_MS = const(80)
 _RELEASED_MS = const(640)  # longer than the worst reed switch bounces
+_SURE_UM = const(7000)  # a limit that operates this near its place is borne out
 _BOUND_UM = const(400_000_000)
 
 
@@ -25,9 +35,11 @@ class Position:
         self.uncertainty_um = 0
         self.um: int = settings["travel_um"] // 2
         self.counts = -1  # none read yet
-        self.contact_ticks = 0
+        self.wary = False  # whether a limit's word alone is only a claim
+        self.meeting = False  # the limit ahead has operated in this move
+        self._contact_ticks = 0
         self.contact_um = 0  # where the limit last operated, before referencing
-        self.chattered = False
+        self._chattered = False
         self._remainder_nm = 0
         self._released_checks = 0
         self._end_um = 0
@@ -58,6 +70,14 @@ class Position:
         self.known = False
         self.end = 0
 
+    def leave(self) -> None:
+        """A move begins."""
+        self.end = self._contact_ticks = 0
+        self.meeting = self._chattered = False
+
+    def be_wary(self, wary: bool) -> None:
+        self.wary = wary
+
     def limit_um(self, direction: int) -> int:
         """Where the limit switch of that direction operates."""
         return self.travel_um - self.lead_um if direction > 0 else self.lead_um
@@ -76,46 +96,60 @@ class Position:
         self._end_um = self.um
         self._released_checks = 0
 
-    def meet_limit(self, direction: int, contact: int) -> int:
-        """Judge the limit ahead, from its first contact on. Return ARRIVED, a fault or 0."""
+    def meet_limit(self, direction: int, contact: int, trusting: int) -> int:
+        """Judge the limit ahead, from its first contact on. Return ARRIVED, CLAIMED, a fault or 0."""
         early_um = (self.limit_um(direction) - self.um) * direction
         if not contact:
-            self.chattered = self.chattered or early_um < self.window_um + self.uncertainty_um
-            self.contact_ticks = 0
+            self._chattered = self._chattered or early_um < self.window_um + self.uncertainty_um
+            self.meeting = self._chattered and self.known
+            self._contact_ticks = 0
         elif self.known and early_um > self.window_um + self.uncertainty_um:
             return LIMIT_MISPLACED
         else:
-            if not self.contact_ticks:
+            if not self._contact_ticks:
                 self.contact_um = self.um
-            self.contact_ticks += 1
+            self._contact_ticks += 1
+            self.meeting = True
             # A contact that comes early counts only once it is steady, as it may be chatter.
-            in_place = early_um <= self.lead_um + 1000 and not self.chattered
-            trusted = in_place or self.contact_ticks >= self._steady_ticks
+            in_place = early_um <= self.lead_um + 1000 and not self._chattered
+            trusted = in_place or self._contact_ticks >= self._steady_ticks
             if trusted or not (self.known and self.has_encoder):
-                self.reference(self.limit_um(direction) + self.um - self.contact_um)
+                first_um = (self.limit_um(direction) - self.contact_um) * direction
+                if self.wary and not trusting and (first_um > _SURE_UM or not self.known):
+                    return CLAIMED
+                self.reference_at_contact(direction, self.contact_um)
                 return ARRIVED
-        return ARRIVED if self.chattered and early_um <= 0 else 0
+        return ARRIVED if self._chattered and self.known and early_um <= 0 else 0
 
-    def watch_at_rest(self, operated: int) -> int:
+    def reference_at_contact(self, direction: int, contact_um: int) -> None:
+        self.reference(self.limit_um(direction) + self.um - contact_um)
+
+    def take_limit(self, direction: int) -> None:
+        """Believe that the load rests at this end."""
+        self.reference(self.travel_um if direction > 0 else 0)
+        self.arrive(direction)
+
+    def watch_at_rest(self, operated: int, trusting: bool) -> int:
         """Follow a load that is found at a limit, or is moved by hand. Return a fault or 0."""
         limits = operated & LIMITS
         direction = 1 if limits == LIMIT_OPEN else -1 if limits == LIMIT_CLOSED else 0
-        if self.end and direction != self.end:
+        if self.end and not limits & (LIMIT_OPEN if self.end > 0 else LIMIT_CLOSED):
             self.doubt()
             self._released_checks += 1
             if self._released_checks >= self._released_limit:
                 # Unless the encoder saw it leave, nobody knows how far it went.
                 self.known = (self._end_um - self.um) * self.end > self.lead_um
                 self.end = 0
-        elif direction:
+        elif self.end:
             self._released_checks = 0
-            if not self.known:
-                self.reference(self.travel_um if direction > 0 else 0)
+        elif direction and self.known:
             early_um = (self.limit_um(direction) - self.um) * direction
             if early_um > self.window_um + self.uncertainty_um:
                 return LIMIT_MISPLACED
-            if not self.end:
+            if trusting or early_um <= _SURE_UM:
                 self.arrive(direction)
+        elif direction and trusting:
+            self.take_limit(direction)
         if self.uncertainty_um > self.window_um + self.travel_um // 6:
             self.forget()
             self.uncertainty_um = 0

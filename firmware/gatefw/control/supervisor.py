@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import HOLDING, IDLE, MOVING, RELEASING
+from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, RELEASING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import LIMIT_CLOSED, LIMIT_OPEN
 
@@ -16,6 +16,8 @@ _STUCK_CHECKS = const(8)
 _LAUNCH_MS = const(400)  # a runaway this soon after release means that there never was torque
 _INRUSH_MS = const(1300)
 _OVERCURRENT_CHECKS = const(4)
+_MEAN_CHECKS = const(8)
+_FELT_UM = const(250)
 
 
 class Supervisor:
@@ -23,9 +25,11 @@ class Supervisor:
         self._axis = axis
         self._switches = switches
         self.excused = 0  # a latched fault that a rescue move must not trip on again
+        self.feels = False  # no guard watches this move, so the motor's slip has to
         self.drift_um_s = 0  # slow change of the opening load, which is no overload
         self.speed_um_s = 0  # measured, in the move's direction
         self.extra_um_s = 0  # slip beyond the load profile, in the last check
+        self.usual_um_s = 0  # the same over the move so far, which a sudden load hardly changes
         self.steady = False  # whether that figure is free of acceleration
         self._move = -1
         self.configure(settings)
@@ -42,6 +46,14 @@ class Supervisor:
         self._trim_percent: int = settings["trim_percent"]
         self._top_um_s: int = settings["full_scale_um_s"]
 
+    def excuse(self, fault: int, feels: bool = False) -> None:
+        """Set how the next move is judged."""
+        self.excused = fault
+        self.feels = feels
+
+    def follow_drift(self, drift_um_s: int) -> None:
+        self.drift_um_s = drift_um_s
+
     def _restart(self) -> None:
         axis = self._axis
         self._move = axis.moves
@@ -49,6 +61,7 @@ class Supervisor:
         self._start_um = self._last_um = axis.position.um
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
+        self._samples = self._felt_um = self.usual_um_s = 0
         self.steady = False
 
     @micropython.native
@@ -78,6 +91,8 @@ class Supervisor:
         steady = set_um_s == last_um_s and set_um_s > 0
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
+        if self.steady:
+            self._follow_usual()
         progress_um = (um - self._start_um) * axis.direction
         if progress_um > self._furthest_um:
             self._furthest_um = progress_um
@@ -90,6 +105,15 @@ class Supervisor:
             # A motor that is wired backward also gets its slip backward, but runs no faster.
             driven_um_s = set_um_s + 2 * abs(axis.load.slip_um_s) + (self._overspeed_um_s >> 3)
             self._runaway(faults.WRONG_DIRECTION, speed_um_s < -driven_um_s)
+
+    def _follow_usual(self) -> None:
+        change_um_s = self.extra_um_s - self.usual_um_s
+        if self._samples < _MEAN_CHECKS:
+            self._samples += 1
+            self.usual_um_s += change_um_s // self._samples
+        else:
+            most_um_s = self._overload_um_s >> 5
+            self.usual_um_s += max(-most_um_s, min(most_um_s, change_um_s >> 3))
 
     def _runaway(self, fault: int, fast: bool) -> None:
         # Current proves only that a motor is connected. This is the real proof of torque.
@@ -111,6 +135,10 @@ class Supervisor:
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
             self._check_current()
             return
+        if axis.pulling_um_s:
+            return
+        if self.feels and self.steady and self._samples >= _MEAN_CHECKS:
+            self._feel()
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
@@ -120,12 +148,21 @@ class Supervisor:
         # A motor that turns backward is named by the check of direction, a moment later.
         backward = self.speed_um_s < -(self._last_set_um_s >> 2) and not self._strains()
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
-            if not self.speed_um_s and not self._strains():
+            if axis.manner & URGENT and not self._strains():
+                self._lag_um = 0  # the encoder may be what is wrong
+            elif not self.speed_um_s and not self._strains():
                 axis.fail(faults.ENCODER_DEAD)
             elif self._furthest_um < self._stall_um >> 2:
                 axis.fail(faults.BRAKE_STUCK)
             else:
                 axis.fail(faults.STALL)
+
+    def _feel(self) -> None:
+        axis = self._axis
+        more_um_s = self.extra_um_s - self.usual_um_s - self._overload_um_s // 3
+        self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
+        if self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
+            axis.fail(faults.STALL)
 
     def _check_current(self) -> None:
         # Without an encoder, current is all there is. A direct start draws more for a while.
@@ -141,6 +178,8 @@ class Supervisor:
         """Judge the load from the motor's slip, which shows it far better than current does."""
         axis = self._axis
         if axis.phase != MOVING or not self.steady or self._move != axis.moves:
+            return
+        if axis.pulling_um_s or axis.manner & URGENT:
             return
         load = axis.load
         # What is asked beyond full output is not given, so it is no load and must not wind up.
@@ -174,7 +213,7 @@ class Supervisor:
         direction = axis.direction
         position = axis.position
         behind = self._switches.operated & (LIMIT_CLOSED if direction > 0 else LIMIT_OPEN)
-        if behind and not self.excused:
+        if behind and not (self.excused or axis.manner & BLIND):
             since_um = position.limit_um(-direction) if position.known else self._start_um
             away_um = (position.um - since_um) * direction
             if away_um > position.window_um >> 2:

@@ -50,7 +50,7 @@ class Wear:
         # The bound keeps a door that was wet for weeks from hiding an overload once it is dry.
         bound_um_s = self._settings["overload_um_s"] >> 3
         drift_um_s = self._journal.counters["open_drift_um_s"]
-        self._supervisor.drift_um_s = max(-bound_um_s, min(bound_um_s, drift_um_s))
+        self._supervisor.follow_drift(max(-bound_um_s, min(bound_um_s, drift_um_s)))
 
     def _judge(self) -> int:
         axis = self._axis

@@ -15,6 +15,7 @@ class BaseDrive:
 
     variable_speed = True
     trip_switches = 0  # the inputs by which it reports a trip
+    ready_switches = 0  # and those that stay closed for as long as it has its supply
 
     def __init__(self, settings: "Settings", inputs: Inputs, outputs: Outputs) -> None:
         self.inputs = inputs

@@ -15,6 +15,7 @@ _RUN_REVERSED = _RUN | REVERSE
 
 class Drive(BaseDrive):
     trip_switches = DRIVE_FAULT
+    ready_switches = DRIVE_READY
 
     def ready(self, operated: int, idle_ticks: int) -> bool:
         return operated & (DRIVE_READY | DRIVE_FAULT) == DRIVE_READY

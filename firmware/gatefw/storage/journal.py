@@ -3,6 +3,7 @@
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.faults import STORAGE
 from gatefw.storage import records
+from gatefw.storage.state import State
 
 if TYPE_CHECKING:
     from typing import Any
@@ -18,6 +19,7 @@ _COUNTERS = ("cycles", "serviced_cycle", "open_drift_um_s", "close_drift_um_s")
 class Journal:
     def __init__(self, files: "MemoryFiles") -> None:
         self._files = files
+        self.state = State(files)
         self.counters: dict[str, int] = {name: 0 for name in _COUNTERS}  # noqa: C420
         self.error = b""  # the last exception, as one word
         self.count = 0

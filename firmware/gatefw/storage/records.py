@@ -13,6 +13,7 @@ FORMAT = 1
 SETTINGS_FILE = "settings.dat"
 LEARNED_FILE = "learned.dat"
 JOURNAL_FILE = "journal.dat"
+STATE_FILE = "state.dat"
 
 
 def _header(body: bytes) -> bytes:

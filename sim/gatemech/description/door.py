@@ -55,11 +55,16 @@ class Edge(Section):
     switch_mm: float = Field(6, ge=1, le=100)
     stiffness_N_mm: float = Field(8, ge=0.5, le=200)
     solid_mm: float = Field(40, ge=5, le=300)
+    floor_mm: float = Field(0, ge=0, le=50)  # how far the floor presses it on a closed door
 
     @model_validator(mode="after")
     def _switches_before_solid(self) -> Self:
         if self.switch_mm >= self.solid_mm:
             raise ValueError("the edge is solid before it switches. Make switch_mm < solid_mm")
+        if self.floor_mm >= self.solid_mm:
+            raise ValueError(
+                "the edge is solid before the door is closed. Make floor_mm < solid_mm"
+            )
         return self
 
 

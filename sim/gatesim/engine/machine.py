@@ -80,6 +80,8 @@ class Machine:
     remedies: Callable[[Any], list[Remedy]]
     draw: Callable[[Any, Random], Family]
     branches: int = 1  # runs of a campaign that share one family's trunk
+    # Files that its board holds from before the scenario, apart from the settings.
+    stored: Callable[[Setup], dict[str, bytes]] | None = None
     modes: Sequence[str] = ()  # of its controller, where they are finer than its states
     stimuli: Callable[[Any], Sequence[str]] | None = None  # the kinds of action that it can meet
 

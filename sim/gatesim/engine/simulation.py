@@ -61,7 +61,8 @@ class Simulation:
         self._crash: list[Violation] = []
         self._schedule = Schedule()
         self._schedule.add(scenario.event)
-        self.rig.load({records.SETTINGS_FILE: records.encode(self.settings)})
+        stored = machine.stored(setup) if machine.stored else {}
+        self.rig.load({records.SETTINGS_FILE: records.encode(self.settings), **stored})
         self._apply()
         self._catch_up()
         # One tick before time 0 gives the sensors their first reading.

@@ -14,6 +14,7 @@ from gatesim.engine.machine import Settings
 from gatesim.machines import bus_settings
 
 HALT_S = 0.25
+OVERLOAD_SHARE = 0.8  # of the overload, at which the firmware trips
 
 
 def checked(description: Description, settings: Settings) -> Settings:
@@ -211,7 +212,7 @@ def _load(description: Actuator, motion: Motion) -> Settings:
     overload_m_s = slip(closed_N + motion.overload_N, 1) - slip(closed_N, 1)
     drag_m_s = torque_slip_m_s(description, 0.6 * description.brake.torque_Nm)
     return settings | {
-        "overload_um_s": micro(0.8 * overload_m_s),
+        "overload_um_s": micro(OVERLOAD_SHARE * overload_m_s),
         "drag_um_s": micro(max(drag_m_s, 1.5 * overload_m_s)),
         "friction_warning_um_s": micro(slip(closed_N + friction_N, 1) - slip(closed_N, 1)),
     }

@@ -8,6 +8,10 @@ from gatesim.rigs.base import Rig, Sensed
 class CPythonRig(Rig):
     name = "cpython"
 
+    @property
+    def mode(self) -> str:
+        return self.firmware.application.mode_name().decode()
+
     def load(self, files: dict[str, bytes]) -> None:
         self.files = MemoryFiles(dict(files))
 

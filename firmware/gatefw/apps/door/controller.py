@@ -1,43 +1,46 @@
-"""The door: where to go, and what protects people on the way."""
+"""The door, in four steps: sense, decide, act, interlock. This file only joins them."""
 
-from gatefw.apps.actuator import Actuator
+from gatefw import faults
+from gatefw.apps.actuator import HEAT, Actuator
 from gatefw.apps.base import ACCEPTED, FAULT
-from gatefw.apps.door import photocell, tables
-from gatefw.apps.door.auto_close import AutoClose
-from gatefw.apps.door.guards import EDGES, Guards
-from gatefw.apps.door.hold_to_run import HoldToRun
-from gatefw.apps.door.lowering import Lowering
-from gatefw.apps.door.tables import CLOSED, CLOSING, OPEN, OPENING, STOPPED, WARNS
+from gatefw.apps.door import naming, table, tables, words
+from gatefw.apps.door.guards import EDGES
+from gatefw.apps.door.interlock import forbids
+from gatefw.apps.door.memory import Memory
+from gatefw.apps.door.orders import Orders
+from gatefw.apps.door.senses import NEAR_UM, Senses
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELEASING
+from gatefw.control.axis import IDLE
+from gatefw.control.catch import CatchingAxis
 from gatefw.seam import (
     BEAM,
-    BUTTON_CLOSE,
-    BUTTON_OPEN,
-    BUTTON_STEP,
-    BUTTON_STOP,
+    BRAKE_RELEASE,
+    DRIVE_FAULT,
+    LIMITS,
+    THERMOSTAT,
     WARNING,
     Inputs,
     Outputs,
 )
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
+    from gatefw.apps.door.learning import Learning
     from gatefw.console.writer import Writer
     from gatefw.drives.base import BaseDrive
     from gatefw.settings import Settings
     from gatefw.storage.journal import Journal
 
-_FREE_UM = const(60_000)  # of a reversal, which only a stop may cut short
 _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arrest holds
+_COOLING_S = const(60)
+_REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
 
 
 class Controller(Actuator):
-    """`task` is the work of the present state, so a tick does nothing else."""
-
+    axis: CatchingAxis
+    axis_type = CatchingAxis
     commands = tables.COMMANDS
     own_faults = tables.FAULTS
+    trusts_limits = False
 
     def __init__(
         self,
@@ -50,320 +53,279 @@ class Controller(Actuator):
         if settings["photocell"]:
             self.fitted_switches |= BEAM
         super().__init__(settings, inputs, outputs, journal, drive)
-        self.state = STOPPED
-        self.guards = Guards(settings, inputs)
-        self.guarded = self.guards.closing | self.guards.opening
-        self.task: Callable[[int], None] | None = None
-        self.learning = False
-        self.tick_ms: int = settings["tick_ms"]
-        self._test = photocell.PhotocellTest(outputs, self.tick_ms)
-        self._target_um = self.timer_ms = 0
-        self.overridden = 0  # the guards that the present move passes
-        self.last_direction = -1
-        self._backing_off = self._touched = False
-        if settings["catch_slip"]:
-            self.parted_um = _FALL_UM
-        self.auto_close = AutoClose(settings, self.check_ms)
-        self.hold = HoldToRun(self)
-        self._lowering = Lowering(self)
-        # Taking a bound method allocates, so each is taken once.
-        self._warn_task = self._warn
-        self._test_task = self._test_beam
+        axis = self.axis
+        self.position.be_wary(self.position.has_encoder and drive.variable_speed)
+        self.parted_um = _FALL_UM * settings["catch_slip"]
+        self.senses = Senses(settings, inputs, self.switches, axis)
+        self.guards = self.senses.guards
+        self.orders = Orders(settings, self.senses, self.switches, axis, self.supervisor, journal)
+        self._memory = Memory(journal.state, axis, self.guards, self.check_ms)
+        self.mode = words.STOPPED
+        self._permit: int = table.MODES[self.mode][2]
+        self.state = tables.STOPPED
+        self._guarded = self.guards.closing | self.guards.opening
+        self._unsettled = False  # the table has not yet heard where the leaf stands
+        self._slipping = self._counted = False
+        self._released = self._cool_s = self._seen = 0
+        if journal.state.fault in self.faults:
+            self.latch(journal.state.fault)
 
     @micropython.native
     def step(self) -> None:
         switches = self.switches
         axis = self.axis
-        operated = switches.update(self.inputs.switches, self.guards.read_edges())
-        if operated & EDGES != self.guards.tripped_edges:
-            self.guards.note_edges(operated, self.position)
-        if operated & self.guarded and (axis.direction or axis.wanted):
-            self._protect(operated)
+        guards = self.guards
+        operated = switches.update(self.inputs.switches, guards.read_edges())
+        new_edges = guards.note_edges(operated) if operated & EDGES != guards.tripped else 0
+        job = self.orders.job
+        if job is not None:
+            event = job.step(operated)
+            if event:
+                self.decide(event)
         if switches.pressed:
-            self._press(switches.pressed)
-        task = self.task
-        if task:
-            task(operated)
-        elif axis.phase == IDLE and not axis.wanted and not self.fault:
-            self.come_to_rest()
+            self.decide(self.senses.press(switches.pressed))
+        if operated & self._guarded and (axis.phase != IDLE or axis.wanted):
+            event = self.senses.guard(operated, new_edges)
+            if event:
+                self.decide(event)
         self.step_axis(operated)
-        if axis.slipping and self.task is not self._lowering.task:
-            self._lowering.begin()
+        if axis.phase != IDLE:
+            self._unsettled = True
+        if axis.slipping != self._slipping:
+            self._note_slip()
+        if self._unsettled and axis.phase == IDLE and not axis.wanted:
+            self.come_to_rest()
+        released = self.outputs.lines & BRAKE_RELEASE
+        if released:
+            way = 0 if axis.relieving else axis.direction
+            operated &= ~guards.on_floor
+            if forbids(self._permit, operated, guards.passed, way, not self._released):
+                self.latch(tables.INTERLOCK)
+        self._released = released
+
+    # Decide and act
+
+    def decide(self, event: int) -> int:
+        """Look the event up in the table, carry out the order, and return it."""
+        cell = self.mode * words.EVENT_COUNT + event
+        mode = table.NEXT_MODES[cell]
+        order = table.ORDERS[cell]
+        if order >= words.REFUSE:
+            return order
+        orders = self.orders
+        if mode != self.mode:
+            orders.end_job()
+            self._enter(mode)
+        orders.by_number[order]()
+        axis = self.axis
+        if axis.wanted or order == words.MEASURE:
+            self._memory.note_start(self._permit & words.PAST_HEAT)
+            if words.AWAY_UP <= order <= words.AWAY_DOWN and self._drive_has_tripped():
+                self._reset_drive()
+        self._unsettled = True
+        self._show_state()
+        return order
+
+    def _enter(self, mode: int) -> None:
+        self.mode = mode
+        self._permit = permit = table.MODES[mode][2]
+        outputs = self.outputs
+        outputs.lines = (
+            outputs.lines | WARNING if permit & words.WARNS else outputs.lines & ~WARNING
+        )
+
+    def _show_state(self) -> None:
+        state = table.MODES[self.mode][1]
+        if self.fault:
+            self.state = FAULT
+        elif state:
+            self.state = state
+        elif self.axis.direction:
+            self.state = tables.OPENING if self.axis.direction > 0 else tables.CLOSING
+        elif self.state != tables.OPENING and self.state != tables.CLOSING:
+            self.state = tables.STOPPED
+
+    def _drive_has_tripped(self) -> int:
+        return self.drive.fault or self.switches.operated & DRIVE_FAULT
 
     def come_to_rest(self) -> None:
-        end = self.position.end
-        state = OPEN if end > 0 else CLOSED if end else STOPPED
-        if state is not self.state:
-            self.enter(state, None)
-            self.outputs.lines &= ~WARNING
-            self.auto_close.open_ms = 0
-            if end < 0:
-                self._forget_reversals()
+        closed = self.position.end < 0 and self.mode in (words.CLOSING, words.CLOSING_WARNED)
+        if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
+            self.latch(tables.EDGE_DEAF)
+        self.decide(naming.place(self.senses.facts()))
+        self._unsettled = self.axis.wanted != 0
 
-    def enter(self, state: bytes, task: "Callable[[int], None] | None") -> None:
-        self.state = FAULT if self.fault else state
-        self.task = task
-        self.timer_ms = self.overridden = 0
-        self._backing_off = self._touched = False
-        self._test.cancel()
-        if self.learning:
-            self.learning = self.axis.blind = False
-            self.supervisor.excused = 0
-            self.event = b"learn=aborted"
-
-    def latch(self, fault: int) -> None:
-        super().latch(fault)
-        self.enter(FAULT, None)
-        self.outputs.lines &= ~WARNING
-        self.auto_close.armed = False
+    def _note_slip(self) -> None:
+        self._slipping = self.axis.slipping
+        if self._slipping:
+            self.note(faults.BRAKE_SLIP)
+            self.decide(words.SLIP)
 
     # Commands
 
     def obey(self, word: bytes, number: int) -> bytes:
-        if word == b"stop":
-            self.stop()
-            return ACCEPTED
-        if word is tables.STEP:
-            return self._step_on(False)
-        if word is tables.LEARN:
-            return self._inverted_input() or self._refusal() or self._learn()
-        if word is not tables.GOTO:
-            return self._go(self.percent_um(100 if word is tables.OPEN else 0), False)
-        return self._go(self.percent_um(number), False) if 0 <= number <= 100 else b"range"
-
-    def stop(self) -> None:
-        self.axis.halt()
-        self.auto_close.armed = False
-        if self.axis.slipping:
-            self._lowering.pause()
-        else:
-            # The state keeps its direction until the door really stands.
-            self.enter(OPENING if self.axis.direction > 0 else self.state, None)
-
-    def _press(self, pressed: int) -> None:
-        if pressed & BUTTON_STOP or self.state is WARNS:
-            self.stop()
-        elif self.learning:
-            return
-        elif self.fault:
-            if pressed == BUTTON_OPEN:
-                self.hold.rescue()
-        elif pressed & BUTTON_OPEN:
-            self._go_by_button(1, BUTTON_OPEN)
-        elif pressed & BUTTON_STEP:
-            self._step_on(True)
-        else:
-            self._go_by_button(-1, BUTTON_CLOSE)
-
-    def _go_by_button(self, direction: int, button: int) -> None:
-        refused = self._go(self.end_um(direction), True)
-        if refused and self.at_rest() and not self._refusal():
-            self.enter(self.state, self.hold.wait_task)
-        if not self._refusal():
-            self.hold.button = button
-
-    def _step_on(self, attended: bool) -> bytes:
-        if self.state is WARNS or self.state is OPENING or self.state is CLOSING:
-            self.stop()
-            return ACCEPTED
-        direction = -(self.position.end or self.last_direction)
-        return self._go(self.end_um(direction), attended)
-
-    def _refusal(self) -> bytes:
-        if self.axis.slipping:
-            return b"brake_slip"
-        if self.fault:
-            return self.faults[self.fault][1]
-        if self.switches.operated & BUTTON_STOP:
-            return b"stop_pressed"
-        if self.learning:
-            return b"learning"
-        task = self.task
-        if task is None or task is self._warn_task or task is self._test_task:
-            return ACCEPTED
-        return ACCEPTED if task is self.hold.wait_task else b"hold_to_run"
-
-    def _go(self, target_um: int, attended: bool) -> bytes:
         position = self.position
-        axis = self.axis
-        if not target_um or target_um == position.travel_um:
-            direction = 1 if target_um else -1
-        elif position.known:
-            direction = 1 if target_um > position.um else -1
+        target_um = -1
+        if word == b"stop":
+            self.senses.void_hold()
+            return self._answer(words.STOP)
+        if word is tables.STEP:
+            signal = naming.LINE_STEP
+        elif word is tables.LEARN:
+            signal = naming.LINE_LEARN
+            refusal = self._cannot_learn()
+            if refusal:
+                return refusal
+        elif word is not tables.GOTO:
+            signal = naming.LINE_OPEN if word is tables.OPEN else naming.LINE_CLOSE
+        elif not 0 <= number <= 100:
+            return b"range"
+        elif number % 100 == 0:
+            signal = naming.LINE_OPEN if number else naming.LINE_CLOSE
+        elif not position.known:
+            plain = self.decide(words.BARRED) == words.REFUSE and not self.fault
+            return b"position_unknown" if plain else self._answer(words.BARRED)
         else:
-            return self._refusal() or b"position_unknown"
-        refusal = self._refusal()
-        if refusal or (position.end == direction and self.state is not WARNS and self.task is None):
-            if not refusal:
-                axis.halt()  # it is there already, whatever was about to start
-                self.auto_close.open_ms = 0
-            return refusal
-        if self._is_freeing() and target_um != self.end_um(axis.wanted):
-            return b"reversing"  # an edge lets go while it still presses with 50 N
-        refusal = self.guards.refusal(direction, self.switches.operated)
-        if refusal and not (self.task is self._test_task and refusal == b"beam_blocked"):
-            return refusal
-        self._forget_reversals()
-        self.hold.button = 0
-        self._target_um = target_um
-        if direction > 0:
-            self.open_to(target_um)
-        elif axis.wanted < 0 and not self._backing_off:
-            axis.move(-1, target_um, self.settings["close_speed_um_s"])
-        elif self.task is not self._test_task and (attended or self.state is not WARNS):
-            self._prepare_closing(attended)
+            target_um = self.percent_um(number)
+            signal = naming.LINE_GOTO_UP if target_um > position.um else naming.LINE_CLOSE
+            if abs(target_um - position.um) <= NEAR_UM and self.axis.phase == IDLE:
+                signal = naming.LINE_STAY
+        return self._answer(self.senses.request(signal, target_um))
+
+    def _answer(self, event: int) -> bytes:
+        order = self.decide(event)
+        if order == words.REFUSE:
+            return self.faults[self.fault][1] if self.fault else self.senses.refusal()
+        if order > words.REFUSE:
+            return _REFUSALS[order - words.REFUSE - 1]
+        if self.axis.phase == IDLE and not self.axis.wanted:
+            self.come_to_rest()
         return ACCEPTED
 
-    def _is_freeing(self) -> bool:
-        way = self.axis.wanted
-        return (
-            self._touched
-            and way != 0
-            and (self.position.um - self.guards.touch_um) * way < _FREE_UM
-        )
-
-    def open_to(self, target_um: int) -> None:
-        self.enter(OPENING, None)
-        self.last_direction = 1
-        self.auto_close.armed = True
-        self.axis.move(1, target_um, self.settings["open_speed_um_s"])
-
-    # Closing: the photocell's test, the warning, and then the move
-
-    def _prepare_closing(self, attended: bool) -> None:
-        self.axis.halt()
-        # The test comes first: a break of the beam at the warning's end must not be lost in it.
-        self.enter(CLOSING if attended else WARNS, self._test_task)
-        if not attended:
-            self.outputs.lines |= WARNING
-
-    def _warn(self, operated: int) -> None:
-        self.timer_ms += self.tick_ms
-        if operated & self.guards.closing:
-            self.enter(self.state, None)
-        elif self.timer_ms > self.settings["warning_ms"]:
-            self._close()
-
-    def _close(self) -> None:
-        self.enter(CLOSING, None)
-        self.last_direction = -1
-        self.axis.move(-1, self._target_um, self.settings["close_speed_um_s"])
-
-    def _test_beam(self, operated: int) -> None:
-        if self.axis.phase != IDLE:
-            return
-        guards = self.guards
-        verdict = self._test.step(operated) if guards.closing & BEAM else photocell.PASSED
-        if verdict == photocell.PASSED:
-            guards.beam_faulty = False
-            if self.state is WARNS:
-                self.enter(WARNS, self._warn_task)
-            else:
-                self._close()
-        elif verdict != photocell.RUNNING:
-            if verdict == photocell.FAILED:
-                guards.beam_faulty = True
-                self.auto_close.armed = False
-                self.note(tables.BEAM_FAULTY)
-            self.come_to_rest()
-            self.task = self.hold.wait_task
-
-    def _protect(self, operated: int) -> None:
-        axis = self.axis
-        # What counts is the way the leaf still moves, not the way it has been told to go.
-        direction = axis.direction if axis.phase >= PROVING else axis.wanted
-        tripped = operated & self.guards.ahead(direction) & ~self.overridden
-        if not direction or not tripped or axis.slipping or axis.phase == ARRESTING:
-            return
-        if not (tripped & EDGES and not self.guards.touch_is_floor) and not axis.wanted:
-            # It is stopping anyway, and has touched nobody.
-            if axis.phase >= RELEASING:
-                axis.drop()
-            return
-        backing_off = self._backing_off
-        stopping = not axis.wanted
-        axis.drop()
-        if self.fault or backing_off or self.switches.operated & BUTTON_STOP:
-            self.enter(self.state, None)
-        elif direction < 0:
-            self.auto_close.note_reversal()
-            self.open_to(self.position.travel_um)
-            self.auto_close.armed = not stopping  # a stop suspends the timer, touch or no touch
-        else:
-            self.enter(CLOSING, None)
-            self.auto_close.armed = False
-            if not self.guards.broken(tripped):
-                self._backing_off = True
-                self.overridden = BEAM
-                target_um = self.position.um - self.settings["back_off_um"]
-                axis.move(
-                    -1, max(0, target_um) if self.position.known else target_um, axis.slow_um_s
-                )
-        if tripped & EDGES:
-            self.hold.note_touch()
-            self._touched = True
-
-    # Slow work
-
-    def keep_house(self) -> None:
-        operated = self.switches.operated
-        self.hold.watch(operated)
-        if self.state is OPENING and self.axis.direction > 0:
-            self.outputs.lines &= ~WARNING  # it lasts for as long as the leaf may still descend
-        if operated & EDGES and self.guards.broken(operated):
-            if self.notice != tables.BEAM_FAULTY:
-                self.note(tables.EDGE_BROKEN)
-        elif (self.notice == tables.EDGE_BROKEN and not operated & EDGES) or (
-            self.notice == tables.BEAM_FAULTY and not self.guards.beam_faulty
-        ):
-            self.notice = 0
-        if self.auto_close.armed and self.state is OPEN and self.task is None:
-            self._time_auto_close(operated)
-
-    def _time_auto_close(self, operated: int) -> None:
-        auto_close = self.auto_close
-        if auto_close.has_given_up():
-            auto_close.armed = False
-            self.note(tables.AUTO_CLOSE_GAVE_UP)
-        elif auto_close.is_due(operated & (self.guards.closing | BUTTON_OPEN | BUTTON_STOP)):
-            auto_close.closing = True
-            self._target_um = self.hold.button = 0
-            self._prepare_closing(False)
-
-    def _forget_reversals(self) -> None:
-        self.auto_close.reversals = 0
-        self.auto_close.closing = False
-        if self.notice == tables.AUTO_CLOSE_GAVE_UP:
-            self.notice = 0
-
-    def _inverted_input(self) -> bytes:
+    def _cannot_learn(self) -> bytes:
         operated = self.switches.operated
         for switches, reason in tables.INVERTED_INPUTS:
             if operated & switches & self.fitted_switches == switches:
                 return reason
-        return ACCEPTED
+        if not self.position.has_encoder:
+            return b"needs_encoder"
+        if not self.drive.variable_speed:
+            return b"needs_variable_speed"
+        return ACCEPTED if self.at_rest() or self.mode > words.PINNED else b"moving"
 
-    def _learn(self) -> bytes:
-        if not self.at_rest() or self.task:
-            return b"moving"
-        # Imported here, so that it takes no memory in daily use.
-        from gatefw.apps.door.learning import Learning
+    # Faults
 
-        self.auto_close.armed = False
-        return Learning(self).begin()
+    def _trip(self, operated: int) -> None:
+        operated &= ~(THERMOSTAT if self._permit & words.PAST_HEAT else 0)
+        operated &= ~(LIMITS if self._permit & words.PAST_LIMITS else 0)
+        if operated & self.trip_switches or operated & LIMITS == LIMITS or self.drive.fault:
+            Actuator._trip(self, operated)
+
+    def latch(self, fault: int) -> None:
+        # The first fault stands, unless this one says more about what may still move.
+        if fault != self.fault and (self.fault in HEAT or self._memory.outranks(fault, self.fault)):
+            self.fault = 0
+        first = not self.fault
+        if first:
+            self._counted = self.position.known
+        self._counted = self._counted and fault in tables.COUNT_HOLDS
+        stalled = fault == faults.STALL and self.position.has_encoder and self.drive.variable_speed
+        event = self.senses.stall() if fault == faults.STALL else words.FAULT
+        Actuator.latch(self, fault)
+        self._memory.note_fault(fault)
+        self._cool_s = 0
+        self.senses.note_failure(fault)
+        self._tell_fault()
+        self.decide(event if stalled or event != words.STUCK else words.FAULT)
+
+    def _distrust(self, fault: int) -> None:
+        if fault != faults.BOTH_LIMITS or not self.position.end:
+            Actuator._distrust(self, fault)
+
+    def _tell_fault(self) -> None:
+        self.senses.note_fault(self.faults[self.fault][2] if self.fault else -1)
+        self.orders.note_fault(self.fault, self._counted)
+
+    def _clear_fault(self) -> None:
+        self._memory.note_reset(self.switches.operated)
+        self._tell_fault()
+
+    def pass_second(self) -> None:
+        Actuator.pass_second(self)
+        if self.fault in HEAT and not self.journal.state.fault:
+            self._cool_s = 0 if self.switches.operated & THERMOSTAT else self._cool_s + 1
+            if self._cool_s >= _COOLING_S:
+                self._cool_s = _COOLING_S
+                self.reset()
+
+    # Slow work
+
+    def watch_limits(self) -> None:
+        self._memory.recall(self.switches.operated)
+        before_um = self.position.um
+        Actuator.watch_limits(self)
+        self.guards.shift(self.position.um - before_um)
+
+    def keep_house(self) -> None:
+        event = self.senses.time(self._permit & words.TIMED)
+        if event:
+            self.decide(event)
+        learning = self.orders.learning
+        if learning is not None:
+            self._follow(learning)
+        if self.axis.phase == IDLE and not self.axis.wanted:
+            caught = self.guards.caught() if self.guards.tripped or self.mode == words.PINNED else 0
+            seen = self.position.end + 2 | caught
+            if seen != self._seen:
+                self._seen = seen
+                self._unsettled = True
+            if self.mode <= words.PINNED:
+                self._memory.note_rest(caught)
+        self._show_notice()
+
+    def _follow(self, learning: "Learning") -> None:
+        self._show_state()
+        if not (self.event or self.unsaved):
+            self.event = learning.take_event()
+            self.unsaved = learning.take_values()
+            if learning.is_over:
+                self.orders.forget_learning()
+
+    def _show_notice(self) -> None:
+        guards = self.guards
+        notice = 0
+        if self.mode == words.PINNED:
+            notice = tables.PINNED
+        elif self._slipping:
+            notice = faults.BRAKE_SLIP
+        elif guards.beam_faulty:
+            notice = tables.BEAM_FAULTY
+        elif guards.tripped and guards.broken():
+            notice = tables.EDGE_BROKEN
+        elif guards.tripped and guards.faulty():
+            notice = tables.EDGE_SHORTED
+        elif self.senses.auto_close.has_given_up():
+            notice = tables.AUTO_CLOSE_GAVE_UP
+        if notice:
+            self.note(notice)
+        elif self.notice in tables.STANDING_NOTICES:
+            self.notice = 0
+
+    def note_stored(self) -> None:
+        self.axis.bar(False)
 
     def at_rest(self) -> bool:
-        return (
-            self.axis.phase == IDLE
-            and not self.axis.wanted
-            and self.task is not self._warn_task
-            and self.task is not self._test_task
-        )
+        axis = self.axis
+        waits = axis.barred or (not axis.wanted and self._permit & words.RESTS != 0)
+        return axis.phase == IDLE and waits
+
+    def mode_name(self) -> bytes:
+        return table.MODES[self.mode][0]
 
     def describe(self, writer: "Writer") -> None:
-        super().describe(writer)
+        Actuator.describe(self, writer)
         self.guards.describe(writer, self.switches.operated)
 
     def describe_inputs(self, writer: "Writer") -> None:
-        super().describe_inputs(writer)
+        Actuator.describe_inputs(self, writer)
         self.guards.describe(writer, self.switches.operated)

@@ -1,4 +1,4 @@
-"""The devices that guard people: the edges and the photocell."""
+"""Sense: the edges and the photocell, and whether a tripped edge means that someone is caught."""
 
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.seam import BEAM, LIMIT_CLOSED, Inputs
@@ -13,25 +13,37 @@ CLOSING_EDGE = const(0x1000)
 OPENING_EDGE = const(0x2000)
 EDGES = const(0x3000)
 
-_FLOOR_UM = const(-2000)  # an edge that switches above this has met something
+CLEAR_UM = const(100_000)  # an edge that stays tripped this far from where it did touches nothing
 
+_FLOOR_MARGIN_UM = const(4000)
 _CLEAR = b"clear"
 _BROKEN = b"broken"
 _NONE = b"none"
 
 
+def edge_ahead(way: int) -> int:
+    return OPENING_EDGE if way > 0 else CLOSING_EDGE
+
+
 class Guards:
-    def __init__(self, settings: "Settings", inputs: Inputs) -> None:
+    def __init__(self, settings: "Settings", inputs: Inputs, position: "Position") -> None:
         self._inputs = inputs
+        self._position = position
         self._edges: int = settings["edges"]
         self._low_code: int = settings["edge_low_code"]
         self._high_code: int = settings["edge_high_code"]
+        self._floor_um: int = settings["floor_um"]
         self.closing = (CLOSING_EDGE if self._edges else 0) | (BEAM if settings["photocell"] else 0)
         self.opening = OPENING_EDGE if self._edges > 1 else 0
         self.beam_faulty = False
-        self.tripped_edges = 0
-        self.touch_um = 0  # where an edge last switched
-        self.touch_is_floor = False
+        self.tripped = 0  # the edges that are outside their healthy band
+        self.on_floor = 0  # the closing edge, while it is the floor that presses it
+        self.passed = 0  # the guards that the present move goes past
+        self._pressed = 0  # it tripped by a press, whatever its wire has done since
+        self._idle = 0  # it is tripped, and known to touch nothing
+        self._met = 0  # the leaf ran into it, so it counts for more than the other
+        self._blocked = 0  # the leaf stalled on that side, and has not left since
+        self._closing_um = self._opening_um = 0  # where each tripped
 
     @micropython.native
     def read_edges(self) -> int:
@@ -44,36 +56,95 @@ class Guards:
             tripped |= OPENING_EDGE
         return tripped
 
-    def note_edges(self, operated: int, position: "Position") -> None:
-        self.tripped_edges = operated & EDGES
-        self.touch_um = position.um
-        at_limit = bool(operated & LIMIT_CLOSED and operated & CLOSING_EDGE)
-        self.touch_is_floor = at_limit and position.um < _FLOOR_UM
+    def note_edges(self, operated: int) -> int:
+        """Take up a change, and return the edges that have just tripped."""
+        position = self._position
+        tripped = operated & EDGES
+        new = tripped & ~self.tripped
+        self.tripped = tripped
+        self._pressed = self._pressed & tripped | new & ~self.broken()
+        self._idle &= tripped
+        self._met &= tripped
+        self.on_floor &= tripped
+        if new & OPENING_EDGE:
+            self._opening_um = position.um
+        if new & CLOSING_EDGE:
+            self._closing_um = position.um
+            # Where the floor presses it only past the limit, both must say that it is the floor.
+            floor_um = self._floor_um + _FLOOR_MARGIN_UM
+            limit_agrees = operated & LIMIT_CLOSED or floor_um > position.lead_um
+            if position.known and position.um < floor_um and limit_agrees:
+                self.on_floor = CLOSING_EDGE
+        return new
 
-    def ahead(self, direction: int) -> int:
-        return self.opening if direction > 0 else self.closing
+    def watch(self) -> None:
+        """Find the edges that touch nothing: at the far end, or far from where they tripped."""
+        position = self._position
+        if position.end > 0 or position.um - self._closing_um > CLEAR_UM:
+            self._idle |= self.tripped & CLOSING_EDGE
+        if position.end < 0 or self._opening_um - position.um > CLEAR_UM:
+            self._idle |= self.tripped & OPENING_EDGE
 
-    def broken(self, operated: int) -> int:
+    def shift(self, change_um: int) -> None:
+        """The position was given a new reference."""
+        self._closing_um += change_um
+        self._opening_um += change_um
+
+    def rest_on_floor(self) -> None:
+        self.on_floor = self.tripped & CLOSING_EDGE
+
+    def floor_was_felt(self) -> bool:
+        """False if the floor presses the edge beyond doubt, and it has not switched."""
+        pressing = self._position.um < self._floor_um - _FLOOR_MARGIN_UM // 2
+        return bool(self.tripped & CLOSING_EDGE or not (pressing and self._edges))
+
+    def note_touch(self, edge: int) -> None:
+        self._met = edge
+        self._blocked = 0
+
+    def note_block(self, edge: int) -> None:
+        """Pass 0 once the leaf has left, or cannot."""
+        self._blocked = edge
+
+    def note_beam(self, faulty: bool) -> None:
+        self.beam_faulty = faulty
+
+    def go_past(self, guards: int) -> None:
+        self.passed = guards
+
+    def ahead(self, way: int) -> int:
+        return self.opening if way > 0 else self.closing
+
+    def broken(self) -> int:
         """Return the tripped edges whose circuit is open."""
         inputs = self._inputs
         high = CLOSING_EDGE if inputs.first_sensor_code > self._high_code else 0
         high |= OPENING_EDGE if inputs.second_sensor_code > self._high_code else 0
-        return high & operated
+        return high & self.tripped
 
-    def refusal(self, direction: int, operated: int) -> bytes:
-        tripped = operated & self.ahead(direction)
+    def faulty(self) -> int:
+        """Return the tripped edges that cannot tell of a touch."""
+        return (self.broken() & ~self._pressed | self._idle) & ~self.on_floor
+
+    def caught(self) -> int:
+        """Return the edges that may press on someone."""
+        caught = self.tripped & ~self.faulty() & ~self.on_floor | self._blocked
+        return caught & (self._met | self._blocked) or caught
+
+    def refusal(self, way: int, operated: int) -> bytes:
+        tripped = operated & self.ahead(way)
         if tripped & EDGES:
-            return b"edge_broken" if self.broken(tripped) else b"edge_pressed"
+            return b"edge_broken" if self.broken() & tripped else b"edge_pressed"
         return b"beam_blocked" if tripped else b""
 
     def describe(self, writer: "Writer", operated: int) -> None:
-        writer.field(b" edge=", self._edge(CLOSING_EDGE, operated) if self._edges else _NONE)
+        writer.field(b" edge=", self._edge(CLOSING_EDGE) if self._edges else _NONE)
         if self.opening:
-            writer.field(b" opening_edge=", self._edge(OPENING_EDGE, operated))
+            writer.field(b" opening_edge=", self._edge(OPENING_EDGE))
         beam = b"blocked" if operated & BEAM else b"faulty" if self.beam_faulty else _CLEAR
         writer.field(b" beam=", beam if self.closing & BEAM else _NONE)
 
-    def _edge(self, edge: int, operated: int) -> bytes:
-        if not operated & edge:
+    def _edge(self, edge: int) -> bytes:
+        if not self.tripped & edge:
             return _CLEAR
-        return _BROKEN if self.broken(edge) else b"pressed"
+        return _BROKEN if self.broken() & edge else b"pressed"

@@ -7,11 +7,11 @@ Each stage is a generator that yields once a tick. All are made at rest, as maki
 """
 
 from gatefw import faults
-from gatefw.apps.base import ACCEPTED
-from gatefw.apps.door import tables
-from gatefw.apps.door.guards import EDGES
+from gatefw.apps.door import tables, words
+from gatefw.apps.door.guards import CLOSING_EDGE
+from gatefw.apps.door.jobs import Job
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import IDLE, MOVING
+from gatefw.control.axis import BLIND, IDLE, MOVING, PLAIN
 from gatefw.control.load import slip_names
 from gatefw.seam import BUTTON_STOP, BUTTONS, LIMIT_CLOSED, LIMIT_OPEN, LIMITS
 from gatefw.settings import PROFILE_POINTS
@@ -19,7 +19,12 @@ from gatefw.settings import PROFILE_POINTS
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from gatefw.apps.door.controller import Controller
+    from gatefw.apps.door.senses import Senses
+    from gatefw.control.axis import Axis
+    from gatefw.control.supervisor import Supervisor
+    from gatefw.control.switches import Switches
+    from gatefw.settings import Settings
+    from gatefw.storage.journal import Journal
 
 _WAIT_MS = const(60_000)
 _PROBE_MS = const(1500)
@@ -32,21 +37,32 @@ _FAR_UM = const(1_000_000)
 _LEAST_SAMPLES = const(24)
 
 
-class Learning:
-    def __init__(self, door: "Controller") -> None:
-        self._door = door
-        self._axis = door.axis
-        self._position = door.position
-        self._settings = door.settings
-        self._tick_ms: int = door.settings["tick_ms"]
-        self._waited_ms = self._stage = self._encoder_sign = self._probe_ms = 0
+class Learning(Job):
+    def __init__(
+        self,
+        settings: "Settings",
+        senses: "Senses",
+        switches: "Switches",
+        axis: "Axis",
+        supervisor: "Supervisor",
+        journal: "Journal",
+    ) -> None:
+        super().__init__(senses, switches, axis)
+        self._position = axis.position
+        self._settings = settings
+        self._supervisor = supervisor
+        self._journal = journal
+        self.is_over = False
+        self._event = b"learn=waiting hold=open"
+        self._unsaved: dict[str, int] | None = None
+        self._stage = self._encoder_sign = self._probe_ms = 0
         self._start_um = self._position.um
-        self._first_limits = door.switches.operated & LIMITS
+        self._first_limits = self._limits_seen = switches.operated & LIMITS
         self._high_limits = 0
-        self._on_floor = self._started = False
+        self._on_floor = self._asked = self._started = False
         self._travel = {"travel_um": 0}
         self._names = {1: slip_names(1), -1: slip_names(-1)}
-        self._loads = {name: door.settings[name] for name in slip_names(1) + slip_names(-1)}
+        self._loads = {name: settings[name] for name in slip_names(1) + slip_names(-1)}
         self._loads.update({"open_overrun_um": 0, "close_overrun_um": 0})
         self._sums_um_s = [0] * PROFILE_POINTS
         self._samples = [0] * PROFILE_POINTS
@@ -60,61 +76,86 @@ class Learning:
             self._run(),
         )
 
-    def begin(self) -> bytes:
-        if not self._position.has_encoder:
-            return b"needs_encoder"
-        if not self._axis.drive.variable_speed:
-            return b"needs_variable_speed"
-        self._door.task = self._step
-        self._door.learning = True
-        self._door.event = b"learn=waiting hold=open"
-        return ACCEPTED
+    def take_event(self) -> bytes:
+        event = self._event
+        self._event = b""
+        return event
 
-    def _step(self, operated: int) -> None:
-        door = self._door
-        if not door.switches.held & BUTTONS & ~BUTTON_STOP:
-            self._waited_ms += self._tick_ms
-            if self._started or self._waited_ms > _WAIT_MS:
-                door.stop()
-            return
+    def take_values(self) -> "dict[str, int] | None":
+        """What it has measured since the last call, to be stored."""
+        values = self._unsaved
+        self._unsaved = None
+        return values
+
+    def start(self) -> None:
         self._started = True
-        for _ in self._stages[self._stage]:
-            return
-        self._stage += 1
-        if self._stage == len(self._stages) and door.learning:
-            door.journal.counters["open_drift_um_s"] = door.journal.counters["close_drift_um_s"] = 0
-            door.supervisor.drift_um_s = 0
-            door.unsaved = self._loads
-            door.stop()
-            door.event = b"learn=done"
+        self._position.be_wary(False)  # it is the limits that it measures by
 
-    def _go(self, direction: int, target_um: int, speed_um_s: int, excused: int) -> None:
-        self._door.state = tables.OPENING if direction > 0 else tables.CLOSING
-        self._door.supervisor.excused = excused
-        self._axis.move(direction, target_um, speed_um_s)
+    def end(self) -> None:
+        if self._asked and not self._started:
+            return  # only the wait is over
+        self.is_over = True
+        self._senses.note_job(False, False, False)
+        self._supervisor.excuse(0)
+        self._position.be_wary(True)
+        if self._stage == len(self._stages):
+            self._event = b"learn=done"
+            return
+        self._event = b"learn=aborted"
+        if self._started:
+            self._position.forget()
+
+    def step(self, operated: int) -> int:
+        if not self._switches.held & BUTTONS & ~BUTTON_STOP:
+            self._ms += self._tick_ms
+            return words.FAILED if self._started or self._ms > _WAIT_MS else 0
+        if not self._started:
+            self._asked = True
+            return words.DONE
+        self._limits_seen |= operated & LIMITS
+        for _ in self._stages[self._stage]:
+            return 0
+        if self._axis.fault:
+            return 0
+        self._stage += 1
+        if self._stage < len(self._stages):
+            return 0
+        counters = self._journal.counters
+        counters["open_drift_um_s"] = counters["close_drift_um_s"] = 0
+        self._supervisor.follow_drift(0)
+        self._unsaved = self._loads
+        return words.DONE
+
+    def _go(self, way: int, target_um: int, speed_um_s: int, excused: int, manner: int = 0) -> None:
+        self._senses.note_move(way)
+        self._supervisor.excuse(excused)
+        self._axis.move(way, target_um, speed_um_s, manner)
+
+    def _end_um(self, way: int) -> int:
+        return self._position.travel_um if way > 0 else 0
 
     def _busy(self) -> bool:
-        return bool(self._axis.phase != IDLE or self._axis.wanted or self._door.unsaved)
+        return bool(self._axis.phase != IDLE or self._axis.wanted or self._axis.fault)
 
     # Probes: nothing is trusted yet, so they ignore the limits and supervise themselves
 
-    def _begin_probe(self, direction: int, speed_um_s: int) -> None:
+    def _begin_probe(self, way: int, speed_um_s: int, manner: int = 0) -> None:
         self._position.forget()
-        self._axis.blind = True
-        self._door.overridden = EDGES
         self._probe_ms = 0
-        self._go(
-            direction, self._position.um + direction * _FAR_UM, speed_um_s, faults.ENCODER_DEAD
-        )
+        target_um = self._position.um + way * _FAR_UM
+        self._go(way, target_um, speed_um_s, faults.ENCODER_DEAD, BLIND | manner)
 
     def _probing(self, done: bool) -> bool:
         """Return whether the probe, or its stop, still goes on."""
         axis = self._axis
-        self._probe_ms += self._tick_ms if axis.phase == MOVING else 0
+        # Near a limit, which may be the wrong one, what presses the edge is taken for the floor.
+        self._senses.note_job(False, False, self._limits_seen != 0)
+        if axis.phase == MOVING and not axis.pulling_um_s:
+            self._probe_ms += self._tick_ms
         if abs(self._position.um - self._start_um) > _RUNAWAY_UM:
             axis.fail(faults.NO_TORQUE)
-        elif self._door.switches.operated & EDGES & self._door.guards.ahead(axis.wanted or 1):
-            self._on_floor = axis.wanted < 0
+        elif self._switches.operated & CLOSING_EDGE and axis.wanted < 0 and self._limits_seen:
+            self._on_floor = True
             axis.drop()
         elif done or self._probe_ms > _PROBE_MS:
             axis.halt()
@@ -127,7 +168,7 @@ class Learning:
         slip_um_s = self._axis.load.middle_closing_um_s
         if slip_um_s <= 0:
             return
-        self._begin_probe(-1, slip_um_s)
+        self._begin_probe(-1, slip_um_s, PLAIN)
         steady_um = position.um
         sunk_um = 0
         while self._probing(abs(sunk_um) > _CLEAR_UM):
@@ -148,7 +189,7 @@ class Learning:
         self._begin_probe(1, self._axis.creep_um_s)
         while self._probing(not from_um - _SINK_UM < position.um < self._start_um + _UP_UM):
             yield
-        self._high_limits = self._door.switches.operated & LIMITS
+        self._high_limits = self._switches.operated & LIMITS
         if abs(position.um - from_um) < _CLEAR_UM:
             self._axis.fail(faults.ENCODER_DEAD)
         elif position.um < from_um:
@@ -169,7 +210,7 @@ class Learning:
         while self._probing(self._position.um < self._start_um - _DOWN_UM):
             yield
         high = self._high_limits
-        low = self._door.switches.operated & LIMITS
+        low = self._switches.operated & LIMITS
         # Only the floor tells swapped limits at one end from an inverted limit at the other.
         if high & low:
             self._axis.fail(tables.NORMALLY_OPEN)
@@ -183,8 +224,7 @@ class Learning:
             while self._probing(self._position.um > self._start_um + _UP_UM):
                 yield
         self._first_limits = low
-        self._axis.blind = False
-        self._door.overridden = 0
+        self._senses.note_job(False, False, False)
 
     # Measurements
 
@@ -195,10 +235,10 @@ class Learning:
         behind = LIMIT_CLOSED if direction > 0 else LIMIT_OPEN
         start_um = position.um
         position.forget()
-        self._go(direction, self._door.end_um(direction), self._axis.creep_um_s, 0)
+        self._go(direction, self._end_um(direction), self._axis.creep_um_s, 0)
         while self._busy():
             far = abs(position.um - start_um) > position.window_um or not measuring
-            if far and self._door.switches.operated & behind:
+            if far and self._switches.operated & behind:
                 self._axis.fail(tables.LIMITS_SWAPPED)
             yield
         if measuring:
@@ -210,21 +250,21 @@ class Learning:
                 self._axis.fail(tables.LEARN_IMPLAUSIBLE)
                 return
             if direction > 0:
-                position.um += change_um
-                self._axis.rest_um += change_um
-            position.travel_um = self._travel["travel_um"] = travel_um
-            self._door.unsaved = self._travel
-            while self._busy():
+                position.reference(position.um + change_um)
+                self._axis.note_reference()
+            self._travel["travel_um"] = travel_um
+            self._unsaved = self._travel
+            while position.travel_um != travel_um:  # until it has been stored and taken up
                 yield
 
     def _run(self) -> "Iterator[None]":
         axis = self._axis
         position = self._position
         direction = -position.end
-        end_um = self._door.end_um(direction)
+        end_um = self._end_um(direction)
         speed_um_s = self._settings["open_speed_um_s" if direction > 0 else "close_speed_um_s"]
         # Near where the load makes each stop longest, and still at full speed.
-        test_um = self._door.percent_um(75 if direction > 0 else 40)
+        test_um = position.travel_um // 100 * (75 if direction > 0 else 40)
         for point in range(PROFILE_POINTS):
             self._sums_um_s[point] = self._samples[point] = 0
         self._go(direction, end_um, speed_um_s, faults.OVERLOAD)
@@ -244,7 +284,7 @@ class Learning:
         self._fit_profile(direction)
 
     def _sample(self) -> None:
-        supervisor = self._door.supervisor
+        supervisor = self._supervisor
         if supervisor.steady and self._axis.phase == MOVING:
             step_um = self._position.travel_um // (PROFILE_POINTS - 1)
             point = max(0, min(PROFILE_POINTS - 1, (self._position.um + step_um // 2) // step_um))
@@ -262,5 +302,3 @@ class Learning:
             if abs(extra_um_s) > 2 * self._settings["overload_um_s"]:
                 self._axis.fail(tables.LEARN_IMPLAUSIBLE)
             self._loads[self._names[direction][point]] += direction * extra_um_s
-        if self._axis.fault:
-            self._door.learning = False

@@ -1,7 +1,8 @@
 """The door's own settings, faults and commands."""
 
+from gatefw import faults
 from gatefw.compat import TYPE_CHECKING
-from gatefw.faults import LATCHES, NOTICE
+from gatefw.faults import HOLD_ONLY, LATCHES, NOTICE
 from gatefw.seam import BEAM, BUTTON_STOP, LIMITS, SAFETY_CHAIN, THERMOSTAT
 from gatefw.settings import AXIS, FIXED, FREE, SAFETY
 
@@ -17,6 +18,7 @@ SETTINGS: "tuple[Row, ...]" = AXIS + (
     ("edges", "", 0, 2, None, FIXED, "none, closing edge, or both edges"),
     ("edge_low_code", "code", 1000, 65_000, None, FIXED, "below it the edge is pressed"),
     ("edge_high_code", "code", 1000, 65_000, None, FIXED, "above it the wire is broken"),
+    ("floor_um", "um", -100_000, 50_000, -6000, FIXED, "where the floor switches the edge"),
     ("photocell", "", 0, 1, None, FIXED, "whether one is fitted"),
     ("back_off_um", "um", 50_000, 500_000, 150_000, SAFETY, "after the opening edge trips"),
 )
@@ -29,6 +31,10 @@ ENCODER_SWAPPED = 34
 LIMITS_SWAPPED = 35
 NORMALLY_OPEN = 36
 LEARN_IMPLAUSIBLE = 37
+PINNED = 38
+EDGE_DEAF = 39
+EDGE_SHORTED = 48
+INTERLOCK = 49
 
 # fmt: off
 FAULTS: "tuple[Fault, ...]" = (
@@ -48,8 +54,26 @@ FAULTS: "tuple[Fault, ...]" = (
      "A limit is operated away from its end.", "Wire its normally closed contact."),
     (LEARN_IMPLAUSIBLE, b"learn_implausible", LATCHES,
      "The machine is far from its description.", "Travel, mass, ratios, encoder counts."),
+    (PINNED, b"pinned", NOTICE,
+     "An edge is pressed, and the leaf stands.", "Someone may be caught. Press any start button."),
+    (EDGE_DEAF, b"edge_deaf", HOLD_ONLY,
+     "An edge switched late, or not on the floor.", "Press it by hand along its whole length."),
+    (EDGE_SHORTED, b"edge_shorted", NOTICE,
+     "An edge reads as pressed, and touches nothing.", "Its cable, and water in it."),
+    (INTERLOCK, b"interlock", LATCHES,
+     "The interlock had to switch off.", "Report what `faults` prints."),
 )
 # fmt: on
+
+# Each is shown for exactly as long as its cause stands.
+STANDING_NOTICES = (PINNED, BEAM_FAULTY, EDGE_BROKEN, EDGE_SHORTED, AUTO_CLOSE_GAVE_UP)
+# After these the count still bounds a rescue, though the position is no longer reported.
+COUNT_HOLDS = (
+    faults.BOTH_LIMITS,
+    faults.LIMIT_MISPLACED,
+    faults.LIMIT_NOT_RELEASED,
+    faults.SAFETY_CHAIN_OPEN,
+)
 
 # An input that is operated on a machine at peace is most likely wired to the wrong contact.
 INVERTED_INPUTS = (
@@ -60,13 +84,11 @@ INVERTED_INPUTS = (
     (BEAM, b"normally_open input=beam"),
 )
 
-CLOSED = b"closed"
 OPENING = b"opening"
-OPEN = b"open"  # a state, and a command
-WARNS = b"warning"
 CLOSING = b"closing"
 STOPPED = b"stopped"
 
+OPEN = b"open"
 CLOSE = b"close"
 STEP = b"step"
 GOTO = b"goto"

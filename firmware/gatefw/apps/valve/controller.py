@@ -148,9 +148,7 @@ class Controller(process.ProcessActuator):
         elif axis.phase == MOVING:
             axis.fail(tables.TORQUE_TRIP)
         else:
-            wanted = axis.wanted
-            axis.drop()  # it was stopping anyway
-            axis.wanted = wanted
+            axis.drop_and_go_on()  # it was stopping anyway
 
     def proceed(self) -> None:
         end = self._end_of(self._target_um)

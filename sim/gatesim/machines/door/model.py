@@ -82,6 +82,7 @@ class Model(AxisModel):
             edge.stiffness_N_m = 1000 * actual.edge.stiffness_N_mm
             edge.resistance_ohm = actual.edge.resistance_ohm
             edge.pull_up_ohm = actual.edge.pull_up_ohm
+        door.closing_edge.floor_m = actual.edge.fitted * actual.edge.floor_mm / 1000
         door.photocell.fitted = actual.photocell.fitted
         door.photocell.response_s = actual.photocell.response_ms / 1000
         door.photocell.wake_s = actual.photocell.wake_ms / 1000

@@ -29,10 +29,12 @@ SOLID_N_M = 3_000_000.0  # assumed: the floor and the hard stop
 
 _SOLID_DAMPING_S_M = 2.0  # force grows by this share for each m/s of approach
 _PRESSED_OHM = 5.0
+_SEAL_M = 0.005
 
 
 class Edge:
     fitted: bool
+    floor_m: float  # how far the floor presses it at position 0
     switch_m: float
     sound_m: float  # if it switches later than this, it is deaf
     solid_m: float
@@ -160,10 +162,12 @@ def _contact_N(door: Door) -> float:
     above_N = _meet_obstacle(door.opening_edge, position_m, speed_m_s)
     leaf.contact_N = below_N + above_N
     leaf.contact_direction = np.sign(above_N - below_N)
-    floor_N = _squeeze(door.closing_edge, -position_m, SOLID_N_M, -speed_m_s)
+    floor_N = _squeeze(
+        door.closing_edge, door.closing_edge.floor_m - position_m, SOLID_N_M, -speed_m_s
+    )
     over_m = position_m - leaf.hard_stop_m
     stop_N = SOLID_N_M * max(0.0, over_m) * max(0.0, 1 + _SOLID_DAMPING_S_M * speed_m_s)
-    on_stop = over_m > 0 or -position_m > door.closing_edge.solid_m
+    on_stop = over_m > 0 or door.closing_edge.floor_m - position_m > door.closing_edge.solid_m
     if on_stop and not leaf.on_stop:
         leaf.hit_m_s = max(leaf.hit_m_s, abs(speed_m_s))
     leaf.on_stop = on_stop
@@ -215,7 +219,10 @@ def _beam_contact(photocell: Photocell) -> bool:
 def _time_reaction(door: Door, step_s: float) -> float:
     way = powertrain.drive_direction(door.train)
     edge = door.closing_edge if way < 0 else door.opening_edge
-    tripped = _is_pressed(edge) or (way < 0 and not _beam_contact(door.photocell))
+    seals = door.leaf.contact_N == 0 and door.leaf.position_m > -_SEAL_M  # on the floor, as built
+    tripped = (_is_pressed(edge) and not (edge.floor_m > 0 and seals)) or (
+        way < 0 and not _beam_contact(door.photocell)
+    )
     released = door.train.lines & seam.BRAKE_RELEASE != 0
     door.reaction_s = door.reaction_s + step_s if way != 0 and tripped and released else 0.0
     return door.reaction_s

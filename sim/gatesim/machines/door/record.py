@@ -1,5 +1,7 @@
 """The door's parts, as the engine takes them."""
 
+from gatefw.apps.door.table import MODES
+from gatefw.storage import records
 from gatesim.engine.machine import BaseModel, Machine, Setup
 from gatesim.machines.door import checks, draw, remedies, scenario, settings
 
@@ -11,6 +13,14 @@ def _model(setup: Setup) -> BaseModel:
     return Model(setup)
 
 
+def _stored(setup: Setup) -> dict[str, bytes]:
+    """A door that stands between its ends was cut off there, and its board knows that it left."""
+    actual = setup.actual
+    start_mm, lead_mm = setup.scenario.start_mm(actual), actual.limits.lead_mm
+    between = lead_mm < start_mm < actual.travel_mm - lead_mm
+    return {records.STATE_FILE: records.encode({"end": 0, "fault": 0})} if between else {}
+
+
 MACHINE = Machine(
     scenario.Scenario,
     settings.derive,
@@ -20,5 +30,7 @@ MACHINE = Machine(
     remedies.remedies,
     draw.draw_family,
     draw.BRANCHES,
+    stored=_stored,
+    modes=[row[0].decode() for row in MODES],
     stimuli=draw.stimuli,
 )

@@ -1,0 +1,269 @@
+"""Sense: a mode's job watches one thing in every tick, and ends the mode with an event."""
+
+from gatefw import faults
+from gatefw.apps.door import words
+from gatefw.apps.door.guards import CLEAR_UM, CLOSING_EDGE, EDGES, edge_ahead
+from gatefw.compat import TYPE_CHECKING, const
+from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, URGENT
+from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED, LIMIT_OPEN
+
+if TYPE_CHECKING:
+    from gatefw.apps.door.senses import Senses
+    from gatefw.control.axis import Axis
+    from gatefw.control.switches import Switches
+
+_DROP_MS = const(150)
+_WAKE_MS = const(1000)  # some receivers sleep, and wake slowly
+
+_FREE_UM = const(60_000)  # of a reversal, which only a stop may cut short
+_PAST_EDGE_UM = const(12_000)  # an edge lets go while it still presses with 50 N
+_SPRING_UM = const(6000)  # after this much, a leaf that was pressed hard has sprung back
+_BLOW_UM = const(3000)
+
+_LEAVE_OPEN_UM = const(13_000)  # short enough to be no close
+_LEAVE_CLOSED_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
+_RETURN_UM = const(6000)
+_STEADY_MS = const(100)
+_BOUNCE_MS = const(800)
+
+
+class Job:
+    def __init__(self, senses: "Senses", switches: "Switches", axis: "Axis") -> None:
+        self._senses = senses
+        self._guards = senses.guards
+        self._switches = switches
+        self._axis = axis
+        self._tick_ms = 1000 // axis.ticks_per_s
+        self._ms = 0
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Make every attribute now: a new one would allocate while the leaf moves."""
+
+    def step(self, operated: int) -> int:
+        """Return an event, or 0."""
+        raise NotImplementedError
+
+    def end(self) -> None:
+        """Its mode is over."""
+
+
+class PhotocellTest(Job):
+    """Switch the emitter off, see the beam drop, and see it come back."""
+
+    def _prepare(self) -> None:
+        self._dropped = False
+
+    def begin(self) -> None:
+        self._ms = 0
+        self._dropped = False
+
+    def end(self) -> None:
+        self._axis.drive.outputs.lines &= ~BEAM_TEST
+        self._senses.note_job(False, False, False)
+
+    def step(self, operated: int) -> int:
+        guards = self._guards
+        outputs = self._axis.drive.outputs
+        if self._axis.phase != IDLE:
+            return 0
+        if operated & (CLOSING_EDGE | BUTTON_OPEN) or (operated & BEAM and not self._ms):
+            return words.FAILED
+        self._ms += self._tick_ms
+        if not guards.closing & BEAM or (self._dropped and not operated & BEAM):
+            guards.note_beam(False)
+            return words.DONE
+        if operated & BEAM:
+            outputs.lines &= ~BEAM_TEST
+            self._dropped = True
+            return words.FAILED if self._ms > _WAKE_MS else 0
+        if self._ms > _DROP_MS:
+            guards.note_beam(True)
+            self._senses.auto_close.suspend()
+            return words.FAILED
+        outputs.lines |= BEAM_TEST
+        self._senses.note_job(True, False, False)
+        return 0
+
+
+class Countdown(Job):
+    def begin(self, duration_ms: int) -> None:
+        self._ms = duration_ms
+
+    def step(self, operated: int) -> int:
+        self._ms -= self._tick_ms
+        if operated & (self._guards.closing | BUTTON_OPEN):
+            return words.FAILED
+        return words.DONE if self._ms < 0 else 0
+
+
+class Pause(Job):
+    """The motor holds the leaf, until the way down has been clear for long enough."""
+
+    def _prepare(self) -> None:
+        self.begin(0, False)
+
+    def begin(self, duration_ms: int, stopped: bool) -> None:
+        self._ms = self._duration_ms = duration_ms
+        self._stopped = stopped
+
+    def step(self, operated: int) -> int:
+        guards = self._guards
+        pressed = guards.caught() & CLOSING_EDGE
+        if operated & BUTTON_STOP or (operated & guards.closing & ~guards.on_floor and not pressed):
+            self._ms = self._duration_ms
+        elif self._axis.phase == HOLDING:
+            self._ms -= self._tick_ms
+            if pressed and (self._ms < 0 or not self._stopped):
+                return words.TOUCH_BELOW
+        return words.DONE if self._ms < 0 else 0
+
+
+class DeadMan(Job):
+    def _prepare(self) -> None:
+        self.begin(0)
+
+    def begin(self, button: int) -> None:
+        self._button = button
+
+    def step(self, operated: int) -> int:
+        guards = self._guards
+        if guards.passed:
+            # A guard that is sound again guards again.
+            guards.go_past(guards.passed & (operated | BEAM * guards.beam_faulty))
+        return 0 if self._switches.held & self._button else self._senses.release()
+
+
+class Freeing(Job):
+    """It measures by the speed that was asked for, so that a dead encoder cannot cut it short.
+
+    DONE: the leaf is clear, and may go on. FAILED: it is as clear as it can get, and must stop.
+    """
+
+    def _prepare(self) -> None:
+        self.blow = False  # the edge switched too late; that is latched once the leaf stands
+        self._way = self._distance_um = self._asked_um = self._clear_um = 0
+        self._short = self._judged = False
+
+    def take_blow(self) -> bool:
+        blow = self.blow
+        self.blow = False
+        return blow
+
+    def begin(self, way: int, distance_um: int, again: bool, judged: bool) -> None:
+        """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf."""
+        self._way = way
+        self._distance_um = max(_FREE_UM, distance_um)
+        self._short = again
+        self._judged = judged
+        self._asked_um = self._clear_um = 0
+        self._senses.note_job(False, again, False)
+        self._guards.go_past(BEAM | self._guards.tripped & edge_ahead(way))
+
+    def end(self) -> None:
+        self._senses.note_job(False, False, False)
+
+    def step(self, operated: int) -> int:
+        axis = self._axis
+        guards = self._guards
+        way = self._way
+        own = edge_ahead(-way)
+        # An edge ahead that trips before the leaf has moved, or whose wire breaks, touches nobody.
+        false = guards.broken() if self._asked_um else operated
+        guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
+        if axis.phase != MOVING or axis.direction != way:
+            return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
+        step_um = axis.profile.speed_um_s // axis.ticks_per_s
+        self._asked_um += step_um
+        moved_um = (axis.position.um - axis.start_um) * way
+        if self._judged and self._asked_um >= _SPRING_UM:
+            self._judge_blow(moved_um)
+        self._clear_um = 0 if operated & own else self._clear_um + step_um
+        clear = self._clear_um > _PAST_EDGE_UM and axis.manner & URGENT
+        at_limit = operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED)
+        if at_limit and (clear or guards.faulty() & own or self._is_at_end(moved_um)):
+            return self._finish(False)
+        if clear and (self._short or guards.passed & EDGES):
+            return self._finish(False)
+        if self._asked_um < self._distance_um:
+            return 0
+        if not operated & own or (guards.faulty() & own and moved_um > CLEAR_UM):
+            return self._finish(not (self._short or self.blow or self._senses.faulted))
+        return self._finish(False) if self._asked_um > self._distance_um + CLEAR_UM else 0
+
+    def _is_at_end(self, moved_um: int) -> bool:
+        position = self._axis.position
+        beyond = (position.um - position.limit_um(self._way)) * self._way > 0
+        return position.known and beyond and moved_um > _SPRING_UM
+
+    def _judge_blow(self, moved_um: int) -> None:
+        """A leaf that lay hard on something runs ahead of the motor's speed as it leaves."""
+        self._judged = False
+        axis = self._axis
+        unsure_um = 0 if axis.position.known else axis.load.spread_um_s >> 1
+        if moved_um - self._asked_um > _BLOW_UM + unsure_um:
+            self.blow = True
+
+    def _finish(self, goes_on: bool) -> int:
+        self._guards.note_block(0)
+        return words.DONE if goes_on and not self._guards.passed & EDGES else words.FAILED
+
+
+class Confirming(Job):
+    """A sound limit lets go when the leaf leaves it, and operates again at the same place."""
+
+    def _prepare(self) -> None:
+        self._way = self._limit = self._steady_ms = self._raw = 0
+        self._let_go_um = self._contact_um = 0
+        self._returning = self._changed = False
+
+    def begin(self, way: int) -> None:
+        axis = self._axis
+        self._way = way
+        self._limit = LIMIT_OPEN if way > 0 else LIMIT_CLOSED
+        self._returning = self._changed = False
+        self._ms = self._steady_ms = self._raw = 0
+        self._let_go_um = self._contact_um = axis.position.um
+        leave_um = _LEAVE_OPEN_UM if way > 0 else _LEAVE_CLOSED_UM
+        axis.move(-way, axis.position.um - way * leave_um, axis.creep_um_s >> 1, BLIND)
+
+    def step(self, operated: int) -> int:
+        axis = self._axis
+        if axis.phase != IDLE or axis.wanted:
+            if not self._changed and bool(operated & self._limit) == self._returning:
+                self._changed = True
+                self._contact_um = axis.position.um
+                axis.halt()
+            return 0
+        # Only a contact that keeps still says anything.
+        raw = axis.drive.inputs.switches & self._limit
+        self._steady_ms = self._steady_ms + self._tick_ms if raw == self._raw else 0
+        self._raw = raw
+        self._ms += self._tick_ms
+        if self._steady_ms < _STEADY_MS:
+            if self._ms > _BOUNCE_MS:
+                axis.fail(faults.LIMIT_MISPLACED)
+            return 0
+        if self._returning:
+            return self._conclude(operated)
+        if operated & self._limit:
+            axis.fail(faults.LIMIT_NOT_RELEASED)
+            return 0
+        self._let_go_um = self._contact_um
+        self._returning = True
+        self._changed = False
+        self._ms = self._steady_ms = 0
+        axis.move(self._way, self._let_go_um + self._way * _RETURN_UM, axis.creep_um_s, BLIND)
+        return 0
+
+    def _conclude(self, operated: int) -> int:
+        axis = self._axis
+        position = axis.position
+        near = abs(self._contact_um - self._let_go_um) <= _RETURN_UM
+        if not (operated & self._limit and self._changed and near):
+            axis.fail(faults.LIMIT_MISPLACED)
+            return 0
+        position.reference_at_contact(self._way, self._contact_um)
+        position.arrive(self._way)
+        axis.note_reference()
+        return words.DONE

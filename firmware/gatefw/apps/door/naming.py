@@ -1,0 +1,148 @@
+"""Sense, last step: what has happened and the facts of that moment give one event. It is pure."""
+
+from gatefw.apps.door import words as w
+from gatefw.compat import const
+
+# Facts. Those for the way up are one bit above those for the way down.
+CAUGHT_BELOW = const(1 << 0)  # the closing edge may press on someone
+CAUGHT_ABOVE = const(1 << 1)
+SUSPECT_BELOW = const(1 << 2)  # it cannot tell: that edge is faulty, and the leaf last ran that way
+SUSPECT_ABOVE = const(1 << 3)
+GUARDED_DOWN = const(1 << 4)  # a guard is tripped
+GUARDED_UP = const(1 << 5)
+PASSABLE_DOWN = const(1 << 6)  # a guard is faulty or the beam is blocked, and no sound edge pressed
+PASSABLE_UP = const(1 << 7)
+END_CLOSED = const(1 << 8)  # confirmed
+END_OPEN = const(1 << 9)
+CLAIM_CLOSED = const(1 << 10)  # the move has ended at that limit, unconfirmed
+CLAIM_OPEN = const(1 << 11)
+ABOVE_TARGET = const(1 << 12)
+BELOW_TARGET = const(1 << 13)
+LIMIT_IN_DOUBT = const(1 << 14)  # the open limit is operated, unconfirmed
+WENT_UP = const(1 << 15)
+CLOSING_ON = const(1 << 16)
+STOP_HELD = const(1 << 17)
+CHAIN_OPEN = const(1 << 18)
+OPEN_HELD = const(1 << 19)  # as by a time clock
+FAULT = const(1 << 20)
+RESCUABLE = const(1 << 21)  # the fault lets the held button open
+HOLD_ONLY = const(1 << 22)  # and close
+HELD_FAST = const(1 << 23)  # the drive has just failed, or there is someone on both sides
+REOPENS = const(1 << 24)  # letting go of the close button does
+
+CAUGHT = const(CAUGHT_BELOW | CAUGHT_ABOVE)
+
+# What has happened
+PRESS_OPEN = const(0)
+PRESS_CLOSE = const(1)
+PRESS_STEP = const(2)
+LINE_OPEN = const(3)
+LINE_CLOSE = const(4)  # or `goto`, to a lower place
+LINE_STEP = const(5)
+LINE_GOTO_UP = const(6)
+LINE_STAY = const(7)  # `goto`, to where it stands
+LINE_LEARN = const(8)
+HOLD_OPEN = const(9)  # for a second
+HOLD_CLOSE = const(10)
+TIMER_DUE = const(11)
+
+
+def request(signal: int, facts: int) -> int:
+    """Return 0 for a hold or a timer that comes to nothing."""
+    steps = signal == PRESS_STEP or signal == LINE_STEP
+    barred = 0 if signal >= HOLD_OPEN else w.STEP_BARRED if steps else w.BARRED
+    if facts & (STOP_HELD | CHAIN_OPEN):
+        return barred
+    if signal == HOLD_OPEN or signal == HOLD_CLOSE:
+        return _hold(signal == HOLD_OPEN, facts)
+    freeing = _freeing(signal, steps, facts)
+    if freeing:
+        return freeing
+    if facts & FAULT:
+        rescues = signal == PRESS_OPEN and facts & RESCUABLE
+        return w.RESCUE_UP if rescues and not facts & (GUARDED_UP | END_OPEN) else barred
+    if signal == LINE_STAY or signal == LINE_LEARN:
+        return w.THERE if signal == LINE_STAY else w.LEARN
+    if steps:
+        up = facts & END_CLOSED or not facts & (END_OPEN | WENT_UP)
+    else:
+        up = signal == PRESS_OPEN or signal == LINE_OPEN or signal == LINE_GOTO_UP
+    if facts & (END_OPEN if up else END_CLOSED):
+        return 0 if signal == TIMER_DUE else w.THERE
+    if facts & (GUARDED_UP if up else GUARDED_DOWN | OPEN_HELD):
+        return barred
+    if up:
+        return w.STEP_UP if steps else w.GOTO_UP if signal == LINE_GOTO_UP else w.OPEN_ASKED
+    if steps:
+        return w.STEP_DOWN_BUTTON if signal == PRESS_STEP else w.STEP_DOWN_LINE
+    if signal == TIMER_DUE:
+        return w.TIMER
+    if facts & CLOSING_ON:
+        return w.CLOSE_ONWARD
+    return w.CLOSE_BUTTON if signal == PRESS_CLOSE else w.CLOSE_LINE
+
+
+def _freeing(signal: int, steps: bool, facts: int) -> int:
+    """With both edges pressed one may be shorted, and only a held button can say which."""
+    any_button = steps or signal <= PRESS_STEP
+    up = signal == PRESS_OPEN or signal == LINE_OPEN
+    down = signal == PRESS_CLOSE or signal == LINE_CLOSE
+    caught = facts & CAUGHT
+    if caught == CAUGHT_BELOW:
+        return w.FREE_UP if any_button or up else 0
+    if caught == CAUGHT_ABOVE:
+        return w.FREE_DOWN if any_button or down else 0
+    if caught:
+        return 0
+    if facts & SUSPECT_BELOW and (steps or up):
+        return w.FREE_UP
+    # A gate that is free to close does so as ever, which frees as well.
+    stuck = steps or facts & (FAULT | GUARDED_DOWN | OPEN_HELD) or signal == LINE_CLOSE
+    return w.FREE_DOWN if facts & SUSPECT_ABOVE and (steps or down) and stuck else 0
+
+
+def _hold(up: bool, facts: int) -> int:
+    torn = facts & CAUGHT == CAUGHT
+    if facts & (END_OPEN if up else END_CLOSED | OPEN_HELD):
+        return 0
+    passes = torn or facts & (PASSABLE_UP if up else PASSABLE_DOWN)
+    if facts & (GUARDED_UP if up else GUARDED_DOWN) and not passes:
+        return 0
+    if facts & FAULT:
+        allowed = torn or facts & (RESCUABLE if up else HOLD_ONLY)
+        return (w.RESCUE_UP if up else w.RESCUE_DOWN) if allowed else 0
+    if passes or (up and facts & LIMIT_IN_DOUBT):
+        return w.HELD_UP if up else w.HELD_DOWN
+    return 0
+
+
+def release(facts: int) -> int:
+    """The held button is let go."""
+    return w.LET_GO_REOPENS if facts & REOPENS and not facts & GUARDED_UP else w.LET_GO
+
+
+def touch(way: int, facts: int) -> int:
+    """The edge on the side that the leaf moves toward has tripped."""
+    if facts & (STOP_HELD | CHAIN_OPEN | HELD_FAST):
+        return w.TOUCH_HELD
+    return w.TOUCH_ABOVE if way > 0 else w.TOUCH_BELOW
+
+
+def place(facts: int) -> int:
+    """The leaf stands."""
+    if facts & CAUGHT:
+        return w.ON_SOMEONE
+    if facts & FAULT:
+        return w.IN_FAULT
+    if facts & (END_OPEN | END_CLOSED):
+        return w.AT_OPEN if facts & END_OPEN else w.AT_CLOSED
+    if facts & STOP_HELD:
+        return w.MIDWAY
+    # To leave a limit and come back, both ways must be clear.
+    if facts & (CLAIM_OPEN | CLAIM_CLOSED) and not facts & (GUARDED_DOWN | GUARDED_UP):
+        return w.AT_CLAIM
+    if facts & BELOW_TARGET and not facts & GUARDED_UP:
+        return w.BELOW_TARGET
+    if facts & ABOVE_TARGET and not facts & (GUARDED_DOWN | OPEN_HELD):
+        return w.ABOVE_TARGET
+    return w.MIDWAY

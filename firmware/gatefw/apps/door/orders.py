@@ -1,0 +1,318 @@
+"""Act: each order of the table tells the axis what to do, and starts the next mode's job."""
+
+from gatefw.apps.door import jobs
+from gatefw.apps.door.guards import CLEAR_UM, EDGES, edge_ahead
+from gatefw.compat import TYPE_CHECKING, const
+from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
+from gatefw.faults import BOTH_LIMITS, LIMIT_MISPLACED, LIMIT_NOT_RELEASED
+from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_OPEN
+
+if TYPE_CHECKING:
+    from gatefw.apps.door.learning import Learning
+    from gatefw.apps.door.senses import Senses
+    from gatefw.control.catch import CatchingAxis
+    from gatefw.control.supervisor import Supervisor
+    from gatefw.control.switches import Switches
+    from gatefw.settings import Settings
+    from gatefw.storage.journal import Journal
+
+_PAUSE_MS = const(1200)  # longer than the brake's second test
+_LONG_PAUSE_MS = const(5000)
+_ROOM_UM = const(30_000)
+_HALT_UM = const(10_000)  # about what a halt adds to backing off
+_LIMIT_FAULTS = (BOTH_LIMITS, LIMIT_NOT_RELEASED, LIMIT_MISPLACED)
+
+
+class Orders:
+    def __init__(
+        self,
+        settings: "Settings",
+        senses: "Senses",
+        switches: "Switches",
+        axis: "CatchingAxis",
+        supervisor: "Supervisor",
+        journal: "Journal",
+    ) -> None:
+        self._settings = settings
+        self._senses = senses
+        self._guards = senses.guards
+        self._timer = senses.auto_close
+        self._switches = switches
+        self._axis = axis
+        self._position = axis.position
+        self._supervisor = supervisor
+        self._journal = journal
+        self.job: jobs.Job | None = None
+        self.learning: Learning | None = None  # the last run, until its results have been taken
+        self.freeing = jobs.Freeing(senses, switches, axis)
+        self._test = jobs.PhotocellTest(senses, switches, axis)
+        self._warning = jobs.Countdown(senses, switches, axis)
+        self._pause = jobs.Pause(senses, switches, axis)
+        self._dead_man = jobs.DeadMan(senses, switches, axis)
+        self._confirming = jobs.Confirming(senses, switches, axis)
+        self._last_job: jobs.Job | None = None
+        self._target_um = self._fault = 0
+        self._counted = self._corrects = False
+        # In the order of their numbers. Taking a bound method allocates, so each is taken once.
+        self.by_number = (
+            self._ignore,
+            self._halt,
+            self._cancel,
+            self._drop,
+            axis.drop_and_go_on,
+            self._stop_hard,
+            self._open_up,
+            self._drop_then_open,
+            self._open_on,
+            self._test_beam,
+            self._test_for_timer,
+            self._aim,
+            self._warn,
+            self._close_down,
+            self._close_on,
+            self._correct_up,
+            self._correct_down,
+            self._confirm,
+            self._away_up,
+            self._away_down,
+            self._relieve,
+            self._relieve_then_up,
+            self._relieve_then_down,
+            self._hold_up,
+            self._hold_down,
+            self._await_button,
+            self._measure,
+            self._pause_briefly,
+            self._pause_long,
+            self._lower,
+            self._timer.note_closed,
+        )
+
+    def end_job(self) -> None:
+        self._last_job = self.job
+        if self.job:
+            self.job.end()
+            self.job = None
+
+    def forget_learning(self) -> None:
+        self.learning = self._last_job = None
+
+    def note_fault(self, fault: int, counted: bool) -> None:
+        """The latched fault or 0, and whether the count still tells how far the top is."""
+        self._fault = fault
+        self._counted = counted
+
+    def _ignore(self) -> None:
+        pass
+
+    # Stopping
+
+    def _halt(self) -> None:
+        self._axis.halt()
+        self._timer.suspend()
+
+    def _cancel(self) -> None:
+        self._axis.halt()
+        if self._senses.asked_um:
+            self._timer.arm()
+
+    def _drop(self) -> None:
+        self._axis.drop()
+        self._timer.suspend()
+
+    def _stop_hard(self) -> None:
+        self._axis.stop_hard()
+        self._timer.suspend()
+
+    # Daily moves
+
+    def _go(self, way: int, target_um: int, held_to_it: bool) -> None:
+        between = held_to_it and 0 < target_um < self._position.travel_um
+        self._senses.note_move(way, target_um if between else -1)
+        self._guards.go_past(0)
+        self._supervisor.excuse(0)
+        speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
+        self._axis.move(way, target_um, speed_um_s)
+
+    def _aim(self) -> None:
+        self._target_um = self._senses.asked_um
+        self._corrects = True
+        self._timer.arm()
+
+    def _open_up(self) -> None:
+        self._aim()
+        self._go(1, self._target_um, True)
+
+    def _open_on(self) -> None:
+        if self._last_job is self._dead_man and self._guards.passed:
+            self._axis.drop()  # it must not run on past a faulty guard, now that nobody watches
+        self._go(1, self._position.travel_um, False)
+
+    def _drop_then_open(self) -> None:
+        self._axis.drop()
+        self._timer.note_reversal()
+        self._go(1, self._position.travel_um, False)
+
+    def _test_beam(self) -> None:
+        self._aim()
+        self._begin_test()
+
+    def _test_for_timer(self) -> None:
+        self._target_um = 0
+        self._timer.begin_closing()
+        self._begin_test()
+
+    def _begin_test(self) -> None:
+        # The test comes first: a break of the beam at the warning's end must not be lost in it.
+        self._axis.halt()
+        self._guards.go_past(0)
+        self._test.begin()
+        self.job = self._test
+
+    def _warn(self) -> None:
+        self._warning.begin(self._settings["warning_ms"])
+        self.job = self._warning
+
+    def _close_down(self) -> None:
+        self._go(-1, self._target_um, self._corrects)
+
+    def _close_on(self) -> None:
+        self._aim()
+        self._close_down()
+
+    def _correct_up(self) -> None:
+        self._go(1, self._target_um, False)
+
+    def _correct_down(self) -> None:
+        self._corrects = False
+        self._begin_test()
+
+    def _confirm(self) -> None:
+        self._confirming.begin(self._axis.claimed)
+        self.job = self._confirming
+
+    # Freeing
+
+    def _away_up(self) -> None:
+        self._timer.note_reversal()
+        self._away(1, 0)
+
+    def _away_down(self) -> None:
+        self._timer.pause()
+        self._away(-1, self._settings["back_off_um"] - _HALT_UM)
+
+    def _away(self, way: int, distance_um: int) -> None:
+        axis = self._axis
+        toward = axis.direction == -way or axis.relieving
+        judged = toward and axis.phase > RELIEVING and not axis.slipping and self._position.wary
+        if toward or axis.slipping:
+            axis.stop_hard()
+        elif axis.phase > SETTLING and axis.direction != way:
+            axis.halt()
+        own = edge_ahead(-way)
+        if not self._guards.tripped & own:
+            distance_um = max(distance_um, CLEAR_UM)  # it stalled there, so it may lie deep
+        again = self._last_job is self.freeing and toward
+        self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
+
+    def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
+        axis = self._axis
+        position = self._position
+        target_um = position.travel_um if way > 0 else 0
+        speed_um_s = self._settings["open_speed_um_s"] if way > 0 else axis.slow_um_s
+        # Neither a limit's word nor a count that may be wrong can keep it from moving.
+        if not position.known or (target_um - position.um) * way < _ROOM_UM or axis.slipping:
+            target_um = position.um + way * (distance_um + 2 * CLEAR_UM)
+            speed_um_s = axis.creep_um_s
+        self._senses.note_move(way)
+        self._supervisor.excuse(0)
+        axis.move(way, target_um, speed_um_s, BLIND | manner)
+        self.freeing.begin(way, distance_um, again, judged)
+        self.job = self.freeing
+
+    def _relieve(self) -> None:
+        self._timer.suspend()
+        self._guards.note_block(0)
+        self._axis.relieve(self._supervisor.usual_um_s)
+
+    def _relieve_then_up(self) -> None:
+        self._give_way(1)
+
+    def _relieve_then_down(self) -> None:
+        self._give_way(-1)
+
+    def _give_way(self, way: int) -> None:
+        self._relieve()
+        self._guards.note_block(edge_ahead(-way))
+        self._free(way, CLEAR_UM, False, False, 0)
+
+    # Only while a button is held
+
+    def _hold_up(self) -> None:
+        self._hold(1, BUTTON_OPEN)
+
+    def _hold_down(self) -> None:
+        self._hold(-1, BUTTON_CLOSE)
+
+    def _hold(self, way: int, button: int) -> None:
+        axis = self._axis
+        guards = self._guards
+        position = self._position
+        operated = self._switches.operated
+        passed = (operated | BEAM * guards.beam_faulty) & guards.ahead(way)
+        target_um = position.travel_um if way > 0 else 0
+        manner = 0
+        doubted = way > 0 and operated & LIMIT_OPEN and position.end <= 0
+        if doubted and (not self._fault or self._fault in _LIMIT_FAULTS):
+            manner = BLIND
+            if not (position.known or self._counted):
+                target_um += position.um  # only the hard stop bounds it, which creep allows
+        slow = self._fault or manner or guards.caught()
+        self._timer.suspend()
+        self._senses.note_move(way)
+        self._senses.void_hold()
+        guards.go_past(passed)
+        self._supervisor.excuse(self._fault, bool(passed & EDGES or (self._fault and way < 0)))
+        axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
+        self._dead_man.begin(button)
+        self.job = self._dead_man
+
+    def _await_button(self) -> None:
+        # Imported here, so that it takes no memory in daily use.
+        from gatefw.apps.door.learning import Learning
+
+        self._timer.suspend()
+        self._guards.go_past(0)
+        self.job = self.learning = Learning(
+            self._settings,
+            self._senses,
+            self._switches,
+            self._axis,
+            self._supervisor,
+            self._journal,
+        )
+
+    def _measure(self) -> None:
+        if self.learning:
+            self.learning.start()
+        self.job = self.learning
+
+    # The motor has the leaf
+
+    def _pause_briefly(self) -> None:
+        self._begin_pause(_PAUSE_MS, False)
+
+    def _pause_long(self) -> None:
+        self._begin_pause(_LONG_PAUSE_MS, True)
+
+    def _begin_pause(self, duration_ms: int, stopped: bool) -> None:
+        self._timer.suspend()
+        self._axis.hold()
+        self._pause.begin(duration_ms, stopped)
+        self.job = self._pause
+
+    def _lower(self) -> None:
+        self._senses.note_move(-1)
+        self._guards.go_past(0)
+        self._supervisor.excuse(0)
+        self._axis.lower()

@@ -1,0 +1,252 @@
+"""Sense: gathers the facts of the moment, and turns buttons, guards and timers into events."""
+
+from gatefw import faults
+from gatefw.apps.door import naming, words
+from gatefw.apps.door.auto_close import AutoClose
+from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, Guards, edge_ahead
+from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING
+from gatefw.control.position import CHECK_TICKS
+from gatefw.seam import (
+    BEAM,
+    BUTTON_CLOSE,
+    BUTTON_OPEN,
+    BUTTON_STEP,
+    BUTTON_STOP,
+    LIMIT_OPEN,
+    SAFETY_CHAIN,
+    Inputs,
+)
+
+if TYPE_CHECKING:
+    from gatefw.control.axis import Axis
+    from gatefw.control.switches import Switches
+    from gatefw.settings import Settings
+
+NEAR_UM = const(2800)  # a target this near is reached
+
+_HOLD_MS = const(1000)  # a tap on the button must not override a safety device
+_HOLD_LATEST_MS = const(1800)
+_EDGE_SHIFT = const(12)  # from an edge's bit to its fact
+# After these the motor may have no torque, so the brake opens again only when a person asks.
+_NO_TORQUE = (
+    faults.DRIVE_TRIP,
+    faults.NO_TORQUE,
+    faults.OVERSPEED,
+    faults.WRONG_DIRECTION,
+    faults.BUS,
+    faults.TICK_LATE,
+)
+
+
+class Senses:
+    def __init__(
+        self, settings: "Settings", inputs: Inputs, switches: "Switches", axis: "Axis"
+    ) -> None:
+        self._settings = settings
+        self._switches = switches
+        self._axis = axis
+        self._position = axis.position
+        self._check_ms: int = settings["tick_ms"] * CHECK_TICKS
+        self.guards = Guards(settings, inputs, axis.position)
+        self.auto_close = AutoClose(settings, self._check_ms)
+        self.asked_um = 0  # the target of the request that is being decided
+        self.asked_way = 0
+        self.button = 0  # the last open or close button, while it may still become a hold
+        self._held_ms = 0
+        self._fault_facts = 0
+        self._failed_move = self._touched_move = -1
+        self._last_way = 0  # none since the boot
+        self._aim_um = -1
+        self._cornered = self._testing = self._floor_unsure = False
+
+    # What the orders tell it
+
+    def note_fault(self, kind: int) -> None:
+        """The kind of the fault that is latched, or -1."""
+        rescuable = naming.RESCUABLE if kind in (faults.RESCUE, faults.HOLD_ONLY) else 0
+        hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
+        self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
+
+    def note_failure(self, fault: int) -> None:
+        self.button = 0
+        if fault in _NO_TORQUE:
+            self._failed_move = self._axis.moves
+
+    def note_move(self, way: int, aim_um: int = -1) -> None:
+        """`aim_um` is a target between the ends that it should be held to."""
+        self._last_way = way
+        self._aim_um = aim_um
+
+    def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
+        """The photocell is off for its test; a touch would be the third; any touch may be the floor."""
+        self._testing = testing
+        self._cornered = cornered
+        self._floor_unsure = floor_unsure
+
+    def void_hold(self) -> None:
+        self.button = 0
+
+    # Facts
+
+    @property
+    def faulted(self) -> bool:
+        return self._fault_facts != 0
+
+    def facts(self) -> int:
+        operated = self._switches.operated
+        axis = self._axis
+        position = self._position
+        guards = self.guards
+        facts = self._fault_facts
+        if self._testing:
+            operated &= ~BEAM
+        if operated & (EDGES | BEAM) or guards.beam_faulty:
+            facts |= self._guard_facts(operated)
+        facts |= guards.caught() >> _EDGE_SHIFT
+        if position.end:
+            facts |= naming.END_OPEN if position.end > 0 else naming.END_CLOSED
+        elif axis.claimed:
+            facts |= naming.CLAIM_OPEN if axis.claimed > 0 else naming.CLAIM_CLOSED
+        elif self._aim_um >= 0 and position.known and position.wary:
+            off_um = position.um - self._aim_um
+            if abs(off_um) > NEAR_UM:
+                facts |= naming.ABOVE_TARGET if off_um > 0 else naming.BELOW_TARGET
+        if operated & (BUTTON_STOP | SAFETY_CHAIN | BUTTON_OPEN | LIMIT_OPEN):
+            facts |= naming.STOP_HELD if operated & BUTTON_STOP else 0
+            facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
+            facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
+            facts |= naming.LIMIT_IN_DOUBT if operated & LIMIT_OPEN and not position.end else 0
+        if self._last_way > 0:
+            facts |= naming.WENT_UP
+        if axis.wanted < 0:
+            facts |= naming.CLOSING_ON
+        return facts
+
+    def _guard_facts(self, operated: int) -> int:
+        guards = self.guards
+        faulty = guards.faulty()
+        facts = naming.GUARDED_DOWN if operated & guards.closing else 0
+        facts |= naming.GUARDED_UP if operated & OPENING_EDGE else 0
+        facts |= naming.PASSABLE_UP if faulty & OPENING_EDGE else 0
+        if not operated & CLOSING_EDGE & ~faulty and (
+            faulty & CLOSING_EDGE or operated & BEAM or guards.beam_faulty
+        ):
+            facts |= naming.PASSABLE_DOWN
+        if faulty and self._axis.phase < RELIEVING and not self._axis.wanted:
+            end = self._position.end
+            if faulty & CLOSING_EDGE and self._last_way <= 0 and not end:
+                facts |= naming.SUSPECT_BELOW
+            if faulty & OPENING_EDGE and self._last_way >= 0 and not end:
+                facts |= naming.SUSPECT_ABOVE
+        return facts
+
+    # Events
+
+    def request(self, signal: int, target_um: int) -> int:
+        """`target_um` is where a `goto` asks for, or -1."""
+        facts = self.facts()
+        event = naming.request(signal, facts)
+        up = signal in (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
+        if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
+            up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
+        self.asked_way = 1 if up else -1
+        self.asked_um = target_um if target_um >= 0 else self._position.travel_um * up
+        return event
+
+    def press(self, pressed: int) -> int:
+        self.button = self._held_ms = 0
+        if pressed & BUTTON_STOP:
+            return words.STOP
+        if pressed & BUTTON_STEP and not pressed & BUTTON_OPEN:
+            return self.request(naming.PRESS_STEP, -1)
+        self.button = BUTTON_OPEN if pressed & BUTTON_OPEN else BUTTON_CLOSE
+        return self.request(naming.PRESS_OPEN if pressed & BUTTON_OPEN else naming.PRESS_CLOSE, -1)
+
+    def release(self) -> int:
+        reopens = naming.REOPENS if self._settings["region_us"] else 0
+        return naming.release(self.facts() | reopens)
+
+    @micropython.native
+    def guard(self, operated: int, new_edges: int) -> int:
+        """A guard is tripped while the axis is not at rest. Return what that means, or 0."""
+        axis = self._axis
+        guards = self.guards
+        phase = axis.phase
+        tripped = operated & ~guards.passed & ~guards.on_floor
+        if axis.relieving:
+            way = 1 if new_edges & OPENING_EDGE else -1 if new_edges else 0
+            return self._touch(way) if tripped & new_edges else 0
+        # What counts is the way the leaf still moves, and then the way it has been told to go.
+        way = axis.direction
+        if way and tripped & (guards.opening if way > 0 else guards.closing):
+            driven = phase > RELIEVING or phase == PROVING
+            if tripped & edge_ahead(way):
+                if driven or (new_edges & edge_ahead(way) and self._touched_move != axis.moves):
+                    return self._touch(way)
+            elif driven:
+                return words.BEAM if axis.wanted < 0 else words.BEAM_LATE
+        way = axis.wanted
+        if way and tripped & (guards.opening if way > 0 else guards.closing):
+            return self._touch(way) if tripped & edge_ahead(way) else words.BEAM
+        if axis.slipping and new_edges & tripped & CLOSING_EDGE and phase > ARRESTING:
+            return self._touch(-1)
+        return 0
+
+    def _touch(self, way: int) -> int:
+        axis = self._axis
+        guards = self.guards
+        if self._floor_unsure and way < 0:
+            return words.BEAM_LATE
+        # It was leaving the other edge, which is still pressed. One of the two is a short circuit.
+        torn = guards.caught() == edge_ahead(-way) and not guards.faulty() & edge_ahead(way)
+        torn = torn and not guards.passed & edge_ahead(way) and guards.tripped == EDGES
+        fast = torn or self._cornered or self._failed_move == axis.moves
+        guards.note_touch(0 if torn else edge_ahead(way))
+        self._touched_move = axis.moves
+        self.button = 0
+        operated = self._switches.operated
+        facts = naming.STOP_HELD if operated & BUTTON_STOP else 0
+        facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
+        return naming.touch(way, facts | naming.HELD_FAST * fast)
+
+    def stall(self) -> int:
+        """The axis has stalled. Under way, that may be a person whom an edge has missed."""
+        axis = self._axis
+        way = axis.direction
+        side = edge_ahead(way)
+        if axis.pulling_um_s or not way or (way > 0 and not self.guards.opening):
+            return words.STUCK
+        if self._switches.operated & (SAFETY_CHAIN | BUTTON_STOP) or self.guards.on_floor & side:
+            return words.STUCK
+        return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
+
+    def time(self, timed: int) -> int:
+        """Once in each round of slow checks. `timed`: the mode lets the auto-close timer run."""
+        switches = self._switches
+        operated = switches.operated
+        guards = self.guards
+        if guards.tripped:
+            guards.watch()
+        if self.button:
+            self._held_ms += self._check_ms
+            standing = self._axis.phase == IDLE and not self._axis.wanted and not self._testing
+            if not switches.held & self.button or self._held_ms > _HOLD_LATEST_MS:
+                self.button = 0
+            elif self._held_ms > _HOLD_MS and standing:
+                opens = self.button == BUTTON_OPEN
+                return self.request(naming.HOLD_OPEN if opens else naming.HOLD_CLOSE, -1)
+        in_use = operated & (guards.closing | BUTTON_STOP)
+        if self.auto_close.is_due(timed, in_use, operated & BUTTON_OPEN):
+            return self.request(naming.TIMER_DUE, -1)
+        return 0
+
+    def refusal(self) -> bytes:
+        """Why the last request was barred, if no fault was the reason."""
+        operated = self._switches.operated
+        if operated & BUTTON_STOP:
+            return b"stop_pressed"
+        reason = self.guards.refusal(self.asked_way, operated)
+        if self.guards.caught() and not reason:
+            return b"edge_pressed"
+        return reason or (b"held_open" if operated & BUTTON_OPEN else b"moving")
