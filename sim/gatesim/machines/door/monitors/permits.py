@@ -68,7 +68,9 @@ class Permits(DoorMonitor):
         announced = latches["announced"](fresh & (warning_s > 0), warning_s == 0)
         announced &= warning_s < self._warning_s + _START_S
         timed = (warning_s > 0) & (block["t_s"] > self._timer_from_s)
-        unasked = starts & ~(permitted & (fresh | announced | timed))
+        # A close that a guard stops in its first tick may still reverse.
+        announced = since["announced"](announced | timed) < _NEXT_S
+        unasked = starts & ~(permitted & (fresh | announced))
         # A stop that comes as the brake opens is judged by its deadline instead.
         unasked &= now.stopped_s > _HEARD_S
         self.forbid(block, unasked, "the drive started without a command", None, unless)
