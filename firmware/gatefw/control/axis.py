@@ -48,6 +48,8 @@ _SENSOR_LAG_MS = const(700)  # a drive's current reading can be half a second ol
 _STILL_MS = const(20)
 _STUCK_MS = const(350)
 _PROGRESS_UM = const(250)
+_SINK_UM = const(2500)
+_PULLS = const(2)
 _RETURN_GAIN_PER_S = const(12)
 _UNWIND_UM = const(15_000)  # no link stretches further
 
@@ -82,6 +84,7 @@ class Axis:
         self._inputs = drive.inputs
         self._outputs = drive.outputs
         self._target_um = self._limit_ahead = self._last_um = 0
+        self._tries = 0
         self._to_end = self._moves_on = self._returns = False
         self._waited_ticks = self._still_ticks = self._pulled_um = self._offset_um_s = 0
         self._phases = [self._idle, self._settle, self._prove] + [self._idle] * 3
@@ -237,6 +240,7 @@ class Axis:
         position.leave()
         self.profile.start(0)
         self.load.trim_um_s = self.pulling_um_s = self._pulled_um = self._still_ticks = 0
+        self._tries = 0
         if not self.relieving:
             self.start_um = position.um
             if self._pull_um_s and not self.manner & (URGENT | PLAIN):
@@ -356,19 +360,23 @@ class Axis:
             self._follow(self.goal_um_s)
 
     def _pull(self) -> None:
-        """A motor's force follows its slip. So a slow start bounds the pull on a load that sticks."""
+        """A motor's force follows its slip, so a slow start bounds the pull on a stuck load."""
         moved_um = (self.position.um - self.start_um) * self.direction
         self._still_ticks += 1
-        if moved_um > self._pulled_um + _PROGRESS_UM:
-            self._pulled_um = moved_um
+        if abs(moved_um - self._pulled_um) > _PROGRESS_UM:
+            self._pulled_um = moved_um or 1
             self._still_ticks = 0
-        stuck = self._still_ticks > self._stuck_limit
-        if stuck and self._pulled_um:
-            self.fail(STALL)
-            return
+        if self._still_ticks > self._stuck_limit:
+            # A jam lets the link stretch, and then holds. A heavy load may need more to move.
+            if self._pulled_um:
+                self.fail(STALL)
+                return
+            self._still_ticks = 0
+            self._tries += 1
+            self.pulling_um_s += self._pull_um_s
         self._follow(min(self.goal_um_s, self.pulling_um_s))
-        # A jam lets the link stretch. What has not moved at all is for the supervisor to name.
-        if stuck or moved_um > self._free_um:
+        # What sinks, or does not move at all, is for the supervisor to name.
+        if self._tries == _PULLS or not -_SINK_UM < moved_um < self._free_um:
             self.pulling_um_s = 0
 
     @micropython.native

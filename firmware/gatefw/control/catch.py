@@ -47,7 +47,8 @@ class CatchingAxis(Axis):
         self._phases[HOLDING] = self._hold
         self._phases[TESTING] = self._test
         self._assists = self._suspect = self._grounded = self._retests = False
-        self._window_um = self._first_um = self._sinking_um_s = 0
+        self._magnetised = False
+        self._window_um = self._first_um = 0
         self._test_um_s = self._test_ticks = 0
         self._give_um = _GIVE_UM + settings["count_nm"] // 1000
 
@@ -59,10 +60,19 @@ class CatchingAxis(Axis):
             self.hold()
         elif self.phase == ARRESTING:
             self.wanted = 0
+        elif self.phase == PROVING and self._magnetised:
+            self.halt()
         else:
             assists = self.phase >= TESTING or self.phase == SETTLING
             self.drop()
             self._assists = assists
+
+    def halt(self) -> None:
+        if self.phase == PROVING and self._magnetised:
+            self.wanted = 0
+            self._leave_to_brake()
+        else:
+            Axis.halt(self)
 
     def hold(self) -> None:
         """Stop a load whose brake slips, at once."""
@@ -84,6 +94,7 @@ class CatchingAxis(Axis):
 
     def _begin(self, phase: int) -> None:
         self._grounded = False
+        self._magnetised = self.phase == ARRESTING  # the brake has not held the load since
         Axis._begin(self, phase)
 
     def _idle(self, operated: int) -> None:
@@ -163,7 +174,7 @@ class CatchingAxis(Axis):
             self.fail(BRAKE_SLIP)
         elif self.slipping:
             self._take_load()
-        elif self.wanted or not (at_top or self._hangs):
+        elif not (at_top or self._hangs):
             Axis._leave_to_brake(self)
         elif at_top:
             # Here a slip is harmless, so the brake must hold most of its rated torque.
@@ -207,21 +218,17 @@ class CatchingAxis(Axis):
     def _take_load(self) -> None:
         self.load.look_up(self.position, self.direction)
         self.rest_um = self._last_um = self.position.um
-        self._sinking_um_s = 0
         self.relieving = False
         self.enter(HOLDING)
 
     def _hold(self, operated: int) -> None:
         um = self.position.um
-        self._sinking_um_s += (self._last_um - um) * self.ticks_per_s - self._sinking_um_s >> 1
-        self._last_um = um
         lift_um = max(-self._slip_um, min(self._slip_um, self.rest_um - um))
-        # A motor has its full torque only near the rotor's speed, so lead that by a fixed slip.
-        lead_um_s = 2 * self._settings["drag_um_s"] - self._sinking_um_s
-        self._feed(
-            self.load.hold_um_s + (lead_um_s if lead_um_s < 0 else lift_um * _HOLD_GAIN_PER_S)
-        )
-        if self.ticks <= self.stop_ticks or lead_um_s < 0:
+        self._feed(max(0, self.load.hold_um_s + lift_um * _HOLD_GAIN_PER_S))
+        if self._last_um - um > self._give_um:
+            self.ticks = 0  # it still sinks
+        self._last_um = um
+        if self.ticks <= self.stop_ticks:
             return
         if self.wanted:
             self._retests = False

@@ -97,7 +97,7 @@ class Position:
         self._released_checks = 0
 
     def meet_limit(self, direction: int, contact: int, trusting: int) -> int:
-        """Judge the limit ahead, from its first contact on. Return ARRIVED, CLAIMED, a fault or 0."""
+        """Judge the limit ahead once it operates. Return ARRIVED, CLAIMED, a fault or 0."""
         early_um = (self.limit_um(direction) - self.um) * direction
         if not contact:
             self._chattered = self._chattered or early_um < self.window_um + self.uncertainty_um

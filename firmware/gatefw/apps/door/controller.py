@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.apps.actuator import HEAT, Actuator
-from gatefw.apps.base import ACCEPTED, FAULT
+from gatefw.apps.base import ACCEPTED, FAULT, Application
 from gatefw.apps.door import naming, table, tables, words
 from gatefw.apps.door.guards import EDGES
 from gatefw.apps.door.interlock import forbids
@@ -68,7 +68,8 @@ class Controller(Actuator):
         self._slipping = self._counted = False
         self._released = self._cool_s = self._seen = 0
         if journal.state.fault in self.faults:
-            self.latch(journal.state.fault)
+            Application.latch(self, journal.state.fault)
+            self._tell_fault()
 
     @micropython.native
     def step(self) -> None:
@@ -76,7 +77,9 @@ class Controller(Actuator):
         axis = self.axis
         guards = self.guards
         operated = switches.update(self.inputs.switches, guards.read_edges())
-        new_edges = guards.note_edges(operated) if operated & EDGES != guards.tripped else 0
+        new_edges = 0
+        if operated & EDGES != guards.tripped:
+            new_edges = guards.note_edges(operated, axis.phase != IDLE)
         job = self.orders.job
         if job is not None:
             event = job.step(operated)
@@ -84,7 +87,7 @@ class Controller(Actuator):
                 self.decide(event)
         if switches.pressed:
             self.decide(self.senses.press(switches.pressed))
-        if operated & self._guarded and (axis.phase != IDLE or axis.wanted):
+        if operated & self._guarded and (axis.phase != IDLE or axis.wanted or new_edges):
             event = self.senses.guard(operated, new_edges)
             if event:
                 self.decide(event)
@@ -128,11 +131,14 @@ class Controller(Actuator):
 
     def _enter(self, mode: int) -> None:
         self.mode = mode
-        self._permit = permit = table.MODES[mode][2]
-        outputs = self.outputs
-        outputs.lines = (
-            outputs.lines | WARNING if permit & words.WARNS else outputs.lines & ~WARNING
-        )
+        self._permit = table.MODES[mode][2]
+        self._show_warning()
+
+    def _show_warning(self) -> None:
+        if self._permit & words.WARNS or self.senses.alarms:
+            self.outputs.lines |= WARNING
+        else:
+            self.outputs.lines &= ~WARNING
 
     def _show_state(self) -> None:
         state = table.MODES[self.mode][1]
@@ -274,7 +280,7 @@ class Controller(Actuator):
         if learning is not None:
             self._follow(learning)
         if self.axis.phase == IDLE and not self.axis.wanted:
-            caught = self.guards.caught() if self.guards.tripped or self.mode == words.PINNED else 0
+            caught = self.guards.is_busy and self.guards.caught()
             seen = self.position.end + 2 | caught
             if seen != self._seen:
                 self._seen = seen
@@ -282,6 +288,7 @@ class Controller(Actuator):
             if self.mode <= words.PINNED:
                 self._memory.note_rest(caught)
         self._show_notice()
+        self._show_warning()
 
     def _follow(self, learning: "Learning") -> None:
         self._show_state()

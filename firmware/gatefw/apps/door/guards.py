@@ -13,7 +13,7 @@ CLOSING_EDGE = const(0x1000)
 OPENING_EDGE = const(0x2000)
 EDGES = const(0x3000)
 
-CLEAR_UM = const(100_000)  # an edge that stays tripped this far from where it did touches nothing
+PAST_EDGE_UM = const(10_000)  # an edge lets go while it still presses with 50 N
 
 _FLOOR_MARGIN_UM = const(4000)
 _CLEAR = b"clear"
@@ -32,6 +32,8 @@ class Guards:
         self._edges: int = settings["edges"]
         self._low_code: int = settings["edge_low_code"]
         self._high_code: int = settings["edge_high_code"]
+        # An edge that stays tripped this far from where it did touches nothing.
+        self.depth_um: int = settings["edge_depth_um"]
         self._floor_um: int = settings["floor_um"]
         self.closing = (CLOSING_EDGE if self._edges else 0) | (BEAM if settings["photocell"] else 0)
         self.opening = OPENING_EDGE if self._edges > 1 else 0
@@ -43,7 +45,8 @@ class Guards:
         self._idle = 0  # it is tripped, and known to touch nothing
         self._met = 0  # the leaf ran into it, so it counts for more than the other
         self._blocked = 0  # the leaf stalled on that side, and has not left since
-        self._closing_um = self._opening_um = 0  # where each tripped
+        self._near = 0  # it let go as the leaf moved, and the leaf has not gone on since
+        self._closing_um = self._opening_um = 0  # where each last tripped or let go
 
     @micropython.native
     def read_edges(self) -> int:
@@ -56,20 +59,24 @@ class Guards:
             tripped |= OPENING_EDGE
         return tripped
 
-    def note_edges(self, operated: int) -> int:
+    def note_edges(self, operated: int, moving: bool) -> int:
         """Take up a change, and return the edges that have just tripped."""
         position = self._position
         tripped = operated & EDGES
         new = tripped & ~self.tripped
+        changed = tripped ^ self.tripped
+        let_go = self._pressed & ~(tripped | self._idle | self.on_floor)
+        self._near = self._near & ~changed | (let_go if moving else 0)
         self.tripped = tripped
         self._pressed = self._pressed & tripped | new & ~self.broken()
         self._idle &= tripped
-        self._met &= tripped
+        self._met &= tripped | self._near
         self.on_floor &= tripped
-        if new & OPENING_EDGE:
+        if changed & OPENING_EDGE:
             self._opening_um = position.um
-        if new & CLOSING_EDGE:
+        if changed & CLOSING_EDGE:
             self._closing_um = position.um
+        if new & CLOSING_EDGE:
             # Where the floor presses it only past the limit, both must say that it is the floor.
             floor_um = self._floor_um + _FLOOR_MARGIN_UM
             limit_agrees = operated & LIMIT_CLOSED or floor_um > position.lead_um
@@ -80,10 +87,25 @@ class Guards:
     def watch(self) -> None:
         """Find the edges that touch nothing: at the far end, or far from where they tripped."""
         position = self._position
-        if position.end > 0 or position.um - self._closing_um > CLEAR_UM:
-            self._idle |= self.tripped & CLOSING_EDGE
-        if position.end < 0 or self._opening_um - position.um > CLEAR_UM:
-            self._idle |= self.tripped & OPENING_EDGE
+        self._clear(CLOSING_EDGE, position.um - self._closing_um, position.end > 0)
+        self._clear(OPENING_EDGE, self._opening_um - position.um, position.end < 0)
+
+    def _clear(self, edge: int, away_um: int, at_far_end: bool) -> None:
+        if at_far_end or away_um > self.depth_um:
+            self._idle |= self.tripped & edge
+        if at_far_end or away_um > PAST_EDGE_UM:
+            self._near &= ~edge
+
+    def note_free(self, edge: int, at_far_end: bool) -> None:
+        """The leaf has left this side, as far as it can."""
+        self._blocked = 0
+        self._near &= ~edge
+        if at_far_end:
+            self._idle |= self.tripped & edge
+
+    @property
+    def is_busy(self) -> int:
+        return self.tripped | self._near | self._blocked
 
     def shift(self, change_um: int) -> None:
         """The position was given a new reference."""
@@ -103,7 +125,7 @@ class Guards:
         self._blocked = 0
 
     def note_block(self, edge: int) -> None:
-        """Pass 0 once the leaf has left, or cannot."""
+        """Pass 0 if it turns out to be a jam."""
         self._blocked = edge
 
     def note_beam(self, faulty: bool) -> None:
@@ -128,7 +150,7 @@ class Guards:
 
     def caught(self) -> int:
         """Return the edges that may press on someone."""
-        caught = self.tripped & ~self.faulty() & ~self.on_floor | self._blocked
+        caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self._blocked
         return caught & (self._met | self._blocked) or caught
 
     def refusal(self, way: int, operated: int) -> bytes:

@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.apps.door import words
-from gatefw.apps.door.guards import CLEAR_UM, CLOSING_EDGE, EDGES, edge_ahead
+from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, PAST_EDGE_UM, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, URGENT
 from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED, LIMIT_OPEN
@@ -16,7 +16,6 @@ _DROP_MS = const(150)
 _WAKE_MS = const(1000)  # some receivers sleep, and wake slowly
 
 _FREE_UM = const(60_000)  # of a reversal, which only a stop may cut short
-_PAST_EDGE_UM = const(12_000)  # an edge lets go while it still presses with 50 N
 _SPRING_UM = const(6000)  # after this much, a leaf that was pressed hard has sprung back
 _BLOW_UM = const(3000)
 
@@ -179,7 +178,7 @@ class Freeing(Job):
         if self._judged and self._asked_um >= _SPRING_UM:
             self._judge_blow(moved_um)
         self._clear_um = 0 if operated & own else self._clear_um + step_um
-        clear = self._clear_um > _PAST_EDGE_UM and axis.manner & URGENT
+        clear = self._clear_um > PAST_EDGE_UM and axis.manner & URGENT
         at_limit = operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED)
         if at_limit and (clear or guards.faulty() & own or self._is_at_end(moved_um)):
             return self._finish(False)
@@ -187,9 +186,9 @@ class Freeing(Job):
             return self._finish(False)
         if self._asked_um < self._distance_um:
             return 0
-        if not operated & own or (guards.faulty() & own and moved_um > CLEAR_UM):
+        if self._clear_um > PAST_EDGE_UM or (guards.faulty() & own and moved_um > guards.depth_um):
             return self._finish(not (self._short or self.blow or self._senses.faulted))
-        return self._finish(False) if self._asked_um > self._distance_um + CLEAR_UM else 0
+        return self._finish(False) if self._asked_um > self._distance_um + guards.depth_um else 0
 
     def _is_at_end(self, moved_um: int) -> bool:
         position = self._axis.position
@@ -205,7 +204,8 @@ class Freeing(Job):
             self.blow = True
 
     def _finish(self, goes_on: bool) -> int:
-        self._guards.note_block(0)
+        if self._clear_um or not self._guards.tripped:
+            self._guards.note_free(edge_ahead(-self._way), False)
         return words.DONE if goes_on and not self._guards.passed & EDGES else words.FAILED
 
 

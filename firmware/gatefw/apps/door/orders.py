@@ -1,11 +1,11 @@
 """Act: each order of the table tells the axis what to do, and starts the next mode's job."""
 
 from gatefw.apps.door import jobs
-from gatefw.apps.door.guards import CLEAR_UM, EDGES, edge_ahead
+from gatefw.apps.door.guards import EDGES, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
 from gatefw.faults import BOTH_LIMITS, LIMIT_MISPLACED, LIMIT_NOT_RELEASED
-from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_OPEN
+from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
     from gatefw.apps.door.learning import Learning
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _PAUSE_MS = const(1200)  # longer than the brake's second test
 _LONG_PAUSE_MS = const(5000)
+_FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
 _LIMIT_FAULTS = (BOTH_LIMITS, LIMIT_NOT_RELEASED, LIMIT_MISPLACED)
@@ -210,8 +211,9 @@ class Orders:
         elif axis.phase > SETTLING and axis.direction != way:
             axis.halt()
         own = edge_ahead(-way)
-        if not self._guards.tripped & own:
-            distance_um = max(distance_um, CLEAR_UM)  # it stalled there, so it may lie deep
+        if not self._guards.tripped & own and not judged:
+            # It stalled there, so it may lie deep.
+            distance_um = max(distance_um, 2 * self._guards.depth_um)
         again = self._last_job is self.freeing and toward
         self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
 
@@ -222,7 +224,7 @@ class Orders:
         speed_um_s = self._settings["open_speed_um_s"] if way > 0 else axis.slow_um_s
         # Neither a limit's word nor a count that may be wrong can keep it from moving.
         if not position.known or (target_um - position.um) * way < _ROOM_UM or axis.slipping:
-            target_um = position.um + way * (distance_um + 2 * CLEAR_UM)
+            target_um = position.um + way * (distance_um + 2 * self._guards.depth_um + _FAR_UM)
             speed_um_s = axis.creep_um_s
         self._senses.note_move(way)
         self._supervisor.excuse(0)
@@ -233,6 +235,9 @@ class Orders:
     def _relieve(self) -> None:
         self._timer.suspend()
         self._guards.note_block(0)
+        way = self._axis.direction
+        if way and self._switches.operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED):
+            self._guards.note_free(edge_ahead(-way), True)  # the limit and the hard stop agree
         self._axis.relieve(self._supervisor.usual_um_s)
 
     def _relieve_then_up(self) -> None:
@@ -244,7 +249,7 @@ class Orders:
     def _give_way(self, way: int) -> None:
         self._relieve()
         self._guards.note_block(edge_ahead(-way))
-        self._free(way, CLEAR_UM, False, False, 0)
+        self._free(way, 2 * self._guards.depth_um, False, False, 0)
 
     # Only while a button is held
 

@@ -27,6 +27,8 @@ NEAR_UM = const(2800)  # a target this near is reached
 
 _HOLD_MS = const(1000)  # a tap on the button must not override a safety device
 _HOLD_LATEST_MS = const(1800)
+_ALARM_MS = const(1100)  # a plain reversal is over by then
+_SWING_MS = const(250)  # after the motor stands, the leaf may still move on
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
 # After these the motor may have no torque, so the brake opens again only when a person asks.
 _NO_TORQUE = (
@@ -53,7 +55,7 @@ class Senses:
         self.asked_um = 0  # the target of the request that is being decided
         self.asked_way = 0
         self.button = 0  # the last open or close button, while it may still become a hold
-        self._held_ms = 0
+        self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
         self._failed_move = self._touched_move = -1
         self._last_way = 0  # none since the boot
@@ -79,7 +81,7 @@ class Senses:
         self._aim_um = aim_um
 
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
-        """The photocell is off for its test; a touch would be the third; any touch may be the floor."""
+        """The photocell is off for its test; a touch would be the third; it may be the floor."""
         self._testing = testing
         self._cornered = cornered
         self._floor_unsure = floor_unsure
@@ -92,6 +94,11 @@ class Senses:
     @property
     def faulted(self) -> bool:
         return self._fault_facts != 0
+
+    @property
+    def alarms(self) -> bool:
+        """Whether someone may have been caught for longer than a reversal takes."""
+        return self._caught_ms == _ALARM_MS
 
     def facts(self) -> int:
         operated = self._switches.operated
@@ -133,7 +140,7 @@ class Senses:
             faulty & CLOSING_EDGE or operated & BEAM or guards.beam_faulty
         ):
             facts |= naming.PASSABLE_DOWN
-        if faulty and self._axis.phase < RELIEVING and not self._axis.wanted:
+        if faulty:
             end = self._position.end
             if faulty & CLOSING_EDGE and self._last_way <= 0 and not end:
                 facts |= naming.SUSPECT_BELOW
@@ -146,6 +153,9 @@ class Senses:
     def request(self, signal: int, target_um: int) -> int:
         """`target_um` is where a `goto` asks for, or -1."""
         facts = self.facts()
+        if self._axis.wanted and signal > naming.PRESS_STEP:
+            # Whoever holds a button sees more.
+            facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
         event = naming.request(signal, facts)
         up = signal in (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
         if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
@@ -169,7 +179,7 @@ class Senses:
 
     @micropython.native
     def guard(self, operated: int, new_edges: int) -> int:
-        """A guard is tripped while the axis is not at rest. Return what that means, or 0."""
+        """A guard is tripped. Return what that means, or 0."""
         axis = self._axis
         guards = self.guards
         phase = axis.phase
@@ -177,6 +187,11 @@ class Senses:
         if axis.relieving:
             way = 1 if new_edges & OPENING_EDGE else -1 if new_edges else 0
             return self._touch(way) if tripped & new_edges else 0
+        if phase == IDLE and not axis.wanted:
+            way = self._last_way
+            swings = way and axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
+            fresh = new_edges & tripped & edge_ahead(way) and self._touched_move != axis.moves
+            return self._touch(way) if swings and fresh else 0
         # What counts is the way the leaf still moves, and then the way it has been told to go.
         way = axis.direction
         if way and tripped & (guards.opening if way > 0 else guards.closing):
@@ -226,8 +241,10 @@ class Senses:
         switches = self._switches
         operated = switches.operated
         guards = self.guards
-        if guards.tripped:
+        if guards.is_busy:
             guards.watch()
+        caught = guards.is_busy and guards.caught()
+        self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
         if self.button:
             self._held_ms += self._check_ms
             standing = self._axis.phase == IDLE and not self._axis.wanted and not self._testing

@@ -18,6 +18,7 @@ SETTINGS: "tuple[Row, ...]" = AXIS + (
     ("edges", "", 0, 2, None, FIXED, "none, closing edge, or both edges"),
     ("edge_low_code", "code", 1000, 65_000, None, FIXED, "below it the edge is pressed"),
     ("edge_high_code", "code", 1000, 65_000, None, FIXED, "above it the wire is broken"),
+    ("edge_depth_um", "um", 10_000, 400_000, 50_000, FIXED, "most that an edge is pressed"),
     ("floor_um", "um", -100_000, 50_000, -6000, FIXED, "where the floor switches the edge"),
     ("photocell", "", 0, 1, None, FIXED, "whether one is fitted"),
     ("back_off_um", "um", 50_000, 500_000, 150_000, SAFETY, "after the opening edge trips"),

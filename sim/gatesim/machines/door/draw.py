@@ -13,7 +13,7 @@ from gatesim.plant import conditions
 
 BRANCHES = 12
 
-_AIMED_SHARE = 0.85
+_AIMED_SHARE = 0.9
 _FORK_MM = 60  # before the obstacle
 _BUTTONS = ("open", "open", "close", "close", "step", "step", "step", "stop", "stop", "emergency")
 _WORDS = ("open", "close", "stop", "step", "step", "reset", "goto", "set", "learn")
@@ -139,13 +139,17 @@ class _Dice:
             action = "opening_obstacle_mm" if self._way < 0 else "obstacle_mm"
             events.append({"at_s": touch_s, action: max(0, behind_mm)})
         end_s = touch_s + 1
-        if random.random() < 0.35:
+        tries = random.choice((0, 0, 1, 1, 2))
+        if random.random() < 0.4:
+            tries = random.choice((1, 2, 2, 3))
             events.append(self._power_cut(near() + random.choice((0, 0, random.uniform(0, 1.5)))))
             end_s = max(end_s, events[-1]["at_s"] + events[-1]["for_s"] + 0.8)
-        # Then people try to get out.
-        for _ in range(random.choice((0, 1, 1, 2, 3))):
-            events += self._command(end_s - random.uniform(0, 0.5), wired=0.85)
-            end_s += min(3, events[-1].get("for_s", 0) / 2) + random.uniform(0.3, 1.5)
+        # Then people try to get out, and hold on to a button that does nothing.
+        for _ in range(tries):
+            events += self._command(end_s - random.uniform(0, 0.3), wired=0.85)
+            if "press" in events[-1] and random.random() < 0.4:
+                events[-1] |= {"press": random.choice(("open", "close")), "for_s": 2.5}
+            end_s += min(1.6, events[-1].get("for_s", 0)) + random.uniform(0.2, 0.8)
         return _rounded(events), end_s + 0.5
 
     def _wander(self, random: Random, truth: Mapping[str, float]) -> tuple[list[Keys], float]:
@@ -209,7 +213,7 @@ class _Dice:
     def _fault(self, at_s: float, lasting: float = 0.65) -> Keys:
         random = self._random
         names = single_faults(self._door)
-        fault = draw_fault(names + 2 * [name for name in _COMMON if name in names], random)
+        fault = draw_fault(names + 3 * [name for name in _COMMON if name in names], random)
         return {"at_s": round(at_s, 3), **fault} | self._span(6, lasting)
 
     def _power_cut(self, at_s: float) -> Keys:

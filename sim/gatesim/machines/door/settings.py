@@ -53,6 +53,7 @@ def derive(door: Machine) -> Settings:
     own = {
         "application": "door",
         "catch_slip": int(catches),
+        "edge_depth_um": round(1000 * (edge.solid_mm + 10)),
         "floor_um": round(1000 * (edge.floor_mm - edge.switch_mm)),
         "set_down_um": micro(set_down_mm / 1000),
         "service_cycles": control.service_cycles,

@@ -29,6 +29,7 @@ MOMENTUM = Cause(
     "Fit a slipping clutch, or a stronger pin.",
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
+LADEN = Cause("a load beyond the limit hung on the leaf as well", "Fit a stronger pin.")
 UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link after any jam.")
 
 _LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -122,6 +123,7 @@ class Jam(DoorMonitor):
         actual = situation.actual
         floor_mm = -actual.edge.solid_mm * actual.edge.fitted - 0.1
         self._stops_mm = floor_mm, actual.travel_mm + actual.limits.hard_stop_mm
+        self._laden_N = self.door.control.overload_kg * GRAVITY_M_S2
         self._seizes, self._faults = Begins(), Begins()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
@@ -152,8 +154,11 @@ class Jam(DoorMonitor):
         blind = [(blocked & (not self.door.encoder.fitted), NO_ENCODER)]
         blind += block.excuses(conditions.ENCODER_WRONG | conditions.CONTACTOR_HELD)
         message = f"a blocked leaf got {{:.0f}} N, over the {self._pin_N:.0f} N that its pin allows"
-        unless = [(struck, MOMENTUM), (freeing, FREEING), *blind]
+        laden = block["extra_load_N"] > self._laden_N
+        unless = [(struck, MOMENTUM), (freeing, FREEING), (laden, LADEN), *blind]
         self.forbid(block, blocked & (np.abs(link_N) > self._pin_N), message, abs(link_N), unless)
+        message = "the drive pushed a blocked leaf for {:.1f} s"
+        self.forbid(block, driven_s > LOCKED_S, message, driven_s, blind)
         unless = [
             *excuses(met),
             *blind,

@@ -28,6 +28,7 @@ _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
 _MOST_LEGS = 8
 _HELD_S = 0.5
+_FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _HARMLESS = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _CUT = conditions.BOARD_DOWN | conditions.CHAIN_OPEN | conditions.STOP_HELD
 
@@ -54,7 +55,7 @@ class Permits(DoorMonitor):
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
-        touches = self._touches(block.on("edge_pressed")) & (live_s < _HELD_S)
+        touches = self._touches(block.on("edge_pressed") | block.has(_FAULTY)) & (live_s < _HELD_S)
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
         lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]

@@ -133,6 +133,7 @@ class Situation(Monitor):
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < 0.5
         typed = block.typed("step") | np.where(way < 0, block.typed("open"), block.typed("close"))
         tapped = np.where(way < 0, self.open.pressed(self.free_s), self.close.pressed(self.free_s))
+        typed &= ~self.dead_man  # whoever holds the button is in charge
         self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
         self.asked_away |= self.step.pressed(self.free_s)
         self.held_away = (way < 0) & self.open.held(self.free_s)
