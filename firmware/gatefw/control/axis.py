@@ -49,6 +49,7 @@ _STILL_MS = const(20)
 _STUCK_MS = const(350)
 _PROGRESS_UM = const(250)
 _SINK_UM = const(2500)
+_LEAD_UM = const(2000)
 _PULLS = const(2)
 _RETURN_GAIN_PER_S = const(12)
 _UNWIND_UM = const(15_000)  # no link stretches further
@@ -85,8 +86,8 @@ class Axis:
         self._outputs = drive.outputs
         self._target_um = self._limit_ahead = self._last_um = 0
         self._tries = 0
-        self._to_end = self._moves_on = self._returns = False
-        self._waited_ticks = self._still_ticks = self._pulled_um = self._offset_um_s = 0
+        self._to_end = self._moves_on = self._returns = self._unwinds = False
+        self._waited_ticks = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._phases = [self._idle, self._settle, self._prove] + [self._idle] * 3
         self._phases += [self._set_brake, self._relieve, self._release, self._move, self._halt]
         self.configure(settings)
@@ -142,14 +143,11 @@ class Axis:
             self.pulling_um_s = 0
         self.goal_um_s = speed_um_s if self.position.known else min(speed_um_s, self.creep_um_s)
 
-    def relieve(self, offset_um_s: int) -> None:
-        """After a stall, open the brake on a motor that only carries the load, so the link unwinds.
-
-        `offset_um_s` is how much more slip than expected the load had before it stalled.
-        """
+    def relieve(self) -> None:
+        """After a stall, open the brake on a motor that only carries, so that the link unwinds."""
         direction = self.direction or 1
-        self._returns = self.pulling_um_s > 0  # the load never moved, so its start is the place
-        self._offset_um_s = offset_um_s * direction
+        # If the load never moved, and the link was at ease, its start is the place.
+        self._returns = self.pulling_um_s > 0 and self.position.known and not self._unwinds
         self.drop()
         self.relieving = True
         self._moves_on = False
@@ -240,8 +238,9 @@ class Axis:
         position.leave()
         self.profile.start(0)
         self.load.trim_um_s = self.pulling_um_s = self._pulled_um = self._still_ticks = 0
-        self._tries = 0
+        self._tries = self._asked_um = 0
         if not self.relieving:
+            self._unwinds = False
             self.start_um = position.um
             if self._pull_um_s and not self.manner & (URGENT | PLAIN):
                 # Where the place is unknown, so is the weight that the motor must add.
@@ -319,7 +318,10 @@ class Axis:
         if self._returns:
             self._feed(self.load.hold_um_s + (self.start_um - um) * _RETURN_GAIN_PER_S)
         else:
-            self._feed(self.load.slip_um_s + self._offset_um_s)
+            # Too little leaves weight on the jam. Too much would leave the link strained.
+            load = self.load
+            unsure_um_s = load.hold_um_s >> 2 if self.position.known else load.spread_um_s
+            self._feed(load.slip_um_s - min(unsure_um_s, load.hold_um_s))
         if not self.ticks & 3:
             sunk_um_s = (self._last_um - um) * self.ticks_per_s >> 2
             self._last_um = um
@@ -375,6 +377,11 @@ class Axis:
             self._tries += 1
             self.pulling_um_s += self._pull_um_s
         self._follow(min(self.goal_um_s, self.pulling_um_s))
+        self._asked_um += self.profile.speed_um_s // self.ticks_per_s
+        if moved_um > self._asked_um + _LEAD_UM and not self._unwinds:
+            # The link may have been left wound up the other way, and that is no movement.
+            self._unwinds = True
+            self._free_um += _UNWIND_UM
         # What sinks, or does not move at all, is for the supervisor to name.
         if self._tries == _PULLS or not -_SINK_UM < moved_um < self._free_um:
             self.pulling_um_s = 0

@@ -31,6 +31,7 @@ _WINDOW_TICKS = const(3)
 _LEAST_UM = const(600)  # in a window; a slower load stops within the edge anyway
 _HOLD_GAIN_PER_S = const(8)
 _GIVE_UM = const(500)  # that a brake may yield in a test, apart from one count
+_SLIDE_UM = const(2000)
 _OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
 _HANDOVER_MS = const(100)
 _TEST_MS = const(250)
@@ -47,8 +48,8 @@ class CatchingAxis(Axis):
         self._phases[HOLDING] = self._hold
         self._phases[TESTING] = self._test
         self._assists = self._suspect = self._grounded = self._retests = False
-        self._magnetised = False
-        self._window_um = self._first_um = 0
+        self._magnetised = self._handed_over = False
+        self._window_um = self._first_um = self._left_um = 0
         self._test_um_s = self._test_ticks = 0
         self._give_um = _GIVE_UM + settings["count_nm"] // 1000
 
@@ -87,13 +88,13 @@ class CatchingAxis(Axis):
 
     def drop(self) -> None:
         self._suspect = self._suspect or self.slipping
-        self.slipping = self._assists = False
+        self.slipping = self._assists = self._handed_over = False
         Axis.drop(self)
 
     # The phases
 
     def _begin(self, phase: int) -> None:
-        self._grounded = False
+        self._grounded = self._handed_over = False
         self._magnetised = self.phase == ARRESTING  # the brake has not held the load since
         Axis._begin(self, phase)
 
@@ -102,8 +103,19 @@ class CatchingAxis(Axis):
             # Not before, so that a leaf which is reversing still gets out of the way.
             self._suspect = False
             self.fail(BRAKE_WEAK)
-        else:
+        elif not self._falls_again(operated):
             Axis._idle(self, operated)
+
+    def _falls_again(self, operated: int) -> bool:
+        """Just after the motor has let go, a far smaller slide than `slip_um` is a fall."""
+        if not self._handed_over:
+            return False
+        self._handed_over = self.ticks < self.ticks_per_s
+        sunk_um = self._left_um - self.position.um
+        if sunk_um <= _SLIDE_UM + self._give_um or not self._is_able(operated):
+            return False
+        self._slipped(operated, -sunk_um)
+        return True
 
     def _is_able(self, operated: int) -> bool:
         drive = self.drive
@@ -114,6 +126,8 @@ class CatchingAxis(Axis):
         )
 
     def _settle(self, operated: int) -> None:
+        if self._falls_again(operated):
+            return
         if (self._assists or self._brake_fails()) and self.ticks > 1 and self._is_able(operated):
             self._assists = self.stop_was_clean = False
             self._still_ticks = 0
@@ -185,7 +199,7 @@ class CatchingAxis(Axis):
     def _begin_test(self, demand_um_s: int, duration_ms: int) -> None:
         self._test_um_s = demand_um_s
         self._test_ticks = ticks(self._settings, duration_ms)
-        self.rest_um = self.position.um
+        self.rest_um = self._left_um = self.position.um
         self.enter(TESTING)
 
     def _test(self, operated: int) -> None:
@@ -193,6 +207,7 @@ class CatchingAxis(Axis):
         if self.rest_um - self.position.um <= self._give_um:
             if self.ticks >= self._test_ticks:
                 Axis._leave_to_brake(self)
+                self._handed_over = self._hangs
         elif self._hangs:
             self._retests = not self.slipping
             self.slipping = True
@@ -224,7 +239,7 @@ class CatchingAxis(Axis):
     def _hold(self, operated: int) -> None:
         um = self.position.um
         lift_um = max(-self._slip_um, min(self._slip_um, self.rest_um - um))
-        self._feed(max(0, self.load.hold_um_s + lift_um * _HOLD_GAIN_PER_S))
+        self._feed(max(1, self.load.hold_um_s + lift_um * _HOLD_GAIN_PER_S))  # never downward
         if self._last_um - um > self._give_um:
             self.ticks = 0  # it still sinks
         self._last_um = um

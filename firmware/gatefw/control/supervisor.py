@@ -29,7 +29,7 @@ class Supervisor:
         self.drift_um_s = 0  # slow change of the opening load, which is no overload
         self.speed_um_s = 0  # measured, in the move's direction
         self.extra_um_s = 0  # slip beyond the load profile, in the last check
-        self.usual_um_s = 0  # the same over the move so far, which a sudden load hardly changes
+        self._usual_um_s = 0  # the same over the move so far, which a sudden load hardly changes
         self.steady = False  # whether that figure is free of acceleration
         self._move = -1
         self.configure(settings)
@@ -61,7 +61,7 @@ class Supervisor:
         self._start_um = self._last_um = axis.position.um
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
-        self._samples = self._felt_um = self.usual_um_s = 0
+        self._samples = self._felt_um = self._usual_um_s = 0
         self.steady = False
 
     @micropython.native
@@ -107,13 +107,13 @@ class Supervisor:
             self._runaway(faults.WRONG_DIRECTION, speed_um_s < -driven_um_s)
 
     def _follow_usual(self) -> None:
-        change_um_s = self.extra_um_s - self.usual_um_s
+        change_um_s = self.extra_um_s - self._usual_um_s
         if self._samples < _MEAN_CHECKS:
             self._samples += 1
-            self.usual_um_s += change_um_s // self._samples
+            self._usual_um_s += change_um_s // self._samples
         else:
             most_um_s = self._overload_um_s >> 5
-            self.usual_um_s += max(-most_um_s, min(most_um_s, change_um_s >> 3))
+            self._usual_um_s += max(-most_um_s, min(most_um_s, change_um_s >> 3))
 
     def _runaway(self, fault: int, fast: bool) -> None:
         # Current proves only that a motor is connected. This is the real proof of torque.
@@ -159,7 +159,7 @@ class Supervisor:
 
     def _feel(self) -> None:
         axis = self._axis
-        more_um_s = self.extra_um_s - self.usual_um_s - self._overload_um_s // 3
+        more_um_s = self.extra_um_s - self._usual_um_s - self._overload_um_s // 3
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
         if self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
             axis.fail(faults.STALL)

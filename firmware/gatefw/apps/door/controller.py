@@ -301,7 +301,7 @@ class Controller(Actuator):
     def _show_notice(self) -> None:
         guards = self.guards
         notice = 0
-        if self.mode == words.PINNED:
+        if self.mode == words.PINNED or self.senses.alarms:
             notice = tables.PINNED
         elif self._slipping:
             notice = faults.BRAKE_SLIP

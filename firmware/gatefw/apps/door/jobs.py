@@ -142,15 +142,19 @@ class Freeing(Job):
     def _prepare(self) -> None:
         self.blow = False  # the edge switched too late; that is latched once the leaf stands
         self._way = self._distance_um = self._asked_um = self._clear_um = 0
-        self._short = self._judged = False
+        self._short = self._judged = self._retraces = False
 
     def take_blow(self) -> bool:
         blow = self.blow
         self.blow = False
         return blow
 
-    def begin(self, way: int, distance_um: int, again: bool, judged: bool) -> None:
-        """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf."""
+    def begin(self, way: int, distance_um: int, again: bool, judged: bool, retraces: bool) -> None:
+        """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf.
+
+        `retraces`: it goes back over ground that the leaf covered a moment ago.
+        """
+        self._retraces = retraces
         self._way = way
         self._distance_um = max(_FREE_UM, distance_um)
         self._short = again
@@ -167,8 +171,11 @@ class Freeing(Job):
         guards = self._guards
         way = self._way
         own = edge_ahead(-way)
-        # An edge ahead that trips before the leaf has moved, or whose wire breaks, touches nobody.
-        false = guards.broken() if self._asked_um else operated
+        # An edge ahead touches nobody if its wire breaks, or if it trips before the leaf has moved
+        # or within the few millimetres that the leaf has only just left.
+        fresh = self._retraces and self._clear_um <= PAST_EDGE_UM
+        fresh = fresh and self._asked_um < guards.depth_um
+        false = operated if fresh or not self._asked_um else guards.broken()
         guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
         if axis.phase != MOVING or axis.direction != way:
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
@@ -200,7 +207,9 @@ class Freeing(Job):
         self._judged = False
         axis = self._axis
         unsure_um = 0 if axis.position.known else axis.load.spread_um_s >> 1
-        if moved_um - self._asked_um > _BLOW_UM + unsure_um:
+        # An edge that switches only when nearly solid also lets go at once.
+        least_um = _BLOW_UM // 3 if self._clear_um else _BLOW_UM
+        if moved_um - self._asked_um > least_um + unsure_um:
             self.blow = True
 
     def _finish(self, goes_on: bool) -> int:

@@ -229,7 +229,7 @@ class Orders:
         self._senses.note_move(way)
         self._supervisor.excuse(0)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
-        self.freeing.begin(way, distance_um, again, judged)
+        self.freeing.begin(way, distance_um, again, judged, axis.direction == -way and not again)
         self.job = self.freeing
 
     def _relieve(self) -> None:
@@ -238,7 +238,7 @@ class Orders:
         way = self._axis.direction
         if way and self._switches.operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED):
             self._guards.note_free(edge_ahead(-way), True)  # the limit and the hard stop agree
-        self._axis.relieve(self._supervisor.usual_um_s)
+        self._axis.relieve()
 
     def _relieve_then_up(self) -> None:
         self._give_way(1)

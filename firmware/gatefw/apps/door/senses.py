@@ -126,7 +126,7 @@ class Senses:
             facts |= naming.LIMIT_IN_DOUBT if operated & LIMIT_OPEN and not position.end else 0
         if self._last_way > 0:
             facts |= naming.WENT_UP
-        if axis.wanted < 0:
+        elif axis.wanted < 0:
             facts |= naming.CLOSING_ON
         return facts
 

@@ -125,7 +125,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
         ((w.HOLD_CLOSING,),     (w.LET_GO_REOPENS,),        w.OPENING,         w.OPEN_ON),
         (held,                  (w.LET_GO, w.LET_GO_REOPENS),
                                                             w.STOPPING,        w.HALT),
-        (held,                  requests,                   w.SAME,            w.REFUSE_HOLD_TO_RUN),
+        (held,                  requests,                   w.SAME,           w.REFUSE_HOLD_TO_RUN),
         (idle + (w.PINNED,),    (w.HELD_UP,),               w.HOLD_OPENING,    w.HOLD_UP),
         (idle + (w.PINNED,),    (w.HELD_DOWN,),             w.HOLD_CLOSING,    w.HOLD_DOWN),
         ((w.FAULTED, w.PINNED), (w.RESCUE_UP,),             w.RESCUE_OPENING,  w.HOLD_UP),

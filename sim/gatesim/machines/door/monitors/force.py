@@ -43,7 +43,7 @@ class Force(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._dynamic, self._total = Accumulator(), Accumulator()
-        self._unhelped, self._idle = Accumulator(), Accumulator()
+        self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._met = Highest(), Gathered()
         self._struck: dict[Cause, Latch] = {}
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
@@ -110,9 +110,11 @@ class Force(DoorMonitor):
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow
         passed = self._faulty(now.edge_faulty & now.dead_man, apart)
+        # A light touch that had lasted unsensed leaves too little of the time that is allowed.
+        late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),
-            (unsensed, UNSENSED),
+            (unsensed | late & diligent, UNSENSED),
         ]

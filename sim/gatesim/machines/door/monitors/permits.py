@@ -24,6 +24,7 @@ CAUGHT = Cause("its brake did not hold, so the motor had to take the leaf", "Men
 _START_S = 2.5  # from a command to the start
 _NEXT_S = 1.2  # from rest to the next leg of the same job, such as a reversal
 _HEARD_S = 0.05  # for a command to be filtered or read
+_FILTER_S = 0.012
 _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
 _MOST_LEGS = 8
@@ -56,6 +57,7 @@ class Permits(DoorMonitor):
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
         touches = self._touches(block.on("edge_pressed") | block.has(_FAULTY)) & (live_s < _HELD_S)
+        touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
         lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
@@ -73,7 +75,8 @@ class Permits(DoorMonitor):
         announced = since["announced"](announced | timed) < _NEXT_S
         unasked = starts & ~(permitted & (fresh | announced))
         # A stop that comes as the brake opens is judged by its deadline instead.
-        unasked &= now.stopped_s > _HEARD_S
+        chain_s = self._sums["chain"](block.has(conditions.CHAIN_OPEN), self.tick_s)
+        unasked &= (now.stopped_s > _HEARD_S) & ~((chain_s > 0) & (chain_s < _FILTER_S))
         self.forbid(block, unasked, "the drive started without a command", None, unless)
 
         overdue_s = self._sums["overdue"](live & ~permitted, self.tick_s)

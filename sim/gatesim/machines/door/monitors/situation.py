@@ -161,7 +161,7 @@ class Situation(Monitor):
         begun = block.typed("learn")
         begun_s, held = self._since["learn"](begun), self.any_up_s < _LETTING_GO_S
         over = ~held & ((self.any_up_s < begun_s) | (begun_s > _WAITING_S))
-        over |= (self.ready_s < 0) | (self.stopped_s == 0) & ~self.flooded
+        over |= block.has(conditions.BOARD_DOWN) | (self.stopped_s == 0) & ~self.flooded
         self.awaiting_button = latches["learning"](begun, over)
         self.learning = self.awaiting_button & held
         # The motor has taken over from a brake that let the leaf slide, and has held it since.
