@@ -49,6 +49,9 @@ CAUSES = {
     conditions.CURRENT_WRONG: Cause("the current signal was wrong", "Inspect it and its cable."),
     conditions.SPIKE: Cause("a spike spoiled a sample", "Screen the cables."),
     conditions.CONSOLE_FULL: Cause("the console's input was overrun", "Use the wired stop button."),
+    conditions.EDGES_ALIKE: Cause(
+        "a short circuit made both edges read as pressed", "Hold the button that leads away."
+    ),
     conditions.EDGE_DEAF: Cause("the edge did not switch", "Press it by hand at each inspection."),
     conditions.BEAM_BLIND: Cause("the photocell had failed since its test", "Fit a second one."),
     conditions.SENSOR_WRONG: Cause("the sensor's signal was wrong", "Fit a second sensor."),

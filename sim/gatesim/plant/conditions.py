@@ -36,6 +36,7 @@ SPIKE = 1 << 22  # it flipped the sample on which this tick's outputs rest
 CONSOLE_FULL = 1 << 23
 CLOSING_EDGE_FAULTY = 1 << 24  # open or shorted, so it reads as tripped
 OPENING_EDGE_FAULTY = 1 << 25
+EDGES_ALIKE = 1 << 33  # one is pressed, and a short circuit makes the other read the same
 EDGE_DEAF = 1 << 26  # the one in contact; it switches late or never
 BEAM_BLIND = 1 << 27
 SENSOR_WRONG = 1 << 28  # a weir's level, or a valve's torque

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arrest holds
 _COOLING_S = const(60)
+_CLOSING = (words.CLOSING, words.CLOSING_WARNED)
+_HINDERED = (faults.STALL, faults.BRAKE_STUCK, faults.OVERLOAD)
 _REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
 
 
@@ -155,7 +157,7 @@ class Controller(Actuator):
         return self.drive.fault or self.switches.operated & DRIVE_FAULT
 
     def come_to_rest(self) -> None:
-        closed = self.position.end < 0 and self.mode in (words.CLOSING, words.CLOSING_WARNED)
+        closed = self.position.end < 0 and self.mode in _CLOSING
         if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
             self.latch(tables.EDGE_DEAF)
         self.decide(naming.place(self.senses.facts()))
@@ -236,7 +238,7 @@ class Controller(Actuator):
             self._counted = self.position.known
         self._counted = self._counted and fault in tables.COUNT_HOLDS
         stalled = fault == faults.STALL and self.position.has_encoder and self.drive.variable_speed
-        event = self.senses.stall() if fault == faults.STALL else words.FAULT
+        event = self.senses.stall(fault == faults.STALL) if fault in _HINDERED else words.FAULT
         Actuator.latch(self, fault)
         self._memory.note_fault(fault)
         self._cool_s = 0

@@ -149,12 +149,9 @@ class Freeing(Job):
         self.blow = False
         return blow
 
-    def begin(self, way: int, distance_um: int, again: bool, judged: bool, retraces: bool) -> None:
-        """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf.
-
-        `retraces`: it goes back over ground that the leaf covered a moment ago.
-        """
-        self._retraces = retraces
+    def begin(self, way: int, distance_um: int, again: bool, judged: bool) -> None:
+        """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf."""
+        self._retraces = False
         self._way = way
         self._distance_um = max(_FREE_UM, distance_um)
         self._short = again
@@ -162,6 +159,10 @@ class Freeing(Job):
         self._asked_um = self._clear_um = 0
         self._senses.note_job(False, again, False)
         self._guards.go_past(BEAM | self._guards.tripped & edge_ahead(way))
+
+    def retrace(self) -> None:
+        """It goes back over ground that the leaf covered a moment ago."""
+        self._retraces = True
 
     def end(self) -> None:
         self._senses.note_job(False, False, False)

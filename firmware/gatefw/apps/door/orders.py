@@ -216,6 +216,8 @@ class Orders:
             distance_um = max(distance_um, 2 * self._guards.depth_um)
         again = self._last_job is self.freeing and toward
         self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
+        if toward and not again and self._senses.touched_now():
+            self.freeing.retrace()
 
     def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
         axis = self._axis
@@ -229,7 +231,7 @@ class Orders:
         self._senses.note_move(way)
         self._supervisor.excuse(0)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
-        self.freeing.begin(way, distance_um, again, judged, axis.direction == -way and not again)
+        self.freeing.begin(way, distance_um, again, judged)
         self.job = self.freeing
 
     def _relieve(self) -> None:

@@ -29,7 +29,9 @@ _HOLD_MS = const(1000)  # a tap on the button must not override a safety device
 _HOLD_LATEST_MS = const(1800)
 _ALARM_MS = const(1100)  # a plain reversal is over by then
 _SWING_MS = const(250)  # after the motor stands, the leaf may still move on
+_UNDER_WAY_UM = const(20_000)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
+_UPWARD = (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
 # After these the motor may have no torque, so the brake opens again only when a person asks.
 _NO_TORQUE = (
     faults.DRIVE_TRIP,
@@ -66,8 +68,8 @@ class Senses:
 
     def note_fault(self, kind: int) -> None:
         """The kind of the fault that is latched, or -1."""
-        rescuable = naming.RESCUABLE if kind in (faults.RESCUE, faults.HOLD_ONLY) else 0
         hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
+        rescuable = naming.RESCUABLE if hold_only or kind == faults.RESCUE else 0
         self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
 
     def note_failure(self, fault: int) -> None:
@@ -99,6 +101,10 @@ class Senses:
     def alarms(self) -> bool:
         """Whether someone may have been caught for longer than a reversal takes."""
         return self._caught_ms == _ALARM_MS
+
+    def touched_now(self) -> bool:
+        """Whether the present move has met something."""
+        return self._touched_move == self._axis.moves
 
     def facts(self) -> int:
         operated = self._switches.operated
@@ -157,7 +163,7 @@ class Senses:
             # Whoever holds a button sees more.
             facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
         event = naming.request(signal, facts)
-        up = signal in (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
+        up = signal in _UPWARD
         if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
         self.asked_way = 1 if up else -1
@@ -225,12 +231,14 @@ class Senses:
         facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
         return naming.touch(way, facts | naming.HELD_FAST * fast)
 
-    def stall(self) -> int:
-        """The axis has stalled. Under way, that may be a person whom an edge has missed."""
+    def stall(self, stands: bool) -> int:
+        """The axis stands, or only labours. Under way, that may be a person whom an edge missed."""
         axis = self._axis
         way = axis.direction
         side = edge_ahead(way)
         if axis.pulling_um_s or not way or (way > 0 and not self.guards.opening):
+            return words.STUCK
+        if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
             return words.STUCK
         if self._switches.operated & (SAFETY_CHAIN | BUTTON_STOP) or self.guards.on_floor & side:
             return words.STUCK

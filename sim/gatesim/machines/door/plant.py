@@ -244,8 +244,11 @@ def _edge_conditions(door: Door) -> int:
     closing, opening = door.closing_edge, door.opening_edge
     met = opening if door.leaf.contact_direction > 0 else closing
     deaf = met.fitted and door.leaf.contact_N > 0 and (met.deaf or met.switch_m > met.sound_m)
+    other = closing if door.leaf.contact_direction > 0 else opening
+    alike = _is_pressed(met) and other.fitted and other.shorted
     return (
         deaf * conditions.EDGE_DEAF
+        | alike * conditions.EDGES_ALIKE
         | _is_faulty(closing) * conditions.CLOSING_EDGE_FAULTY
         | _is_faulty(opening) * conditions.OPENING_EDGE_FAULTY
     )

@@ -83,7 +83,7 @@ class Force(DoorMonitor):
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
             found += block.excuses(conditions.CONTACTOR_HELD)
-            found.append((now.edge_faulty & now.dead_man, DEAD_MAN))
+            found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
             found += excuses(now.unheld, tried)
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
             found += excuses(now.undriven, ~now.pushing) if self.door.encoder.fitted else []
@@ -109,7 +109,7 @@ class Force(DoorMonitor):
         # What comes after the controller has dawdled for no reason does not excuse it.
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow
-        passed = self._faulty(now.edge_faulty & now.dead_man, apart)
+        passed = self._faulty((now.edge_faulty | now.torn) & now.dead_man, apart)
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [

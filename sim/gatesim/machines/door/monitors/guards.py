@@ -60,7 +60,7 @@ class Reaction(DoorMonitor):
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
             unless = [
                 *shared,
-                (held & (beam_only | faulty), DEAD_MAN),
+                (held & (beam_only | faulty | now.torn), DEAD_MAN),
                 (now.backing_off & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
             ]

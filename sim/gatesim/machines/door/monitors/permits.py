@@ -42,7 +42,7 @@ class Permits(DoorMonitor):
         self._since: dict[str, Since] = defaultdict(partial(Since, self.tick_s))
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
-        self._goes_off, self._touches = Begins(), Begins()
+        self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._timer_from_s = 0 if self.door.control.auto_close_s else math.inf
         self._warning_s = self.door.control.warning_s
 
@@ -56,7 +56,8 @@ class Permits(DoorMonitor):
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
-        touches = self._touches(block.on("edge_pressed") | block.has(_FAULTY)) & (live_s < _HELD_S)
+        touches = self._touches(block.on("edge_pressed")) | self._fails(block.has(_FAULTY))
+        touches &= live_s < _HELD_S
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
         lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)

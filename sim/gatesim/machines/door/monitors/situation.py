@@ -19,8 +19,10 @@ _GAP_S = 0.02  # an input's filter hides a shorter change
 _PRESS_S = 0.1  # a button that is down this long is pressed beyond doubt
 _DEAD_MAN_S = 1.0
 _LETTING_GO_S = 0.45  # from a released button to rest
+_SWING_S = 0.2  # for which a leaf may still move on after its drive
 _MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
+_DEEP_MM = 60.0  # no edge is pressed this far
 _WAITING_S = 60.0  # for the button that commissioning needs
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
@@ -75,7 +77,7 @@ class Situation(Monitor):
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._touch, self._position = Begins(), Begins(), Previous()
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
-        self._faults = Begins()
+        self._faults, self._alike, self._since_short = Begins(), Begins(), Accumulator()
 
     def __getstate__(self) -> dict[str, Any]:
         return _without_columns(self)
@@ -113,6 +115,12 @@ class Situation(Monitor):
         stalls |= self._faults(block.reports("fault")) & hard & alone
         down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
+        # Which edge is shorted shows only by which tripped first, or by a run that leaves it so.
+        alike = block.has(conditions.EDGES_ALIKE)
+        shorted = block.has(_EDGES & ~conditions.EDGE_DEAF) & ~down
+        unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _DEEP_MM
+        torn = alike & down | self._alike(alike) & self.running & unsure
+        self.torn = self._latches["torn"](torn, ~alike)
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -136,11 +144,17 @@ class Situation(Monitor):
         typed &= ~self.dead_man  # whoever holds the button is in charge
         self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
         self.asked_away |= self.step.pressed(self.free_s)
+        self.asked_away &= ~self.torn
         self.held_away = (way < 0) & self.open.held(self.free_s)
         self.held_away |= (way > 0) & self.close.held(self.free_s)
         # What was stopped or cut off must not restart by itself, so it waits for a person.
-        goes = self.starts | self._touch(self.pressing) & self.running
+        touch = self._touch(self.pressing)
+        goes = self.starts | touch & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
+        felt |= self.torn * conditions.EDGES_ALIKE
+        # So does a leaf that had come to rest before its edge told of the touch.
+        belated = touch & (since["deaf"](block.has(conditions.EDGE_DEAF)) < _GAP_S)
+        felt |= (belated & (since["live"](block.on("drive_on")) > _SWING_S)) * conditions.EDGE_DEAF
         waiting = self._awaiting(felt, self.asked_away | goes)
         self.waiting = np.where(self.held_away, 0, waiting) | self.hindrances
 
