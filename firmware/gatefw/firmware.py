@@ -185,6 +185,9 @@ class Firmware:
             setattr(self, name, None)
         heap.collect()
 
+    def note_setting(self, name: str, before: int) -> None:
+        """The console has changed this setting."""
+
     def save_settings(self) -> bytes:
         if not self.table:
             return b"settings try=flash"

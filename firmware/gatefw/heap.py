@@ -1,4 +1,4 @@
-"""MicroPython's heap. On CPython these do nothing."""
+"""MicroPython's heap. On CPython there is nothing to collect or to lock."""
 
 import gc
 import sys
@@ -13,6 +13,11 @@ def collect() -> None:
     if _RUNTIME:
         gc.collect()
         free_bytes = gc.mem_free()  # type: ignore[attr-defined]
+
+
+def bytes_of(text: str) -> bytes:
+    """Return what can be read and sent as the text's bytes. MicroPython needs no copy for that."""
+    return memoryview(text) if _RUNTIME else text.encode()  # type: ignore[arg-type, return-value]
 
 
 def lock() -> None:

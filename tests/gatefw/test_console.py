@@ -135,3 +135,17 @@ def test_a_stop_behind_a_flood_still_meets_its_deadline(story, seed):
 def test_a_pasted_line_waits_for_the_listing_before_it():
     verdicts = [line[:8] for line in talk(b"help\nstatus\n") if not line.startswith(" ")]
     assert verdicts == ["ok", "ok state"]
+
+
+def test_the_firmware_hears_of_each_accepted_setting_and_of_no_other(story, monkeypatch):
+    door, heard = story(), []
+
+    def note_setting(firmware, name, before):
+        heard.append((name, before, firmware.settings[name]))
+
+    monkeypatch.setattr("gatefw.firmware.Firmware.note_setting", note_setting)
+    for refused in ("warning_ms 1", "edges 0", "creep_speed_um_s 150000"):
+        assert door.ask(f"set {refused}").startswith("err")
+    door.ask("set warning_ms 6000")
+    door.ask("set auto_close_s 30")
+    assert heard == [("warning_ms", 5000, 6000), ("auto_close_s", 0, 30)]

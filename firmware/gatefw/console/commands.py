@@ -1,17 +1,18 @@
 """Commands and events. A command is carried out or refused at once; none is kept for later."""
 
 from gatefw.apps.base import ACCEPTED, NO_NUMBER
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.console import replies
 from gatefw.console.reader import LINE_BYTES, Reader, Words
 from gatefw.console.writer import Writer
 from gatefw.faults import NOTICE
+from gatefw.heap import bytes_of
 from gatefw.settings import FIXED, FREE, misfit
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from gatefw.firmware import Firmware
+    from gatefw.console.served import Served
     from gatefw.seam import Port
 
 _REPLIED = b"replied"  # the handler has sent the reply, or has begun a listing
@@ -24,7 +25,7 @@ _MOST_DROPPED = const(1_000_000)
 
 
 class Console:
-    def __init__(self, firmware: "Firmware", port: "Port") -> None:
+    def __init__(self, firmware: "Served", port: "Port") -> None:
         self._firmware = firmware
         self._reader = Reader(port)
         self.writer = Writer(port)
@@ -68,10 +69,9 @@ class Console:
             + self._general
         )
         self._command_words = Words([command[0] for command in self._commands])
-        self._setting_words = Words([row[0].encode() for row in firmware.table])
+        self._setting_words = Words([bytes_of(row[0]) for row in firmware.table])
         self._listing = None
 
-    @micropython.native
     def poll(self) -> None:
         """Do one bounded piece of work: a command, an event or a listed line, and some sending."""
         reader = self._reader
@@ -234,6 +234,7 @@ class Console:
                 firmware.settings[row[0]] = before
                 return b"speed_order"
             firmware.application.configure()
+        firmware.note_setting(row[0], before)
         return self._get()
 
     def _save(self) -> bytes:

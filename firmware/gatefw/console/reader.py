@@ -1,7 +1,7 @@
 """Input: gathers one bounded line, a few bytes in each tick, and matches its words in place."""
 
 from gatefw.apps.base import NO_NUMBER
-from gatefw.compat import const, micropython
+from gatefw.compat import const
 from gatefw.seam import Port
 
 LINE_BYTES = const(80)
@@ -19,7 +19,7 @@ class Words:
 
     def __init__(self, words: list[bytes]) -> None:
         self.words = words
-        self.keys = bytes([_key(word.lower(), 0, len(word)) for word in words])
+        self.keys = bytes([_key(bytes(word).lower(), 0, len(word)) for word in words])
 
 
 class Reader:
@@ -35,7 +35,6 @@ class Reader:
         self.too_long = False
         self._length = 0
 
-    @micropython.native
     def read(self) -> bool:
         """Return True once a line is whole. Call `clear` when done with it."""
         for _ in range(_BYTES_PER_TICK):
@@ -72,7 +71,6 @@ class Reader:
                 if self._starts[last] == self._length:
                     self.words = last
 
-    @micropython.native
     def find(self, word: int, known: Words) -> int:
         """Return the index of the known word that the line's word spells, or -1."""
         start = self._starts[word]
@@ -85,7 +83,6 @@ class Reader:
             index += 1
         return -1
 
-    @micropython.native
     def _spells(self, word: bytes, start: int, end: int) -> bool:
         if len(word) != end - start:
             return False

@@ -6,9 +6,9 @@ from gatefw.control.blackbox import FIELDS
 
 if TYPE_CHECKING:
     from gatefw.apps.base import Application
+    from gatefw.console.served import Served
     from gatefw.console.writer import Writer
     from gatefw.control.blackbox import BlackBox
-    from gatefw.firmware import Firmware
 
 _VERSION = VERSION.encode()
 _SWITCHES = (
@@ -50,7 +50,7 @@ def inputs(writer: "Writer", application: "Application") -> None:
     application.describe_inputs(writer)
 
 
-def info(writer: "Writer", firmware: "Firmware") -> None:
+def info(writer: "Writer", firmware: "Served") -> None:
     writer.field(b" firmware=gatedrive version=", _VERSION)
     writer.put(firmware.summary)
     writer.put(firmware.identity)
