@@ -111,7 +111,7 @@ class Bench:
         self.trip("Jam", fault="jam", for_s=0.8)
         tick_us, gap_us = rig.figures["worst_tick_us"], rig.figures["worst_gap_us"]
         self.report("Median tick while moving", f"{median_us / 1000:.2f} ms")
-        self.report("Worst tick", f"{tick_us / 1000:.2f} ms", "2 ms", tick_us <= 2000)
+        self.report("Worst tick", f"{tick_us / 1000:.2f} ms", "1.5 ms", tick_us <= 1500)
         self.report("Worst gap while moving", f"{gap_us / 1000:.2f} ms", "10 ms", gap_us <= 10_000)
         self.report("Free heap", f"{heap_bytes / 1024:.0f} KB", "100 KB", heap_bytes >= 102_400)
         self.hang()

@@ -1,5 +1,6 @@
 """The firmware on real MicroPython. That rig locks the heap in every tick, and while moving."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -57,13 +58,12 @@ def test_random_scenarios_have_identical_traces(seed):
 def test_the_locked_heap_does_catch_an_allocation(monkeypatch, tmp_path):
     source = "gatefw/control/switches.py"
     text = (FIRMWARE_ROOT / source).read_text()
-    (tmp_path / source).parent.mkdir(parents=True)
+    shutil.copytree(FIRMWARE_ROOT / "gatefw", tmp_path / "gatefw")
     (tmp_path / source).write_text(
         text.replace("return self.operated", "return [self.operated][0]")
     )
-    modules = dict(unix.unix_modules())
     monkeypatch.setattr("gatesim.rigs.bytecode.FIRMWARE_ROOT", tmp_path)
-    monkeypatch.setattr(unix, "unix_modules", lambda: modules | compile_firmware([source], None))
+    monkeypatch.setattr(unix, "unix_modules", lambda: compile_firmware(firmware_sources(), None))
     result = simulate(DOOR, make_scenario(DOOR, {"duration_s": 0.02}), rig="micropython")
     assert [violation.monitor for violation in result.violations] == ["exception"]
 

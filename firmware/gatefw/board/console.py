@@ -3,7 +3,6 @@
 import select
 import sys
 
-from gatefw.compat import micropython
 from gatefw.seam import Port
 
 
@@ -15,7 +14,6 @@ class StdinPort(Port):
         self._readable.register(sys.stdin, select.POLLIN)
         self._readable.ipoll(0)  # its first call allocates
 
-    @micropython.native
     def read_byte(self) -> int:
         # A read blocks until it has all its bytes, and a poll promises only one.
         for _ in self._readable.ipoll(0):

@@ -23,17 +23,21 @@ def run_ticks(
     inputs = firmware.inputs
     outputs = firmware.outputs
     period_us = firmware.tick_ms * 1000
+    # Looking a method up takes as long as calling it.
+    read_pins, tick, write_pins = pins.read, firmware.tick, pins.write
+    read_bus = bus.read if bus else None
+    write_bus = bus.write if bus else None
     may_collect = True
     due_us = previous_us = ticks_us()
     while firmware.request is None:
         start_us = ticks_us()
-        pins.read(inputs)
-        if bus is not None:
-            bus.read(inputs)
-        firmware.tick()
-        pins.write(outputs)
-        if bus is not None:
-            bus.write(outputs)
+        read_pins(inputs)
+        if read_bus is not None:
+            read_bus(inputs)
+        tick()
+        write_pins(outputs)
+        if write_bus is not None and outputs.bus_count:
+            write_bus(outputs)
         feed_watchdog()
         firmware.note_tick_time(ticks_diff(ticks_us(), start_us), ticks_diff(start_us, previous_us))
         previous_us = start_us

@@ -14,6 +14,8 @@ from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.seam import Inputs
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from gatefw.board.pins import Reader
     from gatefw.board.safe import PinFile
 
@@ -38,11 +40,12 @@ class ChipPins(Pins):
             self._wired_pins |= 1 << number
             self._levels |= (1 - active_level) << number
         self._counts = array("H", [0] * (_FIFO_WORDS + 1))
-        self._counter: rp2.StateMachine | None = None
+        self._fetch_counts: Callable[[array[int]], object] | None = None
         if pins["encoder"]:
             phases = [input_pin(number, pull) for number, pull in pins["encoder"]]
-            self._counter = rp2.StateMachine(0, count_quadrature, freq=_PIO_HZ, in_base=phases[0])
-            self._counter.active(1)
+            counter = rp2.StateMachine(0, count_quadrature, freq=_PIO_HZ, in_base=phases[0])
+            counter.active(1)
+            self._fetch_counts = counter.get
 
     def _open_analog(self, number: int) -> "Reader":
         return ADC(Pin(number)).read_u16
@@ -57,11 +60,11 @@ class ChipPins(Pins):
             self._levels ^= bit
             self._switches ^= self._switch_of[bit]
         inputs.switches = self._switches
-        counter = self._counter
-        if counter is not None:
+        fetch_counts = self._fetch_counts
+        if fetch_counts is not None:
             # The FIFO filled up just after the last read, so the word behind it is the fresh one.
             counts = self._counts
-            counter.get(counts)
+            fetch_counts(counts)
             inputs.encoder_counts = counts[_FIFO_WORDS]
 
 
@@ -80,7 +83,6 @@ class UsbPort(StdinPort):
         self._writable.register(sys.stdout, select.POLLOUT)
         self._writable.ipoll(0)
 
-    @micropython.native
     def write(self, data: bytes | bytearray, start: int, count: int) -> int:
         room_bytes = self._room_bytes
         if room_bytes < count and not mem16[_CONSOLE_ENDPOINT] & _ENDPOINT_BUSY:

@@ -8,8 +8,10 @@ from time import sleep_ms, ticks_diff, ticks_ms, ticks_us
 import machine
 from micropython import kbd_intr
 
+from gatefw import heap
 from gatefw.board.loop import run_ticks
 from gatefw.board.safe import load_pins, make_pins_safe
+from gatefw.board.spread import spread_attributes
 from gatefw.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
@@ -57,7 +59,11 @@ def _control(pins: "PinFile") -> None:
             from gatefw.board.bus import Bus
 
             bus = Bus(pins, settings["bus_baud"], settings["bus_parity"])
-    gc.collect()
+    # Only the outputs are needed again, to make them safe.
+    for name in [name for name in pins if name != "outputs"]:
+        pins[name] = None
+    spread_attributes(firmware.application, driver, bus)
+    heap.collect()
 
     # From here on only a reset leads out, since a watchdog cannot be stopped.
     feed_watchdog = machine.WDT(timeout=_WATCHDOG_MS).feed

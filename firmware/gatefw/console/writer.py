@@ -3,7 +3,7 @@
 It queues references to constant texts, so that nothing is copied or allocated.
 """
 
-from gatefw.compat import const, micropython
+from gatefw.compat import const
 from gatefw.seam import Port
 
 BYTES_PER_TICK = const(48)  # what a UART at 115200 baud sends in less than 5 ms
@@ -26,14 +26,12 @@ class Writer:
     def has_room(self, lines: int) -> bool:
         return _TOKENS - self.count >= lines * LINE_TOKENS
 
-    @micropython.native
     def put(self, token: bytes | int) -> None:
         count = self.count
         if count < _TOKENS:
             self._tokens[(self._first + count) % _TOKENS] = token
             self.count = count + 1
 
-    @micropython.native
     def field(self, label: bytes, value: bytes | int) -> None:
         """The label brings its own space and equals sign."""
         count = self.count
@@ -46,7 +44,6 @@ class Writer:
     def end(self) -> None:
         self.put(b"\r\n")
 
-    @micropython.native
     def send(self) -> None:
         budget = BYTES_PER_TICK
         turns = _TOKENS_PER_TICK
@@ -70,7 +67,6 @@ class Writer:
             self._first = (self._first + 1) % _TOKENS
             self.count -= 1
 
-    @micropython.native
     def _spell(self, number: int) -> int:
         """Write the number at the end of the digits, and return where it starts."""
         digits = self._digits

@@ -2,7 +2,7 @@
 
 from array import array
 
-from gatefw.compat import const, micropython
+from gatefw.compat import const
 
 SAMPLES = const(200)
 FIELDS = (b" position_um=", b" demand_um_s=", b" current_mA=", b" switches=", b" lines=")
@@ -22,7 +22,6 @@ class BlackBox:
         self.serial = 0  # of the newest live sample; wraps at 16 bits
         self._kept_next = self._next = self._count = self._countdown = self._coming_fault = 0
 
-    @micropython.native
     def record(self, position_um: int, demand_um_s: int, current_mA: int, bits: int) -> None:
         """`bits` is the operated switches, with the output lines shifted 16 above them."""
         ring = self._live

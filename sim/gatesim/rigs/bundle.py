@@ -8,7 +8,7 @@ from functools import cache
 
 from gatemech.boards import PIN_FILE, Wiring
 from gatemech.shipped import shipped_path
-from gatesim.rigs.bytecode import FIRMWARE_ROOT, compile_firmware
+from gatesim.rigs.bytecode import FIRMWARE_ROOT, board_tree, compile_firmware
 
 SCRIPTS = ("boot.py", "main.py")
 # Elsewhere the unix port gets plain bytecode.
@@ -38,7 +38,7 @@ def needed_sources(wiring: Wiring) -> list[str]:
         if source and source not in sources and name not in unused:
             sources.add(source)
             pending.append(name.rpartition(".")[0])
-            pending += _imports(ast.parse((FIRMWARE_ROOT / source).read_bytes()))
+            pending += _imports(board_tree(source))
     return sorted(sources)
 
 
@@ -60,12 +60,10 @@ def _source_of(name: str) -> str | None:
     return next((path for path in candidates if (FIRMWARE_ROOT / path).is_file()), None)
 
 
-def _imports(node: ast.AST) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom) and node.module:
-        yield node.module
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            yield from _imports(child)
+def _imports(tree: ast.Module) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)

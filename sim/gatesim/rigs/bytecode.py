@@ -1,20 +1,22 @@
 """Compile firmware with mpy-cross, for a board or for MicroPython's unix port."""
 
 import ast
+import re
 import subprocess
 import tempfile
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import mpy_cross
 
 import gatefw
 from gatesim.errors import RigError
+from gatesim.rigs.shrink import shrink
 
 FIRMWARE_ROOT = Path(gatefw.__file__).parents[1]
 
-_ROW_LENGTHS = (5, 7)  # of a fault, and of a setting
-_NATIVE = b"@micropython.native"
+_MACHINE_CODE = re.compile(r"@micropython\.(native|viper)")
 
 
 def firmware_sources() -> list[str]:
@@ -23,36 +25,42 @@ def firmware_sources() -> list[str]:
     return sorted(path.relative_to(FIRMWARE_ROOT).as_posix() for path in paths)
 
 
+def board_tree(source: str) -> ast.Module:
+    """Return a module as a board gets it."""
+    return _board_trees(FIRMWARE_ROOT)[_module_name(source)]
+
+
+@cache
+def _board_trees(root: Path) -> dict[str, ast.Module]:
+    texts = {source: (root / source).read_text(encoding="utf-8") for source in firmware_sources()}
+    return shrink({_module_name(source): text for source, text in texts.items()})
+
+
+def _module_name(source: str) -> str:
+    return source.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+
+
 def compile_firmware(sources: Iterable[str], architecture: str | None) -> dict[str, bytes]:
     """Return each module's .mpy by its path. With no architecture, all of it stays bytecode."""
     compiled = {}
     with tempfile.TemporaryDirectory() as folder:
         source_path, output_path = Path(folder, "module.py"), Path(folder, "module.mpy")
         for source in sources:
-            text = _without_prose((FIRMWARE_ROOT / source).read_bytes())
-            source_path.write_bytes(text if architecture else text.replace(_NATIVE, b""))
+            text = ast.unparse(board_tree(source))
+            source_path.write_bytes(
+                (text if architecture else _MACHINE_CODE.sub("", text)).encode()
+            )
             options = [f"-march={architecture}"] if architecture else []
             # -O3 leaves out line numbers, which take heap.
-            options += ["-O3", "-s", source, "-o", str(output_path), str(source_path)]
+            # The last part of the module's name is in memory anyway, so a traceback shows that.
+            name = _module_name(source).rpartition(".")[2]
+            options += ["-O3", "-s", name, "-o", str(output_path), str(source_path)]
             process = mpy_cross.run(*options, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
             messages = process.communicate()[0].decode(errors="replace")
             if process.returncode:
                 raise RigError(f"mpy-cross cannot compile {source}: {messages}")
             compiled[source.removesuffix(".py") + ".mpy"] = output_path.read_bytes()
     return compiled
-
-
-def _without_prose(source: bytes) -> bytes:
-    """Blank the sentences in rows of settings and faults. A board never shows them."""
-    lines = source.splitlines(keepends=True)
-    tuples = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Tuple))
-    rows = (row for row in tuples if len(row.elts) in _ROW_LENGTHS)
-    for cell in (cell for row in rows for cell in row.elts[3:]):
-        if isinstance(cell, ast.Constant) and isinstance(cell.value, str) and " " in cell.value:
-            line, start, end = lines[cell.lineno - 1], cell.col_offset, cell.end_col_offset
-            if end and cell.end_lineno == cell.lineno:
-                lines[cell.lineno - 1] = line[:start] + b'""'.ljust(end - start) + line[end:]
-    return b"".join(lines)
 
 
 def write_files(folder: Path, files: dict[str, bytes]) -> None:

@@ -152,3 +152,9 @@ def test_noise_ends_in_time_and_does_not_spoil_the_next_request(pieces):
     assert ticks == TIMEOUT_TICKS
     bench.master.write(STATION, FIRST, 7)
     assert bench.hear([bench.sent()]) == (ANSWERED, 1)
+
+
+def test_a_reply_longer_than_the_buffer_is_not_copied():
+    bench = new_master()
+    bench.master.read(STATION, FIRST, 6)
+    assert bench.hear([sealed(STATION, 3, 12, *range(12))])[0] is DAMAGED

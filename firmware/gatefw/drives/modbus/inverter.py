@@ -1,6 +1,6 @@
 """One inverter: what to ask it next, and what its answers mean."""
 
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from gatefw.drives.modbus.master import Master
@@ -41,7 +41,6 @@ class Inverter:
         self._step = 0
         self._asked = -1  # an answer that is on its way belongs to the time before
 
-    @micropython.native
     def ask(self, master: "Master", enabled: int) -> None:
         if not self.greeted:
             self._greet(master)

@@ -1,8 +1,7 @@
 """Modbus RTU framing: one request at a time, and never a wait."""
 
-from array import array
-
 from gatefw.compat import const, micropython
+from gatefw.drives.modbus.packing import CRC_TABLE, gather, put_words, seal
 from gatefw.seam import Inputs, Outputs
 
 WAITING = b"waiting"
@@ -20,15 +19,6 @@ _ECHO_BYTES = const(8)
 _LONGEST_BYTES = const(15)  # the reply to a read of five registers
 
 
-def _crc_of_byte(crc: int) -> int:
-    for _ in range(8):
-        crc = crc >> 1 ^ 0xA001 if crc & 1 else crc >> 1
-    return crc
-
-
-_CRC_TABLE = array("H", map(_crc_of_byte, range(256)))
-
-
 class Master:
     """Send with `read`, `write` or `write_pair`. Then call `receive` in each later tick."""
 
@@ -38,25 +28,20 @@ class Master:
         self._timeout_ticks = timeout_ticks
         self._reply = bytearray(_LONGEST_BYTES)
         self._station = self._function = self._address = self._value = 0
-        self._length = self._count = self._crc = self._ticks_left = 0
+        self._length = self._count = self._ticks_left = 0
 
     def read(self, station: int, address: int, count: int) -> None:
-        self._begin(station, _READ, address, count, 5 + 2 * count)
-        self._send(6)
+        self._send(station, _READ, address, count)
 
     def write(self, station: int, address: int, value: int) -> None:
-        self._begin(station, _WRITE_ONE, address, value, _ECHO_BYTES)
-        self._send(6)
+        self._send(station, _WRITE_ONE, address, value)
 
+    @micropython.native
     def write_pair(self, station: int, address: int, first: int, second: int) -> None:
-        self._begin(station, _WRITE_MANY, address, 2, _ECHO_BYTES)
         frame = self._outputs.bus_bytes
         frame[6] = 4
-        frame[7] = first >> 8
-        frame[8] = first & 0xFF
-        frame[9] = second >> 8 & 0xFF
-        frame[10] = second & 0xFF
-        self._send(11)
+        put_words(frame, 7, first, second)
+        self._send(station, _WRITE_MANY, address, 2)
 
     def register(self, index: int) -> int:
         """Return one of the registers that were read."""
@@ -76,47 +61,30 @@ class Master:
             return WAITING
         return DAMAGED if self._count else NO_REPLY
 
-    def _begin(self, station: int, function: int, address: int, value: int, length: int) -> None:
-        frame = self._outputs.bus_bytes
+    @micropython.native
+    def _send(self, station: int, function: int, address: int, value: int) -> None:
+        outputs = self._outputs
+        frame = outputs.bus_bytes
         frame[0] = self._station = station
         frame[1] = self._function = function
-        frame[2] = address >> 8
-        frame[3] = address & 0xFF
-        frame[4] = value >> 8
-        frame[5] = value & 0xFF
+        put_words(frame, 2, address, value)
+        count = 11 if function == _WRITE_MANY else 6
+        seal(frame, count, CRC_TABLE)
+        outputs.bus_count = count + 2
         self._address = address
         self._value = value
-        self._length = length
-
-    @micropython.native
-    def _send(self, count: int) -> None:
-        frame = self._outputs.bus_bytes
-        table = _CRC_TABLE
-        crc = 0xFFFF
-        for index in range(count):
-            crc = crc >> 8 ^ table[(crc ^ frame[index]) & 0xFF]
-        frame[count] = crc & 0xFF
-        frame[count + 1] = crc >> 8
-        self._outputs.bus_count = count + 2
+        self._length = 5 + 2 * value if function == _READ else _ECHO_BYTES
         self._count = 0
-        self._crc = 0xFFFF
         self._ticks_left = self._timeout_ticks
 
-    @micropython.native
     def _take(self, count: int) -> bytes:
-        at = self._count
-        if at + count > self._length:
+        at = self._count + count
+        if at > self._length or at > _LONGEST_BYTES:
             self._count = _LONGEST_BYTES  # nothing more fits, so a babbling line costs no time
             return WAITING
-        received = self._inputs.bus_bytes
+        self._count = at
         reply = self._reply
-        table = _CRC_TABLE
-        crc = self._crc
-        for index in range(count):
-            byte = reply[at + index] = received[index]
-            crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
-        self._crc = crc
-        self._count = at = at + count
+        crc = gather(reply, at - count, self._inputs.bus_bytes, count, CRC_TABLE)
         # The CRC of a frame with its own CRC is zero.
         if crc or reply[0] != self._station:
             return WAITING

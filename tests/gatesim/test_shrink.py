@@ -1,0 +1,218 @@
+"""The rewriting of the firmware: small programs must do the same before and after it."""
+
+import ast
+import subprocess
+import sys
+from textwrap import dedent
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gatesim.rigs.bytecode import board_tree, firmware_sources
+from gatesim.rigs.interpreter import micropython_command
+from gatesim.rigs.shrink import shrink
+
+LIMITS = """
+    LOW = 2
+    HIGH = LOW << 3 | 1
+    DEBT = -HIGH
+    WIDE = 0xD0000004
+    WORD = b"word"
+"""
+
+
+def shrunk(**sources):
+    trees = shrink({name.replace("_", "."): dedent(text) for name, text in sources.items()})
+    return {name.replace(".", "_"): ast.unparse(tree) for name, tree in trees.items()}
+
+
+@pytest.fixture
+def same(tmp_path):
+    """Run `main` as written, and rewritten on both interpreters. Return the rewritten texts."""
+
+    def output(interpreter, sources):
+        (tmp_path / "fw").mkdir(exist_ok=True)
+        for name, text in sources.items():
+            path = "fw/__init__" if name == "fw" else name.replace("_", "/")
+            (tmp_path / f"{path}.py").write_text(dedent(text))
+        command = [*interpreter, "main.py"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
+
+    def check(**sources):
+        sources["fw"] = ""
+        texts = shrunk(**sources)
+        expected = output([sys.executable, "-B"], sources)
+        assert expected
+        assert output([sys.executable, "-B"], texts) == expected
+        assert output(micropython_command(), texts) == expected
+        return texts
+
+    return check
+
+
+def test_constants_vanish_with_their_imports(same):
+    main = """
+        from fw import limits
+        from fw.limits import DEBT, LOW as LEAST
+        BOTH = LEAST + limits.HIGH
+        def run():
+            from fw.limits import HIGH
+            return BOTH, DEBT ** 2, ~HIGH, DEBT // LEAST
+        print(run())
+    """
+    texts = same(main=main, fw_limits=LIMITS)
+    assert "import" not in texts["main"]
+    assert "return (19, (-17) ** 2, -18, -9)" in texts["main"]
+    assert texts["fw_limits"] == "WIDE = 3489660932\nWORD = b'word'"
+
+
+def test_bytes_and_wide_integers_stay_one_object(same):
+    main = """
+        from fw import limits
+        from fw.limits import WIDE, WORD
+        print(WORD is limits.WORD, WIDE is limits.WIDE)
+    """
+    assert "WORD is limits.WORD, WIDE is limits.WIDE" in same(main=main, fw_limits=LIMITS)["main"]
+
+
+@pytest.mark.parametrize(
+    "main",
+    [
+        "from fw import limits\nprint(getattr(limits, 'low'.upper()))",
+        "import fw.limits\nprint(fw.limits.LOW)",
+        "print(__import__('fw.limits').limits.LOW)",
+        "print(getattr(__import__('fw.limits').limits, 'LOW'))",
+        "from fw.limits import *\nprint(LOW)",
+        "from fw import limits\nlimits.LOW = 5\nprint(limits.LOW)",
+        "from fw.limits import LOW\ndef run(LOW): return LOW\nprint(run(7), LOW)",
+        "from fw.limits import LOW\nprint([LOW for LOW in (7,)], LOW)",
+        "from fw import limits\nclass A: LOW = 9\nprint((lambda limits: limits.LOW)(A))",
+        "COUNT = 1\ndef run():\n global COUNT\n COUNT += 1\nrun()\nprint(COUNT)",
+        "SIZE = 1\nclass Box:\n SIZE = 2\n twice = SIZE * 2\nprint(Box.twice, SIZE)",
+        "FLAG = True\nprint(FLAG)",
+        "ZERO = 0\ntry:\n print(1 // ZERO)\nexcept ZeroDivisionError:\n print('raised')",
+    ],
+)
+def test_a_name_that_may_change_or_be_looked_up_keeps_working(same, main):
+    same(main=main, fw_limits=LIMITS)
+
+
+def test_an_export_stays(same):
+    package = "from fw.limits import WORD\n__all__ = ['WORD']"
+    texts = same(main="print(__import__('fw.api').api.WORD)", fw_api=package, fw_limits=LIMITS)
+    assert texts["fw_api"] == "from fw.limits import WORD"
+
+
+def test_private_names_are_shared_but_never_within_a_family(same):
+    base = """
+        class Base:
+            def __init__(self):
+                self._first, self._shared, self._peeked, self._spelled = 1, 2, 3, 4
+            def _hook(self):
+                return 0
+            def total(self):
+                return self._first, self._shared, self._hook()
+    """
+    main = """
+        from fw.api import Base
+        class Child(Base):
+            def __init__(self):
+                super().__init__()
+                self._another = 5
+                self._shared = 6
+            def _hook(self):
+                return self._another
+        child = Child()
+        print(child.total(), child._peeked, getattr(child, "_spelled"))
+    """
+    stranger = "class Stranger:\n def __init__(self):\n  self._own = 1"
+    texts = same(main=main, fw_base=base, fw_api="from fw.base import Base", fw_other=stranger)
+    assert not [name for name in ("_first", "_shared", "_hook") if name in texts["fw_base"]]
+    assert "self._0_" in texts["main"]
+    assert "self._0_" in texts["fw_other"]
+
+
+@pytest.mark.parametrize(
+    "main",
+    [
+        "def run(near, far): return near - far\nprint(run(1, far=3))",
+        "def run(near): return near\nprint(run(**{'near': 3}))",
+        "def run(near): return (lambda near: near)(2), near\nprint(run(1))",
+        "def run(near): return [near for near in range(near)], near\nprint(run(2))",
+        "near = 4\ndef run(near=near): return near\nprint(run())",
+        "def run(near, _p0_): return near - _p0_\nprint(run(1, 3))",
+    ],
+)
+def test_parameters_keep_their_meaning(same, main):
+    same(main=main)
+
+
+def test_expanded_builtins_evaluate_each_argument_once_and_in_order(same):
+    main = """
+        def loud(value):
+            print(value)
+            return value
+        def run(low):
+            nested = max(loud(low), min(loud(9), abs(loud(-4)))), bool(loud(low)), min(1, True)
+            return nested, [min(loud(1), each) for each in range(abs(low))], min((3, 2)), len("a")
+        print(run(2), run(0))
+    """
+    assert "max(" not in same(main=main)["main"]
+
+
+def test_a_swap_still_allocates_nothing():
+    program = """
+        import micropython
+        def run(first, second):
+            micropython.heap_lock()
+            first, second = second, first
+            micropython.heap_unlock()
+            print(first, second)
+        run(1, 2)
+    """
+    command = [*micropython_command(), "-c", shrunk(main=program)["main"]]
+    assert subprocess.run(command, capture_output=True, text=True).stdout == "2 1\n"
+
+
+def test_a_shadowed_builtin_is_called(same):
+    same(main="def min(a, b): return 'own'\ndef run(len): return min(1, 2), len\nprint(run(3))")
+
+
+_EXPRESSIONS = st.recursive(
+    st.sampled_from(["first", "second", "LIMIT", "3", "-2"]),
+    lambda inner: st.builds(
+        str.format,
+        st.sampled_from(
+            ["min({}, {})", "max({}, {})", "abs({})", "bool({})", "({} - {})", "({} & ~{})"]
+        ),
+        inner.map("({} + 0)".format) | inner.filter(lambda text: not text.count("bool")),
+        inner.map("({} + 0)".format),
+    ),
+)
+
+
+@given(_EXPRESSIONS, st.integers(-9, 9), st.integers(-9, 9))
+def test_any_expression_keeps_its_value(expression, first, second):
+    source = f"LIMIT = -5\ndef run(first, second): return {expression}"
+    before, after = {}, {}
+    exec(source, before)
+    exec(shrunk(main=source)["main"], after)
+    assert after["run"](first, second) == before["run"](first, second)
+
+
+def test_only_the_prose_of_settings_and_faults_is_blanked():
+    rows = """
+        setting = ("gap_um", "um", 0, 9, None, SAFETY, "the gap")
+        fault = (1, b"stall", 0, "It stood.", "The track.")
+        other = (1, 2, 3, "shown to the user", "this too")
+    """
+    assert shrunk(main=rows)["main"].splitlines() == [
+        "setting = ('gap_um', '', 0, 9, None, SAFETY, '')",
+        "fault = (1, b'stall', 0, '', '')",
+        "other = (1, 2, 3, 'shown to the user', 'this too')",
+    ]
+
+
+def test_no_module_on_a_board_needs_compat():
+    assert not [name for name in firmware_sources() if "compat" in ast.unparse(board_tree(name))]
