@@ -94,6 +94,7 @@ class FlashedRig(Rig):
             self.harness.step(self._inputs, self._outputs, self._period_us)
             if self._outputs.lines & (HEARTBEAT | POWER_LINES):
                 self.figures["boot_s"] = elapsed_us / 1e6
+                self.harness.align_clocks()
                 return
         said = self.harness.chip.receive()[-1000:].decode(errors="replace")
         raise RigError(f"{self.name}: the firmware did not start. Its console said: {said}")

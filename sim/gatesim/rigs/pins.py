@@ -84,6 +84,10 @@ class Harness:
         self._ahead_us += driven.elapsed_us - period_us
         self.observe(driven, outputs)
 
+    def align_clocks(self) -> None:
+        """Forget the boot's odd time. Near a whole period, it would cut each long tick in two."""
+        self._ahead_us = 0
+
     def _apply(self, inputs: Inputs) -> Applied:
         applied = Applied(encoder_pins=self._encoder_pins, bus_direction=self._bus_direction)
         for contacts, pin in self._switches:
