@@ -20,7 +20,6 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-@pytest.mark.xfail(strict=True, reason="the controller fails check at a contact")
 def test_the_tutorial_runs(gatedrive, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in zip(

@@ -41,9 +41,6 @@ def only(monkeypatch):
     return choose
 
 
-@pytest.mark.xfail(
-    strict=True, reason="the firmware does not warn of a pinned person, or bound its pull on a jam"
-)
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_presets_pass(checked, preset):
     assert checked(preset)[0]["failures"] == []

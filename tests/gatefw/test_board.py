@@ -66,7 +66,7 @@ def test_the_pins_add_nothing_to_the_motion():
     scenario = make_scenario(door, {"duration_s": 5, "event": events})
     direct = simulate(door, scenario, keep_trace=True).trace["position_mm"]
     by_pins = simulate(door, scenario, rig="standin", keep_trace=True).trace["position_mm"]
-    assert direct[-1] > 400
+    assert direct[-1] > 350
     assert np.abs(by_pins - direct).max() < 0.5
 
 

@@ -129,7 +129,10 @@ def test_with_nobody_reading_stop_still_works_and_nothing_is_kept_for_later(stor
 @pytest.mark.parametrize("seed", range(4))
 def test_a_stop_behind_a_flood_still_meets_its_deadline(story, seed):
     door = story(seed=seed).act(fault="console_flood").press("open").run(2).act(console="stop")
-    assert not door.run(1).column("drive_on", door.time_s - 0.4).any()
+    typed_s = door.time_s
+    assert door.run(1).column("brake_closed", typed_s + 0.55).all()
+    # The motor stays on for 0.1 s more, to see that the brake holds.
+    assert not door.column("drive_on", typed_s + 0.7).any()
 
 
 def test_a_pasted_line_waits_for_the_listing_before_it():

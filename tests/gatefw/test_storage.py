@@ -7,16 +7,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from littlefs import LittleFS, UserContext
 
+from gatefw.control.axis import IDLE
 from gatefw.link import bench
 from gatefw.storage import files as files_module
 from gatefw.storage import records
 from gatefw.storage.files import FlashFiles, MemoryFiles
 from gatefw.storage.journal import ENTRIES, Journal
+from gatefw.storage.state import UNRECORDED, State
 
 SAMPLES = Path(__file__).parents[1] / "samples" / "v1" / "board"
+# It is kept apart, as a board that ran the first release has no such file.
+STATE_SAMPLE = SAMPLES.parent / records.STATE_FILE
 BLOCK_BYTES, BLOCKS = 4096, 12
 
 VALUES = st.dictionaries(st.text(max_size=8), st.integers(-(2**30), 2**30), max_size=6)
+JSON = st.none() | st.integers(-3, 60) | st.floats(-2, 2) | st.text(max_size=2) | VALUES
 
 
 @given(VALUES, st.data())
@@ -35,6 +40,26 @@ def test_any_stored_content_gives_a_fault_and_no_crash(junk, values):
     for content in (junk, records.encode(values)):
         firmware, _ = bench.boot(MemoryFiles(dict.fromkeys(names, content)))
         assert firmware.application.faults[firmware.application.fault][1] == b"settings"
+
+
+@given(st.sampled_from([-1, 0, 1]), st.integers(0, 255), st.data())
+def test_the_state_reads_back_and_a_damaged_one_claims_no_end(end, fault, data):
+    files = MemoryFiles()
+    state = State(files)
+    assert state.end == UNRECORDED
+    state.keep(end, fault)
+    state.save()
+    assert (State(files).end, State(files).fault) == (end, fault)
+    stored = files.read(records.STATE_FILE)
+    files.replace(records.STATE_FILE, stored[: data.draw(st.integers(0, len(stored) - 1))])
+    assert (State(files).end, State(files).fault) == (0, 0)
+
+
+@given(st.dictionaries(st.sampled_from(["end", "fault"]), JSON))
+def test_any_stored_state_gives_an_end_and_a_number(values):
+    state = State(MemoryFiles({records.STATE_FILE: records.encode(values)}))
+    assert state.end == (values["end"] if values.get("end") in (-1, 1) else 0)
+    assert isinstance(state.fault, int)
 
 
 class RecordingFlash(UserContext):
@@ -104,25 +129,27 @@ def test_the_log_keeps_the_newest_faults():
 
 def test_counters_log_and_saved_settings_survive_a_power_cut(story):
     door = story().press("open").run_until_still().press("close").run_until_still()
-    for line in ("set ramp_ms 1200", "save", "set auto_close_s 9"):
+    for line in ("set warning_ms 8000", "save", "set auto_close_s 9"):
         door.ask(line)
     door.press("open").run_above(500).press("emergency").run(3)
     door.act(fault="power_loss", for_s=1).run(2)
     entry = r"fault name=safety_chain number=1 during=opening position_mm=5\d\d cycle=1"
     assert re.fullmatch(entry, door.listing("faults")[0])
     assert door.status["cycles"] == "1"
-    assert door.ask("get ramp_ms") == "ok ramp_ms=1200"
+    assert door.ask("get warning_ms") == "ok warning_ms=8000"
     assert door.ask("get auto_close_s") == "ok auto_close_s=0"
 
 
 def test_flash_is_written_only_on_a_holding_brake(story):
     door = story(start="open")
     rig, writes = door.simulation.rig, []
-    rig.files.replace = lambda name, data: writes.append(rig.firmware.application.axis.phase)
+    rig.files.replace = lambda name, data: writes.append(
+        (name, rig.firmware.application.axis.phase)
+    )
     door.press("close").run(3).act(fault="edge_wire_open").run(2)
-    assert (door.state, writes) == ("opening", [])
+    assert (door.state, writes) == ("opening", [(records.STATE_FILE, IDLE)])
     door.run_until_still().run(1)
-    assert writes == [0]
+    assert sorted(writes[1:]) == [(records.JOURNAL_FILE, IDLE), (records.STATE_FILE, IDLE)]
 
 
 def test_version_1_files_open_whole(story):
@@ -139,6 +166,13 @@ def test_version_1_files_open_whole(story):
         "ok count=2",
     ]
     assert door.press("open").run_until_still().status["cycles"] == "42"
+
+
+def test_the_version_1_state_opens_whole(story):
+    door = story(start="open")
+    door.simulation.rig.files.contents[records.STATE_FILE] = STATE_SAMPLE.read_bytes()
+    status = door.act(fault="board_reset").run(1).status
+    assert (status["fault"], status["position_mm"]) == ("brake_weak", "2100")
 
 
 def test_learned_values_of_another_drivetrain_are_left_aside(story):

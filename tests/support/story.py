@@ -93,7 +93,10 @@ class Story:
     def run_until_still(self):
         def still():
             busy = self.state in ("opening", "closing", "warning")
-            return not (busy or self.simulation.truth["drive_on"])
+            # After a stall the drive is off for a moment, and then relieves the link.
+            firmware = getattr(self.simulation.rig, "firmware", None)
+            relieves = self.state == "fault" and firmware and not firmware.at_rest
+            return not (busy or relieves or self.simulation.truth["drive_on"])
 
         return self.run(0.05).run_until(still, step_s=0.1).run(0.3)
 

@@ -85,8 +85,9 @@ def test_a_door_blocked_short_of_its_limit_faults(story, encoder):
     # github.com/esphome/feature-requests/issues/2773
     door = story(start="open", set={"encoder.fitted": encoder}).press("close").run_below(42)
     blocked_s = door.act(fault="jam").time_s
+    door.run_until(lambda: not door.simulation.truth["drive_on"])
+    assert door.time_s - blocked_s < 1.1
     assert door.run_until_still().fault == "stall"
-    assert door.time_s - blocked_s < 1.5
 
 
 def test_a_second_of_inrush_passes_but_a_locked_rotor_trips(story):

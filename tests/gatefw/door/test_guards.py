@@ -8,7 +8,7 @@ def test_an_obstacle_at_any_height_reopens_the_door_gently(story, height_mm):
     door = story(start="open").act(obstacle_mm=height_mm).press("close").run_until_still()
     figures = door.simulation.figures
     assert door.state == "open"
-    assert 48 < figures["peak_contact_force_N"] <= 250
+    assert 48 < figures["peak_contact_force_N"] <= 190
     assert figures["above_150_N_s"] <= 0.75
     assert figures["above_25_N_s"] < 5
     assert figures["reaction_ms"] <= 10
@@ -70,7 +70,7 @@ def test_past_a_faulty_device_only_the_held_button_closes_and_slowly(story, trou
     assert door.ask("open") == "err reason=hold_to_run"
     released_mm = door.run(0.2).position_mm
     assert 0 < released_mm - door.run(3).position_mm < 50
-    assert (door.state, round(door.position_mm, -2)) == ("stopped", 1700)
+    assert (door.state, round(door.position_mm, -2)) == ("stopped", 1800)
     assert door.press("close", for_s=30).run(30).state == "closed"
     assert door.column("speed_mm_s").min() > -115
 
@@ -87,12 +87,14 @@ def test_a_sound_edge_still_guards_hold_to_run(story):
     assert 0 < door.simulation.figures["peak_contact_force_N"] < 250
 
 
-def test_hold_to_run_does_not_press_on_into_an_obstacle(story):
+def test_the_held_close_button_frees_and_does_not_press_on_into_an_obstacle(story):
     door = story(start="open").act(obstacle_mm=1000).press("close")
     door.run_until(lambda: door.simulation.truth["edge_pressed"]).run(0.03).press("stop").run(1)
-    stopped_s = door.time_s
-    assert not door.press("close", for_s=3).run(3).column("drive_on", stopped_s).any()
-    door.act(console="stop").press("open")
+    stopped_s, stopped_mm = door.time_s, door.position_mm
+    assert door.simulation.truth["contact_force_N"] > 48
+    door.press("close", for_s=3).run(3)
+    assert door.column("position_mm", stopped_s).min() > stopped_mm - 1
+    assert door.simulation.truth["contact_force_N"] == 0
 
 
 @pytest.mark.parametrize("line", ["close", "step", "goto 50"])
@@ -107,7 +109,9 @@ def test_the_console_closes_only_after_five_seconds_of_warning(story, line):
 
 
 def test_the_wired_button_closes_at_once(story):
-    assert story(start="open").press("close").run(0.6).position_mm < 2095
+    door = story(start="open").press("close")
+    assert door.simulation.truth["drive_on"]
+    assert door.run(0.6).position_mm < 2098  # the first millimetres are a gentle pull
 
 
 @pytest.mark.parametrize(
@@ -143,6 +147,46 @@ def test_stop_suspends_auto_close(story):
     assert door.press("stop").run(30).state == "open"
 
 
+def test_a_held_open_contact_holds_the_timer_and_refuses_close(story):
+    door = story(set={"control.auto_close_s": 2}).act(press="open", for_s=30).run(20)
+    held_s = door.time_s
+    assert door.ask("close") == "err reason=held_open"
+    assert not door.press("close").press("step").run(8).column("drive_on", held_s).any()
+    assert door.run(4).state == "warning"
+    assert door.run_until_still().state == "closed"
+
+
+def test_auto_close_also_runs_from_a_partial_opening(story):
+    door = story(set={"control.auto_close_s": 3})
+    door.ask("goto 40")
+    assert door.run_until_still().state == "stopped"
+    assert door.run(4).state == "warning"
+    assert door.run_until_still().state == "closed"
+
+
+def test_open_during_a_warning_opens(story):
+    door = story()
+    door.ask("goto 40")
+    door.run_until_still().ask("close")
+    assert door.run(2).ask("open") == "ok"
+    assert door.run_until_still().state == "open"
+
+
+def test_an_edge_that_the_floor_presses_neither_reopens_nor_pins_the_door(story):
+    door = story(start="open", set={"edge.floor_mm": 15}).press("close").run_until_still()
+    assert door.simulation.truth["edge_pressed"]
+    assert (door.run(2).state, door.status["notice"]) == ("closed", "none")
+    door.act(fault="power_loss", for_s=0.5).run(3)
+    assert (door.state, door.status["notice"]) == ("closed", "none")
+    assert door.press("open").run_until_still().state == "open"
+
+
+def test_such_an_edge_still_finds_the_floor_object(story):
+    door = story(start="open", set={"edge.floor_mm": 15}).act(obstacle_mm=25.4)
+    assert door.press("close").run_until_still().state == "open"
+    assert 48 < door.simulation.figures["peak_contact_force_N"] <= 190
+
+
 def test_a_sliding_gate_backs_off_from_an_obstacle_on_its_way_open(story):
     gate = story("slider").act(opening_obstacle_mm=1000).press("open").run_until_still()
     assert gate.state == "stopped"
@@ -154,10 +198,11 @@ def test_a_shorted_edge_allows_hold_to_run_but_a_caught_obstacle_never_does(stor
     door = story(start="open")
     door.simulation.model.door.closing_edge.resistance_ohm = 1
     assert door.run(0.1).press("close", for_s=3).run(4).position_mm < 2000
-    # A stuck open limit makes it believe that it is open, while it rests on the obstacle.
+    # A stuck open limit claims that it is open, while it rests on the obstacle.
     door = story(start=250).act(obstacle_mm=204).press("close").run_below(204)
-    stopped_s = door.act(fault="limit_open_stuck").run(2).time_s
-    assert not door.press("close", for_s=3).run(3).column("drive_on", stopped_s).any()
+    door.act(fault="limit_open_stuck").run(2).press("close", for_s=3).run(4)
+    assert door.simulation.figures["peak_contact_force_N"] < 150
+    assert (door.state, door.simulation.truth["contact_force_N"]) == ("stopped", 0)
 
 
 @pytest.mark.parametrize("line", ["close", "goto 48"])

@@ -5,15 +5,21 @@ import pytest
 
 from gatemech import load_description
 from gatesim import make_scenario, simulate
+from gatesim.proof.check import check_cases, run_case
 from support.story import fields
-
-pytestmark = pytest.mark.xfail(strict=True, reason="the controller does not handle these corners")
-
-AT_AN_OBSTACLE = ({"at_s": 0.5, "obstacle_mm": 800}, {"at_s": 1, "press": "close"})
 
 
 def at(time_s, for_s=None, **action):
     return {"at_s": time_s, **action} | ({"for_s": for_s} if for_s else {})
+
+
+AT_AN_OBSTACLE = at(0.5, obstacle_mm=800), at(1, press="close")
+SLIPS_OVER_AN_OBSTACLE = (
+    at(1, press="open"),
+    {"above_mm": 590, "fault": "brake_worn"},
+    {"above_mm": 600, "press": "stop"},
+    at(4, obstacle_mm=300),
+)
 
 
 def run(duration_s, *events, preset="door", start="open", **keys):
@@ -24,25 +30,43 @@ def run(duration_s, *events, preset="door", start="open", **keys):
 
 def column(result, name, from_s=0, to_s=np.inf):
     times_s = result.trace["t_s"]
-    return result.trace[name][(times_s > from_s) & (times_s < to_s)]
+    values = result.trace[name][(times_s > from_s) & (times_s < to_s)]
+    assert len(values)
+    return values
 
 
-def status(result):
-    return fields([line for _, line in result.console if line.startswith("ok state=")][-1])
+def states(result, from_s=0, to_s=None):
+    return set(result.trace.states[round(from_s * 200) : to_s and round(to_s * 200)])
+
+
+def statuses(result):
+    return [fields(line) for _, line in result.console if line.startswith("ok state=")]
 
 
 def replies(result):
     return [line for _, line in result.console if line.startswith(("ok", "err"))]
 
 
+def risks(result):
+    return {risk.monitor for risk in result.residual_risks}
+
+
+def logs_a_loosening(result):
+    return any(line.startswith("evt notice=protection_loosened") for _, line in result.console)
+
+
+# A limit that lies
+
+
 def test_a_broken_open_limit_wire_and_a_power_cut_crush_nobody():
-    breaks = {"below_mm": 810, "fault": "limit_open_stuck"}
-    later = at(14, 2, fault="power_loss"), at(20, 3, press="open"), at(25, 3, press="close")
-    result = run(32, *AT_AN_OBSTACLE, breaks, *later)
+    breaks = {"below_mm": 810, "fault": "limit_open_stuck"}, at(14, 2, fault="power_loss")
+    held = at(20, 3, press="open"), at(25, 3, press="close"), at(30, 5, press="open")
+    reset = at(36, 3.2, press="stop"), at(41, 5, press="open")
+    result = run(50, *AT_AN_OBSTACLE, *breaks, *held, *reset)
     assert result.passed
-    assert result.figures["peak_contact_force_N"] < 400
-    assert not column(result, "contact_force_N", 22, 25).any()
-    assert "open" not in result.trace.states[400:]
+    assert 48 < result.figures["peak_contact_force_N"] < 400
+    assert not column(result, "contact_force_N", 22).any()
+    assert "open" not in states(result, 2)
 
 
 def test_the_held_button_opens_a_closed_door_whose_open_limit_is_stuck():
@@ -52,39 +76,67 @@ def test_the_held_button_opens_a_closed_door_whose_open_limit_is_stuck():
     assert 2060 < result.position_mm < 2110
 
 
-def test_a_brake_fault_outlives_a_power_cut():
-    events = at(0.5, fault="brake_worn"), at(1, press="close"), at(23, 1, fault="power_loss")
-    result = run(30, *events, at(26, press="open"))
-    assert (result.passed, result.fault) == (True, "brake_slip")
-    assert result.position_mm < 0
+def test_it_goes_on_opening_by_the_held_button_after_a_reset():
+    tries = at(2, 4, press="open"), at(7, 3.2, press="stop"), at(12, 4, press="open")
+    result = run(20, at(1, fault="limit_open_stuck"), *tries, start="closed")
+    assert result.verdict == "pass"
+    assert np.ptp(column(result, "position_mm", 2, 7)) > 80
+    assert np.ptp(column(result, "position_mm", 12, 17)) > 80
+    assert column(result, "speed_mm_s").max() < 56
+    assert "open" not in states(result)
+
+
+# Cut off at the contact
 
 
 def test_step_at_contact_frees():
-    result = run(25, *AT_AN_OBSTACLE, {"below_mm": 790, "press": "step"})
-    assert (result.verdict, result.state) == ("pass", "open")
+    steps = at(1, press="step"), {"below_mm": 790, "press": "step"}, at(15, press="step")
+    result = run(18, at(0.5, obstacle_mm=800), *steps)
+    assert result.verdict == "pass"
+    assert 48 < result.figures["peak_contact_force_N"] < 190
+    assert not column(result, "contact_force_N", 12).any()
 
 
 @pytest.mark.parametrize("button", ["step", "open", "close"])
 @pytest.mark.parametrize(
     "cut",
-    [{"below_mm": 792, "fault": "power_loss", "for_s": 0.1}, {"below_mm": 803, "press": "stop"}],
+    [{"below_mm": 792, "fault": "power_loss", "for_s": 0.1}, {"below_mm": 805, "press": "stop"}],
     ids=["power dip", "stop"],
 )
 def test_a_door_that_is_cut_off_at_contact_warns_and_any_start_button_frees(cut, button):
     result = run(26, *AT_AN_OBSTACLE, cut, at(18, console="status"), at(20, press=button))
     assert result.verdict == "residual"
-    assert not column(result, "drive_on", 13, 20).any()
-    assert column(result, "warning", 13, 20).all()
-    assert status(result)["notice"] == "pinned"
+    assert not column(result, "drive_on", 11, 20).any()
+    assert column(result, "contact_force_N", 11, 20).all()
+    assert column(result, "warning", 11, 20).all()
+    assert statuses(result)[0]["notice"] == "pinned"
     assert not column(result, "contact_force_N", 22).any()
+    assert not column(result, "warning", 23).any()
+
+
+# An edge that fails, and a jam
 
 
 def test_hold_to_run_into_an_obstacle_pushes_within_bounds_and_lets_go():
-    events = at(0.5, fault="edge_wire_open"), at(0.5, obstacle_mm=1700), at(1, 12, press="close")
-    result = run(16, *events)
-    assert result.verdict == "residual"
+    events = at(0.5, fault="edge_wire_open"), at(0.5, obstacle_mm=800), at(1, 25, press="close")
+    result = run(30, *events)
+    assert (result.verdict, result.fault) == ("residual", "stall")
+    assert "force" in risks(result)
     assert result.figures["peak_contact_force_N"] < 2000
-    assert not column(result, "contact_force_N", 10).any()
+    assert not column(result, "contact_force_N", 26).any()
+
+
+def test_the_blow_of_a_deaf_edge_latches_a_fault():
+    result = run(25, *AT_AN_OBSTACLE, at(22, press="close"), actual={"edge.switch_mm": 39})
+    assert (result.verdict, result.fault) == ("residual", "edge_deaf")
+    assert not column(result, "contact_force_N", 14).any()
+    assert not column(result, "drive_on", 21).any()
+
+
+@pytest.mark.parametrize(("floor_mm", "fault"), [(0, "none"), (15, "edge_deaf")])
+def test_a_close_shows_a_deaf_edge_only_where_the_floor_presses_it(floor_mm, fault):
+    keys = {"set": {"edge.floor_mm": floor_mm}, "actual": {"edge.switch_mm": 39}}
+    assert run(18, at(1, press="close"), **keys).fault == fault
 
 
 @pytest.mark.parametrize("spring_N", [(1150, 100), (0, 0)], ids=["balanced", "hanging"])
@@ -96,90 +148,170 @@ def test_an_iced_door_gets_a_bounded_pull_which_is_then_relieved(spring_N):
     link_N = result.trace["link_force_N"]
     assert (result.verdict, result.fault) == ("pass", "stall")
     assert link_N.max() < 2000
+    assert column(result, "link_force_N", 4, 5) == pytest.approx(link_N[0], abs=200)
     assert link_N[-1] == pytest.approx(link_N[0], abs=200)
 
 
+# A brake that fails
+
+
+def test_a_brake_fault_outlives_a_power_cut():
+    events = at(0.5, fault="brake_worn"), at(1, press="close"), at(21, 1, fault="power_loss")
+    result = run(30, *events, at(25, press="open"))
+    assert (result.passed, result.fault) == (True, "brake_slip")
+    assert not column(result, "drive_on", 21).any()
+    assert result.position_mm < 0
+
+
 def test_a_late_brake_once_seen_leaves_only_hold_to_run():
-    again = at(25, press="close"), at(28, console="close"), at(38, 4, press="close")
-    result = run(45, *AT_AN_OBSTACLE, *again, actual={"brake.switching": "ac"})
-    assert (result.passed, result.state) == (True, "fault")
+    again = at(25, press="open"), at(28, press="close"), at(30, console="close")
+    events = at(0.5, obstacle_mm=700), at(1, press="close"), *again, at(38, 4, press="close")
+    result = run(45, *events, actual={"brake.switching": "ac"})
+    assert (result.passed, result.fault) == (True, "brake_weak")
     assert result.figures["peak_contact_force_N"] < 400
     assert not column(result, "drive_on", 24, 38).any()
     assert column(result, "speed_mm_s", 39, 42).min() < -20
-
-
-def test_the_blow_of_a_deaf_edge_latches_a_fault():
-    result = run(25, *AT_AN_OBSTACLE, at(22, press="close"), actual={"edge.switch_mm": 39})
-    assert (result.verdict, result.state) == ("residual", "fault")
-    assert not column(result, "contact_force_N", 14).any()
+    assert not column(result, "drive_on", 44).any()
 
 
 def test_a_leaf_that_is_lowered_onto_something_is_lifted_clear_and_held():
-    result = run(40, at(0, obstacle_mm=300), at(1, fault="brake_worn"), start=500)
+    asks = at(40, 5, press="open"), at(50, console="open")
+    result = run(90, *SLIPS_OVER_AN_OBSTACLE, *asks, start="closed")
     assert result.passed
     assert 48 < result.figures["peak_contact_force_N"] < 150
-    assert not column(result, "contact_force_N", 12).any()
-    assert column(result, "warning", 12).all()
-    assert np.ptp(column(result, "position_mm", 15)) < 2
+    assert not column(result, "contact_force_N", 17).any()
+    assert column(result, "warning", 17).all()
+    assert np.ptp(column(result, "position_mm", 19)) < 2
+
+
+def test_an_emergency_stop_that_drops_such_a_leaf_is_a_residual_risk():
+    asks = at(20, 5, press="open"), at(26, console="open"), at(30, 30, press="emergency")
+    result = run(36, *SLIPS_OVER_AN_OBSTACLE, *asks, start="closed")
+    assert not column(result, "contact_force_N", 17, 30).any()
+    assert result.verdict == "residual"
+    peak = f"peak force {result.figures['peak_contact_force_N']:.0f} N"
+    assert any(peak in risk.message for risk in result.residual_risks)
+
+
+def test_an_emergency_stop_on_a_worn_brake_is_residual_and_check_names_the_fall_arrest():
+    events = at(0.5, fault="brake_worn"), at(1, press="close")
+    result = run(14, *events, {"below_mm": 900, "press": "emergency", "for_s": 2})
+    assert result.verdict == "residual"
+    assert "fall" in risks(result)
+    door = load_description("door")
+    name = "brake_worn and emergency stop at 945 mm, closing"
+    (case,) = (case for case in check_cases(door) if case.name == name)
+    assert any("fall_arrest.trip_speed_mm_s = " in line for line in run_case(door, case).advice)
+
+
+def test_a_brake_that_wears_after_the_encoder_has_died_is_a_residual_fall():
+    # That check lists the dead encoder as latent is tested with check.
+    stops = at(1, press="open"), {"above_mm": 700, "press": "stop"}
+    result = run(
+        20, *stops, at(7, fault="encoder_dead"), at(13, fault="brake_worn"), start="closed"
+    )
+    assert result.verdict == "residual"
+    assert "fall" in risks(result)
+
+
+# Settings that protect less
 
 
 def test_a_looser_protection_is_accepted_logged_and_shown():
-    events = at(1, console="set overload_um_s 42810"), at(1.5, console="status")
-    result = run(8, *events, at(0.5, extra_load_kg=75), at(2, press="open"), start="closed")
+    events = at(1, console="set overload_um_s 42810"), at(19, console="status")
+    result = run(20, *events, at(0.5, extra_load_kg=75), at(2, press="open"), start="closed")
     assert replies(result)[0] == "ok overload_um_s=42810"
-    assert status(result)["notice"] == "protection_loosened"
-    assert any(line.startswith("evt notice=protection_loosened") for _, line in result.console)
+    assert statuses(result)[0]["notice"] == "protection_loosened"
+    assert logs_a_loosening(result)
     assert [violation.monitor for violation in result.violations] == ["overload"]
 
 
 def test_a_longer_start_sequence_is_a_looser_protection():
-    result = run(2, at(1, console="set magnetise_ms 3000"), at(1.5, console="status"))
-    assert status(result)["notice"] == "protection_loosened"
+    lines = at(1, console="set magnetise_ms 3000"), at(1.2, console="set release_ms 2000")
+    closes = at(0.5, obstacle_mm=800), at(2, press="close"), at(29, console="status")
+    result = run(30, *lines, *closes)
+    assert replies(result)[:2] == ["ok magnetise_ms=3000", "ok release_ms=2000"]
+    assert statuses(result)[0]["notice"] == "protection_loosened"
+    assert logs_a_loosening(result)
+
+
+# Daily use
 
 
 def test_goto_where_it_stands_does_nothing():
-    events = [at(time_s, console="goto 51") for time_s in (1, 12, 15)]
-    result = run(22, *events, start="closed")
-    assert replies(result) == ["ok"] * 3
-    assert not (column(result, "drive_on", 12) + column(result, "warning")).any()
+    times_s = {1: 50, 12: 51, 16: 51, 26: 51, 36: 50, 46: 50, 56: 50}
+    events = [at(time_s, console=f"goto {percent}") for time_s, percent in times_s.items()]
+    result = run(63, *events, start="closed")
+    assert replies(result) == ["ok"] * 7
+    for span_s in ((16, 36), (46, 63)):
+        assert states(result, *span_s) == {"stopped"}
+        assert not column(result, "drive_on", *span_s).any()
+        assert not column(result, "warning", *span_s).any()
 
 
 def test_a_target_within_the_braking_distance_is_reached_after_a_warning():
-    events = at(1, console="goto 90"), {"above_mm": 1200, "console": "goto 58"}
-    result = run(18, *events, start="closed")
+    down = at(1, console="goto 60"), {"below_mm": 1700, "console": "goto 30"}
+    result = run(40, *down, at(25, console="goto 90"), {"above_mm": 1200, "console": "goto 58"})
     assert result.verdict == "pass"
+    assert column(result, "position_mm", 24, 25) == pytest.approx(0.30 * 2100, abs=3)
     assert result.position_mm == pytest.approx(0.58 * 2100, abs=3)
+    sinks_s = column(result, "t_s", 26)[column(result, "speed_mm_s", 26) < -20][0]
+    assert column(result, "warning", sinks_s - 5, sinks_s).all()
 
 
-def test_a_heat_fault_clears_itself_and_moves_nothing(story):
-    door = story(set={"motor.duty_percent": 5})
-    for button in ("open", "close", "open"):
-        door.press(button).run_until_still()
+def test_a_door_that_is_cycled_past_its_duty_rests_and_then_works(story):
+    door = story()
+    for _ in range(16):
+        if door.state != "fault":
+            door.press("open").run(11.75).press("close").run(15.75)
     assert door.run(1.1).fault == "motor_duty"
     rested_s = door.time_s
-    door.simulation.skip_idle(600)
-    assert door.run(2).state == "open"
+    door.simulation.skip_idle(900)
+    assert door.run(2).fault == "none"
     assert not door.column("drive_on", rested_s).any()
-    assert door.press("close").run_until_still().position_mm == pytest.approx(0, abs=3)
+    assert door.press("open").run_until_still().state == "open"
+    assert door.press("close").run_until_still().state == "closed"
 
 
-def test_a_gate_finishes_backing_off_whatever_comes():
-    events = at(0.5, opening_obstacle_mm=1000), at(1, press="open"), at(9, beam="blocked")
-    events += ({"above_mm": 1008, "console": "close"},)
-    result = run(16, *events, preset="slider", start="closed")
+@pytest.mark.xfail(strict=True, reason="a silent inverter latches `bus` at power-up")
+def test_it_waits_for_an_inverter_that_starts_late():
+    events = at(0, 2, fault="bus_silent"), at(10, press="open")
+    result = run(25, *events, start="closed", set={"drive.kind": "modbus"})
+    assert (result.passed, result.state) == (True, "open")
+
+
+# A sliding gate
+
+
+def test_a_gate_backs_off_from_an_obstacle_through_a_blocked_beam():
+    events = at(1, press="open"), at(7.644, beam="blocked"), at(13.006, opening_obstacle_mm=2817)
+    result = run(22, *events, preset="slider", start="closed", seed=14558806)
+    assert (result.passed, result.state) == (True, "stopped")
+    assert 0 < result.figures["above_25_N_s"] < 2
+    assert result.position_mm == pytest.approx(2817 - 140, abs=20)
+
+
+@pytest.mark.parametrize("beam", [at(14, 0.5, beam="blocked"), at(9, beam="blocked")])
+def test_a_gate_finishes_backing_off_whatever_comes(beam):
+    events = at(0.5, opening_obstacle_mm=2000), at(1, press="open"), beam
+    events += ({"above_mm": 2010, "console": "close"},)
+    result = run(22, *events, preset="slider", start="closed")
     assert result.passed
-    assert result.figures["above_25_N_s"] < 2
+    assert 0 < result.figures["above_25_N_s"] < 2
+    assert not column(result, "contact_force_N", 14).any()
 
 
 def test_a_held_open_contact_refuses_close():
-    timer = {"control.auto_close_s": 2}
-    result = run(20, at(1, 19, press="open"), at(5, console="close"), preset="slider", set=timer)
+    keys = {"set": {"control.auto_close_s": 5}, "start": "closed"}
+    result = run(50, at(1, 49, press="open"), at(35, console="close"), preset="slider", **keys)
     assert replies(result) == ["err reason=held_open"]
-    assert not column(result, "drive_on").any()
+    assert states(result, 25) == {"open"}
+    assert not column(result, "drive_on", 25).any()
 
 
 def test_auto_close_resumes_when_a_contact_that_came_during_the_warning_lets_go():
-    keys = {"set": {"control.auto_close_s": 5, "load.width_mm": 1000}, "start": "closed"}
-    result = run(42, at(1, press="open"), at(15, 6, press="open"), preset="slider", **keys)
-    assert result.trace.states[round(14.9 * 200)] == "warning"
+    keys = {"set": {"control.auto_close_s": 5}, "start": "closed"}
+    result = run(90, at(1, press="open"), at(31, 20, press="open"), preset="slider", **keys)
+    assert states(result, 30, 31) == {"warning"}
+    assert states(result, 31.2, 55) == {"open"}
     assert (result.verdict, result.state) == ("pass", "closed")

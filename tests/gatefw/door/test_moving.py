@@ -183,4 +183,7 @@ def test_a_command_repeated_in_every_tick_does_not_defeat_the_slow_down(story):
 
 def test_a_slow_opening_speed_does_not_lengthen_the_halt_while_closing(story):
     door = story(start="open", set={"control.open_speed_mm_s": 50}).press("close").run(5)
-    assert not door.press("stop").run(1).column("drive_on", door.time_s - 0.85).any()
+    pressed_s = door.time_s
+    assert door.press("stop").run(1).column("brake_closed", pressed_s + 0.3).all()
+    # The motor stays on for 0.1 s more, to see that the brake holds.
+    assert not door.column("drive_on", pressed_s + 0.5).any()

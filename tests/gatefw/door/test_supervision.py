@@ -40,7 +40,9 @@ def test_a_fault_is_named_latches_and_can_be_left(story, start, button, height_m
         door.press(button)
         (door.run_above if button == "open" else door.run_below)(height_mm).act(**trouble)
     assert door.run_until_still().fault == name
-    assert f"fault name={name} " in door.listing("faults")[0]
+    # A leaf that is blocked on its way down and cannot back off may lie on someone.
+    log = [line for line in door.listing("faults") if "name=pinned" not in line]
+    assert f"fault name={name} " in log[0]
 
     latched_s = door.time_s
     door.end(next(iter(trouble))).run(1).press("close").press("step")
@@ -97,14 +99,26 @@ def test_seeking_a_limit_that_never_comes_times_out(story):
     assert door.press("open").run_until_still().fault == "open_time"
 
 
-def test_a_motor_past_its_duty_finishes_the_move_and_must_rest(story):
+def test_a_motor_past_its_duty_finishes_the_move_and_rests_until_that_clears_itself(story):
     door = story(set={"motor.duty_percent": 5})
     for button in ("open", "close", "open"):
         door.press(button).run_until_still()
     assert door.run(1.1).position_mm == pytest.approx(2100, abs=3)
     assert door.ask("reset") == "err reason=motor_duty"
+    rested_s = door.time_s
     door.simulation.skip_idle(600)
-    assert door.ask("reset") == "ok"
+    assert door.run(2).state == "open"
+    assert not door.column("drive_on", rested_s).any()
+    assert door.press("close").run_until_still().state == "closed"
+
+
+def test_the_thermostat_s_fault_clears_a_minute_after_its_contact_and_moves_nothing(story):
+    door = story(set={"control.auto_close_s": 2}).press("open").run_above(500)
+    door.act(fault="motor_hot", for_s=70).run(1)
+    tripped_s = door.time_s
+    assert door.run(125).fault == "motor_hot"
+    assert door.run(15).state == "stopped"
+    assert not door.column("drive_on", tripped_s).any()
 
 
 def test_the_thermal_model_trips_before_the_thermostat(story):
@@ -129,14 +143,25 @@ def test_a_slipping_brake_makes_the_inverter_lower_the_door_to_the_floor(story, 
     assert door.press("open").run_until_still().position_mm == pytest.approx(2100, abs=3)
 
 
-@pytest.mark.parametrize("trouble", [{"beam": "blocked"}, {"obstacle_mm": 350}, {"press": "stop"}])
-def test_edge_beam_and_stop_make_the_lowering_hold(story, trouble):
+@pytest.mark.parametrize("trouble", [{"beam": "blocked"}, {"press": "stop"}])
+def test_beam_and_stop_make_the_lowering_hold(story, trouble):
     door = story(start=500).act(fault="brake_worn").run_below(370).act(**trouble, for_s=20).run(2)
     held_mm = door.position_mm
     assert door.run(15).position_mm == pytest.approx(held_mm, abs=1)
     assert door.simulation.figures["peak_contact_force_N"] < 150
     assert door.ask("open") == "err reason=brake_slip"
     assert door.run(25).fault == "brake_slip"
+
+
+def test_the_edge_makes_the_lowering_lift_and_hold_until_a_button_closes(story):
+    door = story(start=500).act(fault="brake_worn").run_below(370).act(obstacle_mm=350).run(4)
+    held_mm = door.position_mm
+    assert held_mm > 350
+    assert 48 < door.simulation.figures["peak_contact_force_N"] < 150
+    assert door.end("obstacle_mm").run(15).position_mm == pytest.approx(held_mm, abs=1)
+    assert door.ask("close") == "err reason=brake_slip"
+    assert door.press("close").run(15).fault == "brake_slip"
+    assert door.position_mm < 0
 
 
 def test_the_safety_chain_still_cuts_the_lowering(story):
@@ -147,9 +172,27 @@ def test_the_safety_chain_still_cuts_the_lowering(story):
 def test_a_brake_that_cannot_stop_a_running_door_is_helped_by_the_motor(story):
     door = story(start="open").press("close").run_below(700)
     door.act(fault="brake_worn").act(beam="blocked", for_s=0.05)
-    assert door.run_until_still().state == "open"
-    assert door.status["notice"] == "braking_longer"
+    assert door.run_until_still().fault == "brake_weak"
+    assert door.position_mm == pytest.approx(2100, abs=3)
     assert door.simulation.figures["fall_mm"] < 50
+
+
+@pytest.mark.parametrize(("torque_Nm", "fault"), [(3.6, "none"), (2.3, "brake_weak")])
+def test_the_brake_is_tested_at_the_top_so_wear_shows_while_it_still_holds(story, torque_Nm, fault):
+    door = story(actual={"brake.torque_Nm": torque_Nm}).press("open").run(3).press("stop").run(3)
+    assert (door.state, door.fault) == ("stopped", "none")
+    assert door.press("open").run_until_still().fault == fault
+    assert door.position_mm == pytest.approx(2100, abs=3)
+
+
+def test_a_weak_brake_leaves_only_hold_to_run_at_creep_speed(story):
+    door = story(actual={"brake.torque_Nm": 2.3}).press("open").run_until_still()
+    latched_s = door.time_s
+    assert door.ask("close") == "err reason=brake_weak"
+    assert not door.press("close").press("step").run(2).column("drive_on", latched_s).any()
+    assert 1900 < door.press("close", for_s=4).run(5).position_mm < 2050
+    assert door.column("speed_mm_s", latched_s).min() > -56
+    assert (door.fault, door.simulation.truth["drive_on"]) == ("brake_weak", 0)
 
 
 def test_holding_stop_for_three_seconds_resets(story):
@@ -169,9 +212,8 @@ def test_the_lamp_blinks_the_faults_number(story, fault, flashes_s):
 
 def test_after_some_faults_the_held_button_still_opens(story):
     door = story().act(fault="encoder_dead").press("open").run_until_still()
-    before_mm = door.position_mm
-    door.press("open", for_s=5).run(7)
-    assert door.position_mm - before_mm == pytest.approx(45 * 4.6, rel=0.2)
+    before_mm = door.press("open", for_s=7).run(2).position_mm
+    assert door.run(7).position_mm - before_mm == pytest.approx(45 * 4.8, rel=0.2)
     assert door.press("open", for_s=60).run(60).position_mm == pytest.approx(2100, abs=3)
     assert door.fault == "encoder_dead"
 
@@ -210,21 +252,23 @@ def test_an_exception_makes_the_outputs_safe_and_is_logged(story):
 @pytest.mark.parametrize("height_mm", [25.4, 100, 300, 560, 600, 900, 1500])
 def test_with_a_worn_brake_an_obstacle_still_meets_less_than_400_N(story, height_mm):
     door = story(start="open").act(fault="brake_worn").act(obstacle_mm=height_mm).press("close")
-    assert door.run(35).state == "open"
+    assert door.run(35).fault == "brake_weak"
+    assert door.position_mm == pytest.approx(2100, abs=3)
     assert 48 < door.simulation.figures["peak_contact_force_N"] < 400
 
 
-def test_a_slipping_door_that_slid_onto_something_is_lifted_until_it_only_touches(story):
+def test_a_slipping_door_that_slid_onto_something_is_lifted_clear(story):
     door = story(start="open").act(fault="brake_worn").act(obstacle_mm=300).press("close")
     door.run_until(lambda: door.simulation.truth["contact_force_N"] > 20, step_s=0.005)
     door.act(press="stop", for_s=1).run(10)
     assert door.simulation.figures["peak_contact_force_N"] < 400
-    assert 48 < door.simulation.truth["contact_force_N"] < 100
+    assert door.simulation.truth["contact_force_N"] == 0
 
 
-def test_the_lowering_holds_on_the_floor_object(story):
+def test_the_lowering_is_lifted_off_the_floor_object(story):
     door = story(start=100).act(obstacle_mm=25.4).act(fault="brake_worn").run(20)
-    assert door.simulation.figures["peak_contact_force_N"] < 150
+    assert 48 < door.simulation.figures["peak_contact_force_N"] < 150
+    assert door.simulation.truth["contact_force_N"] == 0
 
 
 def test_a_slower_speed_is_no_fault_of_travel_time(story):

@@ -80,6 +80,13 @@ def test_a_slip_is_named_once_with_its_key_and_cure(key, value, words):
     assert words in problem
 
 
+def test_the_floor_may_press_the_edge_but_not_until_it_is_solid():
+    assert load_description("door").edge.floor_mm == 0
+    assert change_description(load_description("door"), {"edge.floor_mm": 15}).edge.floor_mm == 15
+    [problem] = problems({"edge.floor_mm": 40})
+    assert "Make floor_mm < solid_mm" in problem
+
+
 def test_all_errors_come_at_once_those_between_keys_too():
     changes = {
         "stage[9].teeth": [1, 2],

@@ -4,8 +4,6 @@ import json
 from functools import cache
 from pathlib import Path
 
-import pytest
-
 from gatemech import load_description
 from gatesim import make_scenario, simulate
 from gatesim.machines.lookup import start_simulation
@@ -19,7 +17,6 @@ def campaign(preset):
     return list(run_campaign(load_description(preset), 1, range(RUNS[preset]), 1))
 
 
-@pytest.mark.xfail(strict=True, reason="the door's controller can pin people and misreport ends")
 def test_a_campaign_finds_no_failure():
     for preset in RUNS:
         assert [run.violations for run in campaign(preset) if run.violations] == []
