@@ -147,8 +147,7 @@ class Application:
             self._stop_held_ms += self.check_ms if self._stop_held_ms else 2 * self.check_ms
             if self._stop_held_ms >= _RESET_HOLD_MS:
                 self.reset()
-        if self._standing_notice and not self.notice:
-            self.note(self._standing_notice)
+        self.notice = self.notice or self._standing_notice
         number = self.fault or self.notice
         if number and self._blink(number):
             self.outputs.lines |= FAULT_LAMP

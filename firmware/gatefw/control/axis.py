@@ -42,6 +42,7 @@ PAST = const(1)  # go on through the limit
 BLIND = const(2)  # do not even look at the limit, and find the target by counting alone
 URGENT = const(4)  # someone is caught: no doubt about a sensor may hold it up
 PLAIN = const(8)  # no gentle first pull
+TO_TOP = const(16)  # it ends at the open end, though the count cannot say so
 
 _LONGEST_TICKS = const(100_000_000)
 _SENSOR_LAG_MS = const(700)  # a drive's current reading can be half a second old

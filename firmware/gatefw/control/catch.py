@@ -17,8 +17,10 @@ from gatefw.control.axis import (
     SETTING,
     SETTLING,
     TESTING,
+    TO_TOP,
     Axis,
 )
+from gatefw.control.position import SURE_UM
 from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK
 from gatefw.seam import SAFETY_CHAIN
 from gatefw.settings import ticks
@@ -81,6 +83,10 @@ class CatchingAxis(Axis):
         if self.phase > SETTING:
             self.profile.start(0)
             self.enter(SETTING)
+
+    def note_reference(self) -> None:
+        Axis.note_reference(self)
+        self._handed_over = False
 
     def lower(self) -> None:
         """Take a load that the motor holds down to the floor."""
@@ -182,7 +188,10 @@ class CatchingAxis(Axis):
 
     def _leave_to_brake(self) -> None:
         settings = self._settings
-        at_top = self.position.end > 0 and settings["brake_test_um_s"]
+        position = self.position
+        there = position.known and position.um > position.limit_um(1) - SURE_UM
+        at_top = (there or self.manner & TO_TOP) and self.direction > 0
+        at_top = at_top and settings["brake_test_um_s"] and not self.relieving
         if self.slipping and self._grounded:
             self.slipping = False
             self.fail(BRAKE_SLIP)

@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 CHECK_TICKS = const(8)  # each slow check runs once in this many ticks
 ARRIVED = const(-1)
 CLAIMED = const(-2)
+SURE_UM = const(7000)  # a limit that operates this near its place is borne out
 
 _STEADY_MS = const(80)
 _RELEASED_MS = const(640)  # longer than the worst reed switch bounces
-_SURE_UM = const(7000)  # a limit that operates this near its place is borne out
 _BOUND_UM = const(400_000_000)
 
 
@@ -115,7 +115,7 @@ class Position:
             trusted = in_place or self._contact_ticks >= self._steady_ticks
             if trusted or not (self.known and self.has_encoder):
                 first_um = (self.limit_um(direction) - self.contact_um) * direction
-                if self.wary and not trusting and (first_um > _SURE_UM or not self.known):
+                if self.wary and not trusting and (first_um > SURE_UM or not self.known):
                     return CLAIMED
                 self.reference_at_contact(direction, self.contact_um)
                 return ARRIVED
@@ -146,7 +146,7 @@ class Position:
             early_um = (self.limit_um(direction) - self.um) * direction
             if early_um > self.window_um + self.uncertainty_um:
                 return LIMIT_MISPLACED
-            if trusting or early_um <= _SURE_UM:
+            if trusting or early_um <= SURE_UM:
                 self.arrive(direction)
         elif direction and trusting:
             self.take_limit(direction)

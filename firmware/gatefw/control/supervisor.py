@@ -123,6 +123,10 @@ class Supervisor:
             fault = faults.STALL  # a jammed drive springs back
         self._axis.fail(fault)
 
+    def labours(self) -> bool:
+        """Whether the load has risen of a sudden, in the move that has just ended."""
+        return self.extra_um_s - self._usual_um_s > self._overload_um_s
+
     def _strains(self) -> bool:
         stall_mA: int = self._settings["stall_mA"]
         return self._axis.drive.current_mA() > stall_mA
@@ -137,7 +141,7 @@ class Supervisor:
             return
         if axis.pulling_um_s:
             return
-        if self.feels and self.steady and self._samples >= _MEAN_CHECKS:
+        if self.feels and self._samples >= _MEAN_CHECKS:
             self._feel()
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:

@@ -52,6 +52,7 @@ CAUSES = {
     conditions.EDGES_ALIKE: Cause(
         "a short circuit made both edges read as pressed", "Hold the button that leads away."
     ),
+    conditions.EDGE_SHORTED: Cause("a short circuit read as a touch", "Inspect the edge's cable."),
     conditions.EDGE_DEAF: Cause("the edge did not switch", "Press it by hand at each inspection."),
     conditions.BEAM_BLIND: Cause("the photocell had failed since its test", "Fit a second one."),
     conditions.SENSOR_WRONG: Cause("the sensor's signal was wrong", "Fit a second sensor."),

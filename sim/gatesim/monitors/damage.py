@@ -18,7 +18,8 @@ _DAMAGE = (
     | conditions.BRAKE_HELD_OPEN
     | conditions.SPRING_BROKEN
     | conditions.LINK_PARTED
-    | conditions.EDGE_DEAF
+    | conditions.EDGE_UNSOUND
+    | conditions.ENCODER_WRONG
 )
 _PASSING = conditions.NO_TORQUE | conditions.MOTOR_HOT  # a fault that they cause shows no damage
 _RESET_S = 2.5  # a stop button that is held this long may be a reset
@@ -26,7 +27,7 @@ _BOOT_S = 1.0
 
 
 class Resets:
-    """Flags the rows in which someone may have reset the machine, and so answers for it."""
+    """Flags the rows in which someone has reset the machine, and so answers for it."""
 
     def __init__(self, tick_s: float) -> None:
         self._tick_s = tick_s
@@ -34,7 +35,8 @@ class Resets:
 
     def __call__(self, block: Block) -> Flags:
         held_s = self._held(block.has(conditions.STOP_HELD), self._tick_s)
-        return (held_s > _RESET_S) | (self._typed(block.typed("reset")) < 0.3)
+        asked = (held_s > _RESET_S) | (self._typed(block.typed("reset")) < 0.3)
+        return asked & ~block.reports("fault") & ~block.has(conditions.BOARD_DOWN)
 
 
 class Damage(Monitor):

@@ -21,14 +21,17 @@ class TrueEnd(Monitor):
 
     name = "true_end"
 
-    def __init__(self, actual: Actuator, tick_s: float, within_mm: float) -> None:
+    def __init__(
+        self, actual: Actuator, tick_s: float, within_mm: float, remembers: bool = False
+    ) -> None:
+        """`remembers`: a board that starts between the ends has stored that it left them."""
         super().__init__()
         self._tick_s = tick_s
         self._within_mm = within_mm
         self._travel_mm = actual.travel_mm
         self._has_encoder = actual.encoder.fitted
         self._memories = {
-            state: (Begins(), Accumulator(), Since(tick_s), Latch(True))
+            state: (Begins(), Accumulator(), Since(tick_s), Latch(not remembers))
             for state in ("open", "closed")
         }
 

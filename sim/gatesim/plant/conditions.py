@@ -19,6 +19,7 @@ STOP_HELD = 1 << 10
 # The mechanics
 BRAKE_LOCKED = 1 << 11
 BRAKE_WEAK = 1 << 12  # than described, beyond its tolerance
+BRAKE_FEEBLE = 1 << 37  # it has less than half of that
 BRAKE_LATE = 1 << 13
 BRAKE_HELD_OPEN = 1 << 14
 BRAKE_OVERLOADED = 1 << 32  # by a load beyond the described one
@@ -29,6 +30,7 @@ LOAD_STIFF = 1 << 30  # its friction takes more than the drive may give
 
 # What the controller is told wrongly
 ENCODER_WRONG = 1 << 18
+ENCODER_BLIND = 1 << 36  # it counts nothing, or backward
 OPEN_LIMIT_WRONG = 1 << 19
 CLOSED_LIMIT_WRONG = 1 << 20
 CURRENT_WRONG = 1 << 21
@@ -37,6 +39,8 @@ CONSOLE_FULL = 1 << 23
 CLOSING_EDGE_FAULTY = 1 << 24  # open or shorted, so it reads as tripped
 OPENING_EDGE_FAULTY = 1 << 25
 EDGES_ALIKE = 1 << 33  # one is pressed, and a short circuit makes the other read the same
+EDGE_SHORTED = 1 << 34  # either one
+EDGE_UNSOUND = 1 << 35  # it would be deaf to a touch
 EDGE_DEAF = 1 << 26  # the one in contact; it switches late or never
 BEAM_BLIND = 1 << 27
 SENSOR_WRONG = 1 << 28  # a weir's level, or a valve's torque

@@ -195,7 +195,7 @@ def standing_conditions(train: Powertrain, described: Actuator) -> int:
     """Read from the parts what `inject` has done to them, and how they differ from their sheets."""
     brake, supply = train.brake, train.supply
     closing_s = train.brake_relay.drop_out_s + brake.delay_s + brake.late_s + brake.rise_s
-    weak = brake.torque_Nm * brake.torque_share < _SOUND_TORQUE * described.brake.torque_Nm
+    left_Nm, rated_Nm = brake.torque_Nm * brake.torque_share, described.brake.torque_Nm
     late = closing_s > _SOUND_DELAY * described.braking_ms / 1000
     states = {
         conditions.NO_SUPPLY: train.mains_lost or supply.dead,
@@ -203,11 +203,13 @@ def standing_conditions(train: Powertrain, described: Actuator) -> int:
         conditions.MOTOR_OPEN: train.motor.phase_open,
         conditions.MOTOR_BACKWARD: train.phase_order < 0,
         conditions.BRAKE_LOCKED: brake.stuck,
-        conditions.BRAKE_WEAK: weak,
+        conditions.BRAKE_WEAK: left_Nm < _SOUND_TORQUE * rated_Nm,
+        conditions.BRAKE_FEEBLE: left_Nm < rated_Nm / 2,
         conditions.BRAKE_LATE: late,
         conditions.LINK_PARTED: train.shaft.broken,
         conditions.STOP_HELD: train.pressed & seam.BUTTON_STOP,
         conditions.ENCODER_WRONG: train.encoder_share != 1 and train.counts_per_rad,
+        conditions.ENCODER_BLIND: train.encoder_share <= 0 and train.counts_per_rad,
         conditions.CURRENT_WRONG: train.current_frozen,
     }
     return sum(condition for condition, stands in states.items() if stands)

@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.apps.actuator import HEAT, Actuator
-from gatefw.apps.base import ACCEPTED, FAULT, Application
+from gatefw.apps.base import ACCEPTED, FAULT
 from gatefw.apps.door import naming, table, tables, words
 from gatefw.apps.door.guards import EDGES
 from gatefw.apps.door.interlock import forbids
@@ -70,7 +70,8 @@ class Controller(Actuator):
         self._slipping = self._counted = False
         self._released = self._cool_s = self._seen = 0
         if journal.state.fault in self.faults:
-            Application.latch(self, journal.state.fault)
+            self.fault = journal.state.fault  # which is in the log already
+            self.state = FAULT
             self._tell_fault()
 
     @micropython.native
@@ -238,7 +239,10 @@ class Controller(Actuator):
             self._counted = self.position.known
         self._counted = self._counted and fault in tables.COUNT_HOLDS
         stalled = fault == faults.STALL and self.position.has_encoder and self.drive.variable_speed
-        event = self.senses.stall(fault == faults.STALL) if fault in _HINDERED else words.FAULT
+        hindered = fault in _HINDERED or (
+            fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
+        )
+        event = self.senses.stall(fault == faults.STALL) if hindered else words.FAULT
         Actuator.latch(self, fault)
         self._memory.note_fault(fault)
         self._cool_s = 0

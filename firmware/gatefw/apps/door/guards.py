@@ -38,6 +38,7 @@ class Guards:
         self.closing = (CLOSING_EDGE if self._edges else 0) | (BEAM if settings["photocell"] else 0)
         self.opening = OPENING_EDGE if self._edges > 1 else 0
         self.beam_faulty = False
+        self._booting = True
         self.tripped = 0  # the edges that are outside their healthy band
         self.on_floor = 0  # the closing edge, while it is the floor that presses it
         self.passed = 0  # the guards that the present move goes past
@@ -46,6 +47,7 @@ class Guards:
         self._met = 0  # the leaf ran into it, so it counts for more than the other
         self._blocked = 0  # the leaf stalled on that side, and has not left since
         self._near = 0  # it let go as the leaf moved, and the leaf has not gone on since
+        self._unproven = EDGES  # it has been tripped since the boot
         self._closing_um = self._opening_um = 0  # where each last tripped or let go
 
     @micropython.native
@@ -70,6 +72,7 @@ class Guards:
         self.tripped = tripped
         self._pressed = self._pressed & tripped | new & ~self.broken()
         self._idle &= tripped
+        self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
         self.on_floor &= tripped
         if changed & OPENING_EDGE:
@@ -152,6 +155,14 @@ class Guards:
         """Return the edges that may press on someone."""
         caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self._blocked
         return caught & (self._met | self._blocked) or caught
+
+    def note_booted(self) -> None:
+        self._booting = False
+        self._unproven &= self.tripped
+
+    def may_hide(self) -> int:
+        """Return the edges that were broken at the boot, and that the leaf has not left since."""
+        return 0 if self._position.end else self.tripped & self._unproven & ~self._idle
 
     def refusal(self, way: int, operated: int) -> bytes:
         tripped = operated & self.ahead(way)

@@ -4,7 +4,7 @@ from gatefw import faults
 from gatefw.apps.door import words
 from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, PAST_EDGE_UM, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, URGENT
+from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, TO_TOP, URGENT
 from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ _BLOW_UM = const(3000)
 _LEAVE_OPEN_UM = const(13_000)  # short enough to be no close
 _LEAVE_CLOSED_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
 _RETURN_UM = const(6000)
+_ROOM_UM = const(18_000)
 _STEADY_MS = const(100)
 _BOUNCE_MS = const(800)
 
@@ -158,7 +159,7 @@ class Freeing(Job):
         self._judged = judged
         self._asked_um = self._clear_um = 0
         self._senses.note_job(False, again, False)
-        self._guards.go_past(BEAM | self._guards.tripped & edge_ahead(way))
+        self._guards.go_past(BEAM | self._false(True) & edge_ahead(way))
 
     def retrace(self) -> None:
         """It goes back over ground that the leaf covered a moment ago."""
@@ -172,11 +173,8 @@ class Freeing(Job):
         guards = self._guards
         way = self._way
         own = edge_ahead(-way)
-        # An edge ahead touches nobody if its wire breaks, or if it trips before the leaf has moved
-        # or within the few millimetres that the leaf has only just left.
         fresh = self._retraces and self._clear_um <= PAST_EDGE_UM
-        fresh = fresh and self._asked_um < guards.depth_um
-        false = operated if fresh or not self._asked_um else guards.broken()
+        false = self._false(not self._asked_um or (fresh and self._asked_um < guards.depth_um))
         guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
         if axis.phase != MOVING or axis.direction != way:
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
@@ -188,7 +186,9 @@ class Freeing(Job):
         self._clear_um = 0 if operated & own else self._clear_um + step_um
         clear = self._clear_um > PAST_EDGE_UM and axis.manner & URGENT
         at_limit = operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED)
-        if at_limit and (clear or guards.faulty() & own or self._is_at_end(moved_um)):
+        # The limit may lie, and confirming it must not bring the leaf back onto them.
+        roomy = self._clear_um > PAST_EDGE_UM + _ROOM_UM
+        if at_limit and ((clear and roomy) or guards.faulty() & own or self._is_at_end(moved_um)):
             return self._finish(False)
         if clear and (self._short or guards.passed & EDGES):
             return self._finish(False)
@@ -197,6 +197,19 @@ class Freeing(Job):
         if self._clear_um > PAST_EDGE_UM or (guards.faulty() & own and moved_um > guards.depth_um):
             return self._finish(not (self._short or self.blow or self._senses.faulted))
         return self._finish(False) if self._asked_um > self._distance_um + guards.depth_um else 0
+
+    def _false(self, early: bool) -> int:
+        """The edges that are tripped and touch nobody.
+
+        `early`: the leaf has not moved yet, or only within what it has just left. An edge that
+        trips then is shorted, unless the edge that is being left is the faulty one.
+        """
+        guards = self._guards
+        if not guards.tripped:
+            return 0
+        false = guards.faulty() | guards.broken()
+        sound = not false & edge_ahead(-self._way)
+        return guards.tripped if early and sound else false
 
     def _is_at_end(self, moved_um: int) -> bool:
         position = self._axis.position
@@ -263,7 +276,8 @@ class Confirming(Job):
         self._returning = True
         self._changed = False
         self._ms = self._steady_ms = 0
-        axis.move(self._way, self._let_go_um + self._way * _RETURN_UM, axis.creep_um_s, BLIND)
+        manner = BLIND | TO_TOP if self._way > 0 else BLIND
+        axis.move(self._way, self._let_go_um + self._way * _RETURN_UM, axis.creep_um_s, manner)
         return 0
 
     def _conclude(self, operated: int) -> int:

@@ -72,9 +72,9 @@ class Memory:
 
     def note_rest(self, caught: int) -> None:
         if self._recall_ms <= 0:
-            # After a boot at the closed end, a pressed edge is taken for the floor.
+            # Freeing does not wait for flash, and a boot takes a pressed edge for the floor.
             end = self._position.end
-            self._state.keep(0 if caught and end < 0 else end, self._state.fault)
+            self._state.keep(0 if caught else end, self._state.fault)
 
     def outranks(self, fault: int, other: int) -> bool:
         return _rank(fault) > _rank(other)
@@ -85,7 +85,15 @@ class Memory:
             state.keep(state.end, fault)
 
     def note_reset(self, operated: int) -> None:
+        position = self._position
+        limits = operated & LIMITS
+        way = 1 if limits == LIMIT_OPEN else -1 if limits == LIMIT_CLOSED else 0
+        beyond = (position.um - position.limit_um(way)) * way > 0
+        if beyond and self._state.fault == faults.LIMIT_NOT_FOUND:
+            # The count had run past that limit, and now the mended switch bears it out.
+            position.reference(position.um)
+            position.arrive(way)
         self._state.keep(self._state.end, 0)
-        end = self._position.end
+        end = position.end
         if end and not operated & (LIMIT_OPEN if end > 0 else LIMIT_CLOSED):
-            self._position.forget()
+            position.forget()

@@ -4,7 +4,7 @@ from gatefw.apps.door import jobs
 from gatefw.apps.door.guards import EDGES, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
-from gatefw.faults import BOTH_LIMITS, LIMIT_MISPLACED, LIMIT_NOT_RELEASED
+from gatefw.faults import BOTH_LIMITS, ENCODER_DEAD, LIMIT_MISPLACED, LIMIT_NOT_RELEASED
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -229,7 +229,7 @@ class Orders:
             target_um = position.um + way * (distance_um + 2 * self._guards.depth_um + _FAR_UM)
             speed_um_s = axis.creep_um_s
         self._senses.note_move(way)
-        self._supervisor.excuse(0)
+        self._supervisor.excuse(self._fault if self._fault == ENCODER_DEAD else 0)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
         self.freeing.begin(way, distance_um, again, judged)
         self.job = self.freeing

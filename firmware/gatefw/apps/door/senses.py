@@ -5,7 +5,7 @@ from gatefw.apps.door import naming, words
 from gatefw.apps.door.auto_close import AutoClose
 from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, Guards, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING
+from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
     BEAM,
@@ -30,6 +30,8 @@ _HOLD_LATEST_MS = const(1800)
 _ALARM_MS = const(1100)  # a plain reversal is over by then
 _SWING_MS = const(250)  # after the motor stands, the leaf may still move on
 _UNDER_WAY_UM = const(20_000)
+_SUNK_UM = const(4000)
+_BOOT_MS = const(400)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
 _UPWARD = (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
 # After these the motor may have no torque, so the brake opens again only when a person asks.
@@ -62,6 +64,9 @@ class Senses:
         self._failed_move = self._touched_move = -1
         self._last_way = 0  # none since the boot
         self._aim_um = -1
+        self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
+        self._boot_ms = 0
+        self._sank = self._overran = False
         self._cornered = self._testing = self._floor_unsure = False
 
     # What the orders tell it
@@ -69,13 +74,23 @@ class Senses:
     def note_fault(self, kind: int) -> None:
         """The kind of the fault that is latched, or -1."""
         hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
-        rescuable = naming.RESCUABLE if hold_only or kind == faults.RESCUE else 0
+        self._sank = self._sank and kind >= 0
+        self._overran = self._overran and kind >= 0
+        # Beyond the open limit's place there is only the hard stop.
+        rescues = hold_only or (kind == faults.RESCUE and not self._overran)
+        rescuable = naming.RESCUABLE if rescues else 0
         self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
 
     def note_failure(self, fault: int) -> None:
+        axis = self._axis
         self.button = 0
         if fault in _NO_TORQUE:
-            self._failed_move = self._axis.moves
+            self._failed_move = axis.moves
+            # Each further try would let it down further onto them.
+            if axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0:
+                self._sank = self._sank or axis.start_um - self._position.um > _SUNK_UM
+        elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
+            self._overran = True
 
     def note_move(self, way: int, aim_um: int = -1) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
@@ -130,6 +145,8 @@ class Senses:
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
             facts |= naming.LIMIT_IN_DOUBT if operated & LIMIT_OPEN and not position.end else 0
+        if self._sank:
+            facts |= naming.CHAIN_OPEN
         if self._last_way > 0:
             facts |= naming.WENT_UP
         elif axis.wanted < 0:
@@ -147,10 +164,11 @@ class Senses:
         ):
             facts |= naming.PASSABLE_DOWN
         if faulty:
-            end = self._position.end
-            if faulty & CLOSING_EDGE and self._last_way <= 0 and not end:
+            position = self._position
+            near_um = 0 if position.end else guards.depth_um
+            if faulty & CLOSING_EDGE and abs(position.um - self._lowest_um) < near_um:
                 facts |= naming.SUSPECT_BELOW
-            if faulty & OPENING_EDGE and self._last_way >= 0 and not end:
+            if faulty & OPENING_EDGE and abs(position.um - self._highest_um) < near_um:
                 facts |= naming.SUSPECT_ABOVE
         return facts
 
@@ -219,9 +237,11 @@ class Senses:
         guards = self.guards
         if self._floor_unsure and way < 0:
             return words.BEAM_LATE
+        if not axis.wanted and guards.faulty() & edge_ahead(way):
+            return words.BEAM_LATE  # a wire that breaks must not restart what was stopping
         # It was leaving the other edge, which is still pressed. One of the two is a short circuit.
-        torn = guards.caught() == edge_ahead(-way) and not guards.faulty() & edge_ahead(way)
-        torn = torn and not guards.passed & edge_ahead(way) and guards.tripped == EDGES
+        torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
+        torn = torn and not guards.passed & edge_ahead(way)
         fast = torn or self._cornered or self._failed_move == axis.moves
         guards.note_touch(0 if torn else edge_ahead(way))
         self._touched_move = axis.moves
@@ -251,7 +271,18 @@ class Senses:
         guards = self.guards
         if guards.is_busy:
             guards.watch()
-        caught = guards.is_busy and guards.caught()
+        caught = guards.is_busy and guards.caught() | guards.may_hide()
+        direction = self._axis.direction
+        if direction < 0:
+            self._lowest_um = self._position.um
+        elif direction:
+            self._highest_um = self._position.um
+        if self._boot_ms < _BOOT_MS:
+            self._boot_ms += self._check_ms
+            if self._boot_ms >= _BOOT_MS:
+                return self._greet(operated & ~switches.held)
+        if operated & (BUTTON_STOP | SAFETY_CHAIN):
+            self.button = 0  # letting go of these must start nothing
         self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
         if self.button:
             self._held_ms += self._check_ms
@@ -264,6 +295,16 @@ class Senses:
         in_use = operated & (guards.closing | BUTTON_STOP)
         if self.auto_close.is_due(timed, in_use, operated & BUTTON_OPEN):
             return self.request(naming.TIMER_DUE, -1)
+        return 0
+
+    def _greet(self, down: int) -> int:
+        """A button that was held through the boot starts nothing, unless it frees someone."""
+        self.guards.note_booted()
+        caught = self.guards.caught() | self.guards.may_hide()
+        if caught == CLOSING_EDGE and down & BUTTON_OPEN:
+            return self.request(naming.PRESS_OPEN, -1)
+        if caught == OPENING_EDGE and down & BUTTON_CLOSE:
+            return self.request(naming.LINE_CLOSE, -1)
         return 0
 
     def refusal(self) -> bytes:

@@ -38,7 +38,7 @@ MODES = (
     (b"rescue_closing",    b"closing", _DOWN | _BUTTON),
     (b"learn_waiting",     b"stopped", w.RESTS),
     (b"learning",          FOLLOWS,    _UP | _DOWN | w.NEEDS_BUTTON | w.RESTS),
-    (b"caught",            b"closing", w.MAY_RUN | _ANYHOW | w.WARNS),
+    (b"caught",            b"stopped", w.MAY_RUN | _ANYHOW | w.WARNS),
     (b"lowering",          b"closing", _DOWN | w.PAST_LIMITS | w.PAST_HEAT | w.WARNS),
     (b"lifting",           b"opening", _UP | _ANYHOW | w.WARNS),
     (b"suspended",         b"stopped", w.MAY_RUN | _ANYHOW | w.WARNS),

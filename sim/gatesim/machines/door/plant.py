@@ -212,6 +212,11 @@ def _is_faulty(edge: Edge) -> bool:
 
 
 @part
+def _is_unsound(edge: Edge) -> bool:
+    return edge.fitted and (edge.deaf or edge.switch_m > edge.sound_m)
+
+
+@part
 def _beam_contact(photocell: Photocell) -> bool:
     return photocell.sees_light or photocell.stuck_clear or not photocell.fitted
 
@@ -243,11 +248,13 @@ def _read_edge(door: Door, edge: Edge, flipped: int) -> int:
 def _edge_conditions(door: Door) -> int:
     closing, opening = door.closing_edge, door.opening_edge
     met = opening if door.leaf.contact_direction > 0 else closing
-    deaf = met.fitted and door.leaf.contact_N > 0 and (met.deaf or met.switch_m > met.sound_m)
+    deaf = door.leaf.contact_N > 0 and _is_unsound(met)
     other = closing if door.leaf.contact_direction > 0 else opening
     alike = _is_pressed(met) and other.fitted and other.shorted
     return (
         deaf * conditions.EDGE_DEAF
+        | (closing.shorted or opening.shorted) * conditions.EDGE_SHORTED
+        | (_is_unsound(closing) or _is_unsound(opening)) * conditions.EDGE_UNSOUND
         | alike * conditions.EDGES_ALIKE
         | _is_faulty(closing) * conditions.CLOSING_EDGE_FAULTY
         | _is_faulty(opening) * conditions.OPENING_EDGE_FAULTY

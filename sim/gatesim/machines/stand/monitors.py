@@ -7,6 +7,7 @@ import numpy as np
 from gatemech.description.base import Relays
 from gatemech.description.stand import Machine
 from gatesim.monitors.base import Block, Monitor, Stimulus
+from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Timeline
 from gatesim.plant import conditions
 
@@ -14,6 +15,10 @@ MARGIN = 1.1  # on a torque limit, for the gauge's own error
 TORQUE_TRIP_S = 0.05  # two samples, or the heartbeat relay
 SPEED_TRIP_S = 0.15
 BREAK_TRIP_S = 2.0  # a load's ramp down and up again, during which pulses are not judged
+
+BEFORE_TRIP = Cause(
+    "it rose before a trip could take the drive off", "Fit a slipping clutch, or a shear pin."
+)
 
 _START_S = 2.0  # from a command to the drive coming on
 _WIND_DOWN_S = 2.0  # beyond the ramp
@@ -43,6 +48,8 @@ class Limits(Monitor):
             message = f"still driven with {column} above {limit:.4g} for {{:.3f}} s"
             self.forbid(block, above_s > allowed_s + 1e-9, message, above_s, block.excuses(mask))
             if limit:
+                exceeded, message = values > limit, f"{column} reached {{:.4g}}, over {limit:.4g}"
+                self.forbid(block, exceeded, message, values, [(exceeded, BEFORE_TRIP)])
                 self.keep_largest(f"peak_{column}", values)
 
 

@@ -42,7 +42,7 @@ def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Mo
     return [
         situation,  # first, as the others read it
         *(kind(situation) for kind in kinds),
-        TrueEnd(actual, tick_s, actual.limits.lead_mm + _END_MM),
+        TrueEnd(actual, tick_s, actual.limits.lead_mm + _END_MM, remembers=True),
         Damage(tick_s),
         Moves(actual),
         *axis_monitors(described, tick_s),

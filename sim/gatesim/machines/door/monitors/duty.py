@@ -33,6 +33,7 @@ class Trapped(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
+        self._rebooted = Latch()
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
@@ -48,12 +49,16 @@ class Trapped(DoorMonitor):
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
         self.forbid(block, waited_s > START_S, message, waited_s)
 
-        pinned = now.pressing & ~now.edge_faulty & (now.ready_s > 0) & ~leaving
+        # A board that finds its edge faulty at a boot cannot rule out that someone is there.
+        unseen = self._rebooted(now.ready_s < 0, ~now.touching) & (
+            block["contact_force_N"] > STATIC_N
+        )
+        pinned = np.where(now.edge_faulty, unseen, now.pressing) & (now.ready_s > 0) & ~leaving
         silent_s = self._silent(pinned & ~block.on("warning"), self.tick_s)
         message = "someone was pinned for {:.1f} s, and no warning sounded"
         self.forbid(block, silent_s > _ALARM_S, message, silent_s)
 
-        reset = self._resets(block) & ~block.reports("fault")
+        reset = self._resets(block)
         sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
         held = now.open.held(now.free_s)
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM

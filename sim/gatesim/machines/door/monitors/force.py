@@ -86,14 +86,18 @@ class Force(DoorMonitor):
             found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
             found += excuses(now.unheld, tried)
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
-            found += excuses(now.undriven, ~now.pushing) if self.door.encoder.fitted else []
+            found += (
+                excuses(now.undriven, ~now.pushing & ~now.retried)
+                if self.door.encoder.fitted
+                else []
+            )
         # A leaf that lies on something after such a blow may still settle, if nothing drives it.
         blows = dict.fromkeys(self._struck, block.never)
         for flags, cause in found:
             blows[cause] = blows.get(cause, block.never) | flags & rising
         for cause, blow in blows.items():
             struck = self._struck.setdefault(cause, Latch())(blow, ~now.touching)
-            found.append((struck & ~now.pushing, cause))
+            found.append((struck & ~now.pushing & ~now.retried, cause))
         return found
 
     def _unfreeable(self, block: Block) -> list[Excuse]:

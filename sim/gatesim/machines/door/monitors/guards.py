@@ -7,7 +7,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
-from gatesim.monitors.memory import Accumulator, Gathered, Latch, Previous
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
 REACTION_MS = 10.0
@@ -22,6 +22,7 @@ SETTING_DOWN = Cause(
 
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _PROBE_MM = 50.0  # a shorter move is no close
+_BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
 
@@ -31,7 +32,7 @@ class Reaction(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
-        self._way, self._forced = Previous(), Accumulator()
+        self._way, self._forced, self._blocked = Previous(), Accumulator(), Latch()
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -43,7 +44,8 @@ class Reaction(DoorMonitor):
         # Passing a faulty edge under a held button is allowed, as long as it meets nobody.
         held = np.where(way < 0, now.close.dead_man, now.open.dead_man)
         passed_ms = self._passed(faulty & now.running & ~held, 1000 * self.tick_s)
-        ahead = now.pressing & (block["contact_direction"] == way) | (block["position_mm"] < 0)
+        ahead = now.pressing & (block["contact_direction"] == way)
+        ahead |= (block["position_mm"] < 0) & block.on("edge_pressed") & (way < 0) & ~now.touching
         tripped = ahead & block.on("edge_pressed") | (way < 0) & block.on("beam_blocked")
         # The plant times only a drive whose brake is released.
         reaction_ms = reaction_ms + self._forced(now.forcing & tripped, 1000 * self.tick_s)
@@ -52,6 +54,8 @@ class Reaction(DoorMonitor):
         edge_ms = self._pressed(ahead & (reaction_ms > 0), 1000 * self.tick_s)
         # The edge has its own two samples, even if the beam was passed for long before it.
         beam_only = edge_ms <= REACTION_MS + 1e-6
+        # Hold-to-run passes only a beam that was blocked when it began.
+        begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts)
         self.keep_largest("reaction_ms", reaction_ms)
         if late.any():
             on_floor = now.caught & (block["position_mm"] < 0) & ~now.touching
@@ -60,7 +64,7 @@ class Reaction(DoorMonitor):
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
             unless = [
                 *shared,
-                (held & (beam_only | faulty | now.torn), DEAD_MAN),
+                (held & (beam_only & begun_blocked | faulty | now.torn), DEAD_MAN),
                 (now.backing_off & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
             ]
@@ -87,7 +91,7 @@ class Reaction(DoorMonitor):
 
 
 class KnownDefect(DoorMonitor):
-    """Once a brake has slid or a deaf edge has struck, only a held button may close the door."""
+    """Once a weak brake or a deaf edge could be seen, only a held button may close the door."""
 
     name = "known_defect"
 
@@ -95,6 +99,7 @@ class KnownDefect(DoorMonitor):
         super().__init__(situation)
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
+        self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
     def observe(self, block: Block) -> None:
@@ -103,8 +108,15 @@ class KnownDefect(DoorMonitor):
         unseen = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
         seen = ~block.has(unseen) & self.door.encoder.fitted
         slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
-        struck = now.stalled & block.has(conditions.EDGE_DEAF) & (block["contact_force_N"] > PEAK_N)
-        shown = self._shown((slid_mm > _SLID_MM) | struck & seen, self._resets(block))
+        force_N = block["contact_force_N"]
+        struck = now.stalled & (force_N > PEAK_N) | now.running & (force_N > _BLOW_N)
+        struck &= block.has(conditions.EDGE_DEAF)
+        # At the top a slip is harmless, so a brake that is this weak must be found there.
+        feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
+        arrives = self._arrives(block.reports("open")) & (self._ran(now.running) < _TEST_S)
+        testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
+        shows = (slid_mm > _SLID_MM) | struck & seen | testable
+        shown = self._shown(shows, self._resets(block))
         down = block.has(conditions.BOARD_DOWN)
         rested_s = self._rested(shown & ~live & ~down, self.tick_s)
         stored = self._stored(rested_s > STORING_S, ~shown)

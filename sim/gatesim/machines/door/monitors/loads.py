@@ -10,7 +10,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S, HardStop
 from gatesim.monitors.base import Block, Excuse, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
@@ -25,14 +25,16 @@ UNPLACED = Cause(
 HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
 IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
 MOMENTUM = Cause(
-    "the leaf was stopped dead while it ran, and the rotor's momentum went into the link",
+    "the leaf was stopped dead while it ran, and the link was wound up before that could show",
     "Fit a slipping clutch, or a stronger pin.",
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
 LADEN = Cause("a load beyond the limit hung on the leaf as well", "Fit a stronger pin.")
+JOLT = Cause("a safety stop jolted the leaf", "Fit a stronger pin, or a softer link.")
 UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link after any jam.")
 
 _LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_JOLT_S = 1.5  # for which the leaf rings after a stop
 _SEEN_S = 0.6  # of a driven motor that stands, after which a controller must know of the jam
 
 
@@ -113,7 +115,7 @@ class Overload(DoorMonitor):
 
 
 class Jam(DoorMonitor):
-    """A leaf that cannot move gets no more force than its pin allows, and none is left on it."""
+    """The link takes no more force than its pin allows, and none is left in it after a jam."""
 
     name = "jam"
 
@@ -124,7 +126,9 @@ class Jam(DoorMonitor):
         floor_mm = -actual.edge.solid_mm * actual.edge.fitted - 0.1
         self._stops_mm = floor_mm, actual.travel_mm + actual.limits.hard_stop_mm
         self._laden_N = self.door.control.overload_kg * GRAVITY_M_S2
-        self._seizes, self._faults = Begins(), Begins()
+        self._pull_N = self._pin_N - max(map(self.door.hanging_force_N, self.door.places_mm))
+        self._seizes, self._faults, self._cuts = Begins(), Begins(), Begins()
+        self._jolted = Since(self.tick_s)
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
 
@@ -149,14 +153,27 @@ class Jam(DoorMonitor):
         known = self._known(jammed & ((driven_s > _SEEN_S) | named) | now.stalled, ~blocked)
         met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
         locked_s = self._locked(strained & ~now.running, self.tick_s)
-        if not blocked.any():
+        laden = block["extra_load_N"] >= self._laden_N
+        # A stop is a safety stop if something is wrong, and the drive goes off under way.
+        wrong = (block.conditions != 0) | laden | now.touching | block.on("beam_blocked")
+        cut = self._cuts(~now.running) & (motor_mm_s > STILL_MM_S) & wrong
+        jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
+        over = np.abs(link_N) > self._pin_N
+        if not (blocked.any() or over.any()):
             return
         blind = [(blocked & (not self.door.encoder.fitted), NO_ENCODER)]
-        blind += block.excuses(conditions.ENCODER_WRONG | conditions.CONTACTOR_HELD)
-        message = f"a blocked leaf got {{:.0f}} N, over the {self._pin_N:.0f} N that its pin allows"
-        laden = block["extra_load_N"] > self._laden_N
-        unless = [(struck, MOMENTUM), (freeing, FREEING), (laden, LADEN), *blind]
-        self.forbid(block, blocked & (np.abs(link_N) > self._pin_N), message, abs(link_N), unless)
+        blind.append((block.has(conditions.ENCODER_BLIND), CAUSES[conditions.ENCODER_WRONG]))
+        blind += block.excuses(conditions.CONTACTOR_HELD)
+        message = f"the link took {{:.0f}} N, over the {self._pin_N:.0f} N that its pin allows"
+        unless = [
+            (struck & (driven_s <= _SEEN_S) | struck & ~now.running, MOMENTUM),
+            (freeing, FREEING),
+            (laden & (link_N <= hanging_N + self._pull_N), LADEN),
+            (jolted, JOLT),
+            *excuses(now.unheld),
+            *blind,
+        ]
+        self.forbid(block, over, message, np.abs(link_N), unless)
         message = "the drive pushed a blocked leaf for {:.1f} s"
         self.forbid(block, driven_s > LOCKED_S, message, driven_s, blind)
         unless = [

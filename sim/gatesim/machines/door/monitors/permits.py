@@ -21,6 +21,11 @@ WARNING_S = 5.0
 
 CAUGHT = Cause("its brake did not hold, so the motor had to take the leaf", "Mend the brake.")
 
+SUSPECTED = Cause(
+    "someone might have been caught behind it, unseen by a faulty edge or in a stall",
+    "Keep the first 200 mm in front of the gate clear.",
+)
+
 _START_S = 2.5  # from a command to the start
 _NEXT_S = 1.2  # from rest to the next leg of the same job, such as a reversal
 _HEARD_S = 0.05  # for a command to be filtered or read
@@ -30,7 +35,9 @@ _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
 _MOST_LEGS = 8
 _HELD_S = 0.5
 _FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
-_HARMLESS = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
+_HARMLESS = (
+    conditions.EDGE_UNSOUND | conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
+)
 _CUT = conditions.BOARD_DOWN | conditions.CHAIN_OPEN | conditions.STOP_HELD
 
 
@@ -56,12 +63,18 @@ class Permits(DoorMonitor):
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
-        touches = self._touches(block.on("edge_pressed")) | self._fails(block.has(_FAULTY))
-        touches &= live_s < _HELD_S
+        touches = self._touches(block.on("edge_pressed")) & (live_s < _HELD_S)
+        # So may a button that was held through a boot free them.
+        tripped = block.on("edge_pressed") | block.has(_FAULTY)
+        booted = (now.ready_s > 0) & (now.ready_s < _HEARD_S)
+        asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
         lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
+        shorts = self._fails(block.has(conditions.EDGE_SHORTED)) & (live_s < _HELD_S)
+        mistaken = latches["mistaken"](shorts, (live_s > _NEXT_S) | asked)
+        unless.append((mistaken, CAUSES[conditions.EDGE_SHORTED]))
         unless += block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
 
         moving, starts = now.running, now.starts
@@ -96,15 +109,20 @@ class Permits(DoorMonitor):
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
         troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
-        troubled |= block.has(~_HARMLESS) | now.close.dead_man
+        troubled |= block.has(~_HARMLESS) | now.close.kept_down
         up = either | troubled | block.typed("open") | (now.open.up_s == 0)
-        may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming | free
+        may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming
         down = either | block.typed("close") | (now.close.up_s == 0)
         down_s = since["down"](down)
         may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
         # Whoever was touched must not be touched again on the same command.
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing
         may_close &= down_s <= since["touched"](touched)
+        behind = block["contact_direction"] > 0
+        anew = either | block.typed("open") | (now.open.up_s == 0) | now.touching & ~behind
+        met_s = since["touched behind"](now.pressing & behind & now.pushing)
+        may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
+        may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
         for name, allowed, moved_mm, least_mm in (
             ("opened", may_open, np.maximum(0, now.risen_mm), _OPEN_MM),
             ("closed", may_close | timed | free, np.maximum(0, -now.risen_mm), _CLOSE_MM),
@@ -120,7 +138,8 @@ class Permits(DoorMonitor):
     ) -> None:
         now = self.now
         closed_mm = np.maximum(0, -now.risen_mm) * (block["drive_direction"] < 0)
-        closed_mm *= ~(now.backing_off | now.learning)
+        closed_mm *= ~(now.backing_off & ~now.backing_blind | now.learning)
+        unless = [*unless, (now.backing_blind, SUSPECTED)]
         attended = np.minimum(now.close.up_s, now.step.up_s) < _START_S
         warned = self._latches["warned"](starts & (warned | attended), ~moving)
         unwarned_mm = self._sums["unwarned"](moving & ~warned, closed_mm)

@@ -9,6 +9,7 @@ import numpy as np
 from gatemech.description.door import Machine
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.monitors.damage import Resets
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
@@ -18,10 +19,12 @@ _READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 _GAP_S = 0.02  # an input's filter hides a shorter change
 _PRESS_S = 0.1  # a button that is down this long is pressed beyond doubt
 _DEAD_MAN_S = 1.0
+_SLOW_SHARE = 1.5  # of the slow speed, which hold-to-run may not exceed
 _LETTING_GO_S = 0.45  # from a released button to rest
 _SWING_S = 0.2  # for which a leaf may still move on after its drive
 _MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
+_SUNK_MM = 2.0
 _DEEP_MM = 60.0  # no edge is pressed this far
 _WAITING_S = 60.0  # for the button that commissioning needs
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
@@ -43,7 +46,8 @@ class Button:
     def __init__(self, name: str, tick_s: float) -> None:
         self._column = f"{name}_pressed"
         self._tick_s = tick_s
-        self._up, self._dead_man = Since(tick_s), Since(tick_s)
+        self._up, self._long = Since(tick_s), Since(tick_s)
+        self._guiding = Latch()
         self._held = Accumulator()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -52,7 +56,12 @@ class Button:
     def observe(self, block: Block) -> None:
         self.up_s = self._up(block.on(self._column))
         self.held_s = self._held(self.up_s < _GAP_S, self._tick_s)
-        self.dead_man = self._dead_man(self.held_s > _DEAD_MAN_S) < _LETTING_GO_S
+        self.kept_down = self._long(self.held_s > _DEAD_MAN_S) < _LETTING_GO_S
+
+    def see_run(self, starts: Flags, over: Flags, faulted: Flags) -> None:
+        """Hold-to-run is a slow run that began well into a hold, or on a press after a fault."""
+        begins = starts & ((self.held_s > _DEAD_MAN_S) | faulted & (self.held_s > 0))
+        self.dead_man = self._guiding(begins, over | starts | (self.up_s > _LETTING_GO_S))
 
     def held(self, quiet_s: Column) -> Flags:
         """It is down, and was pressed within the last `quiet_s`."""
@@ -77,6 +86,7 @@ class Situation(Monitor):
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._touch, self._position = Begins(), Begins(), Previous()
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
+        self._sunk, self._sank, self._resets = Accumulator(), Gathered(), Resets(tick_s)
         self._faults, self._alike, self._since_short = Begins(), Begins(), Accumulator()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -98,6 +108,10 @@ class Situation(Monitor):
         self.forcing = self._forced(turning, np.abs(motor_mm_s) * self.tick_s) > _FORCED_MM
         self.running = live & released | self.forcing
         self.starts = self._start(self.running)
+        over = self._since["run"](self.running) > _LETTING_GO_S
+        over |= self.running & (np.abs(motor_mm_s) > _SLOW_SHARE * self.door.slow_speed_mm_s)
+        for button in (self.open, self.close):
+            button.see_run(self.starts, over, block.reports("fault"))
         self.touching = block.on("contact_force_N")
         self.pressing = self.touching & block.on("edge_pressed")
         self.advancing_mm_s = block["speed_mm_s"] * way
@@ -108,10 +122,13 @@ class Situation(Monitor):
         self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self.dead_man = (way < 0) & self.close.dead_man | (way > 0) & self.open.dead_man
         hard = block["contact_force_N"] > _STALLED_N
-        stalled_s = self._stalled(self.pushing & hard, self.tick_s * (self.advancing_mm_s < 1))
+        stands = (self.advancing_mm_s < 1) & (motor_mm_s * way < 1)
+        stalled_s = self._stalled(self.pushing & hard, self.tick_s * stands)
         stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
         # So does a controller that names a fault while nothing else is wrong.
-        alone = block.conditions & ~_EDGES == 0
+        alone = (
+            block.conditions & ~(_EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND) == 0
+        )
         stalls |= self._faults(block.reports("fault")) & hard & alone
         down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
@@ -131,9 +148,22 @@ class Situation(Monitor):
         way = block["contact_direction"]
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
+        # A motor that has let the leaf sink must not be tried again until someone answers for it.
+        lifts = self.running & self.touching & (way < 0) & (block["drive_direction"] >= 0)
+        sunk_mm = self._sunk(lifts, -block["speed_mm_s"] * self.tick_s)
+        forgiven = ~self.touching | block.has(conditions.BOARD_DOWN) | self._resets(block)
+        weak = block.conditions & (
+            conditions.MOTOR_OPEN
+            | conditions.MOTOR_BACKWARD
+            | conditions.LOW_VOLTAGE
+            | conditions.NO_SUPPLY
+        )
+        sank = self._sank(weak * (sunk_mm > _SUNK_MM), forgiven)
+        self.retried = self._latches["retried"](self.starts & (sank != 0), forgiven)
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
             | (block.conditions & _TOO_HEAVY) * pulls_in_vain
+            | sank
             | (self.ready_s < 0) * conditions.BOARD_DOWN
             | (self.stopped_s < _GAP_S) * conditions.STOP_HELD
         )
@@ -145,8 +175,12 @@ class Situation(Monitor):
         self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
         self.asked_away |= self.step.pressed(self.free_s)
         self.asked_away &= ~self.torn
-        self.held_away = (way < 0) & self.open.held(self.free_s)
-        self.held_away |= (way > 0) & self.close.held(self.free_s)
+        # A button may be held through a boot. After any other hindrance it must be pressed anew.
+        awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0))
+        through = (self.pressing | self.edge_faulty) & ~self.torn & (self.free_s > 0)
+        quiet_s = np.where(through, awake_s, self.free_s)
+        self.held_away = (way < 0) & self.open.held(quiet_s)
+        self.held_away |= (way > 0) & self.close.held(quiet_s)
         # What was stopped or cut off must not restart by itself, so it waits for a person.
         touch = self._touch(self.pressing)
         goes = self.starts | touch & self.running
@@ -202,6 +236,7 @@ class Situation(Monitor):
         short = self._run(self.running, moved_mm) < BACK_OFF_MM
         self.backing_off = latches["reason"](self.starts & reason, ~self.running) & short
         self.backing_off &= not self.door.is_vertical
+        self.backing_blind = self.backing_off & latches["blind"](self.starts & ~met, ~self.running)
 
 
 class DoorMonitor(Monitor):
