@@ -82,7 +82,7 @@ class Console:
             return
         application = self._firmware.application
         if (
-            application.state is not self._state
+            application.state != self._state
             or application.journal.unannounced
             or application.event
             or self._listing
@@ -111,7 +111,7 @@ class Console:
             latched = row and row[2] != NOTICE and application.fault
             label = b"evt fault=" if latched else b"evt notice="
             replies.log_entry(writer, application, label, journal.unannounced)
-        elif application.state is not self._state:
+        elif application.state != self._state:
             self._state = application.state
             writer.field(b"evt state=", self._state)
             replies.position(writer, application.position_mm())

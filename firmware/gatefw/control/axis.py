@@ -51,6 +51,7 @@ _STUCK_MS = const(350)
 _PROGRESS_UM = const(250)
 _SINK_UM = const(2500)
 _LEAD_UM = const(2000)
+_PULLING_S = const(3)
 _PULLS = const(2)
 _RETURN_GAIN_PER_S = const(12)
 _UNWIND_UM = const(15_000)  # no link stretches further
@@ -384,7 +385,8 @@ class Axis:
             self._unwinds = True
             self._free_um += _UNWIND_UM
         # What sinks, or does not move at all, is for the supervisor to name.
-        if self._tries == _PULLS or not -_SINK_UM < moved_um < self._free_um:
+        crawls = self.ticks > _PULLING_S * self.ticks_per_s  # a heavy load that does follow
+        if crawls or self._tries == _PULLS or not -_SINK_UM < moved_um < self._free_um:
             self.pulling_um_s = 0
 
     @micropython.native

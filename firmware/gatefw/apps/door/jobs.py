@@ -222,7 +222,7 @@ class Freeing(Job):
         axis = self._axis
         unsure_um = 0 if axis.position.known else axis.load.spread_um_s >> 1
         # An edge that switches only when nearly solid also lets go at once.
-        least_um = _BLOW_UM // 3 if self._clear_um else _BLOW_UM
+        least_um = _BLOW_UM // 3 if self._clear_um and axis.load.hold_um_s > 0 else _BLOW_UM
         if moved_um - self._asked_um > least_um + unsure_um:
             self.blow = True
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gatefw.storage.state import State
 
 _RECALL_MS = const(800)  # for a limit that bounces at power-up
+_SWING_MS = const(300)  # a touch this soon after a stop still starts it
 
 # These show no damage, or show again by themselves.
 _PASSING = (
@@ -71,7 +72,9 @@ class Memory:
                 self._axis.bar(True)
 
     def note_rest(self, caught: int) -> None:
-        if self._recall_ms <= 0:
+        axis = self._axis
+        swings = axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
+        if self._recall_ms <= 0 and (caught or not swings):
             # Freeing does not wait for flash, and a boot takes a pressed edge for the floor.
             end = self._position.end
             self._state.keep(0 if caught else end, self._state.fault)

@@ -89,6 +89,8 @@ class Senses:
             # Each further try would let it down further onto them.
             if axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0:
                 self._sank = self._sank or axis.start_um - self._position.um > _SUNK_UM
+        elif fault == faults.BRAKE_STUCK:
+            self.guards.note_block(0)  # that explains the stall before it
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
             self._overran = True
 
@@ -131,7 +133,8 @@ class Senses:
             operated &= ~BEAM
         if operated & (EDGES | BEAM) or guards.beam_faulty:
             facts |= self._guard_facts(operated)
-        facts |= guards.caught() >> _EDGE_SHIFT
+        caught = guards.caught() >> _EDGE_SHIFT
+        facts |= caught | caught * naming.GUARDED_DOWN
         if position.end:
             facts |= naming.END_OPEN if position.end > 0 else naming.END_CLOSED
         elif axis.claimed:
