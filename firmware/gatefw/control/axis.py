@@ -323,7 +323,7 @@ class Axis:
             # Too little leaves weight on the jam. Too much would leave the link strained.
             load = self.load
             unsure_um_s = load.hold_um_s >> 2 if self.position.known else load.spread_um_s
-            self._feed(load.slip_um_s - min(unsure_um_s, load.hold_um_s))
+            self._feed(max(0, load.slip_um_s - unsure_um_s) if load.hold_um_s > 0 else 0)
         if not self.ticks & 3:
             sunk_um_s = (self._last_um - um) * self.ticks_per_s >> 2
             self._last_um = um

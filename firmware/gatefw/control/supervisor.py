@@ -146,6 +146,10 @@ class Supervisor:
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
+        if abs(self.speed_um_s) < self._last_set_um_s >> 3 and self._strains():
+            allowed_um_s = min(
+                allowed_um_s, self._last_set_um_s >> 1
+            )  # creep may be less than that
         behind_um = (self.extra_um_s - allowed_um_s) * CHECK_TICKS // axis.ticks_per_s
         self._lag_um = max(0, self._lag_um + behind_um)
         self._lagging_checks = self._lagging_checks + 1 if behind_um > 0 else 0

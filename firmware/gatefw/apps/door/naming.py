@@ -103,7 +103,7 @@ def _freeing(signal: int, steps: bool, facts: int) -> int:
 
 def _hold(up: bool, facts: int) -> int:
     torn = facts & CAUGHT == CAUGHT
-    if facts & (END_OPEN if up else END_CLOSED | OPEN_HELD):
+    if facts & (END_OPEN if up else END_CLOSED if torn else END_CLOSED | OPEN_HELD):
         return 0
     passes = torn or facts & (PASSABLE_UP if up else PASSABLE_DOWN)
     if facts & (GUARDED_UP if up else GUARDED_DOWN) and not passes:

@@ -53,7 +53,7 @@ class Orders:
         self._confirming = jobs.Confirming(senses, switches, axis)
         self._last_job: jobs.Job | None = None
         self._target_um = self._fault = 0
-        self._counted = self._corrects = False
+        self._counted = self._corrects = self._backs_off = False
         # In the order of their numbers. Taking a bound method allocates, so each is taken once.
         self.by_number = (
             self._ignore,
@@ -128,6 +128,7 @@ class Orders:
     # Daily moves
 
     def _go(self, way: int, target_um: int, held_to_it: bool) -> None:
+        self._backs_off = False
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
@@ -214,7 +215,7 @@ class Orders:
         if not self._guards.tripped & own and not judged:
             # It stalled there, so it may lie deep.
             distance_um = max(distance_um, 2 * self._guards.depth_um)
-        again = self._last_job is self.freeing and toward
+        again = toward and (self._last_job is self.freeing or self._backs_off)
         self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
         if toward and not again and self._senses.touched_now():
             self.freeing.retrace()
@@ -229,6 +230,7 @@ class Orders:
             target_um = position.um + way * (distance_um + 2 * self._guards.depth_um + _FAR_UM)
             speed_um_s = axis.creep_um_s
         self._senses.note_move(way)
+        self._backs_off = way < 0
         self._supervisor.excuse(self._fault if self._fault == ENCODER_DEAD else 0)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
         self.freeing.begin(way, distance_um, again, judged)

@@ -10,7 +10,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S, HardStop
 from gatesim.monitors.base import Block, Excuse, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
@@ -30,7 +30,10 @@ MOMENTUM = Cause(
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
 LADEN = Cause("a load beyond the limit hung on the leaf as well", "Fit a stronger pin.")
-JOLT = Cause("a safety stop jolted the leaf", "Fit a stronger pin, or a softer link.")
+JOLT = Cause(
+    "a safety stop, or a brake that gripped, jolted the leaf",
+    "Fit a stronger pin, or a softer link.",
+)
 UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link after any jam.")
 
 _LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -128,7 +131,8 @@ class Jam(DoorMonitor):
         self._laden_N = self.door.control.overload_kg * GRAVITY_M_S2
         self._pull_N = self._pin_N - max(map(self.door.hanging_force_N, self.door.places_mm))
         self._seizes, self._faults, self._cuts = Begins(), Begins(), Begins()
-        self._jolted = Since(self.tick_s)
+        self._jolted, self._hung = Since(self.tick_s), Since(self.tick_s)
+        self._grips, self._extra = Begins(), Previous()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
 
@@ -153,10 +157,13 @@ class Jam(DoorMonitor):
         known = self._known(jammed & ((driven_s > _SEEN_S) | named) | now.stalled, ~blocked)
         met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
         locked_s = self._locked(strained & ~now.running, self.tick_s)
-        laden = block["extra_load_N"] >= self._laden_N
+        extra_N = block["extra_load_N"]
+        laden = extra_N >= self._laden_N
         # A stop is a safety stop if something is wrong, and the drive goes off under way.
         wrong = (block.conditions != 0) | laden | now.touching | block.on("beam_blocked")
         cut = self._cuts(~now.running) & (motor_mm_s > STILL_MM_S) & wrong
+        cut |= self._grips(block.has(conditions.BRAKE_LOCKED)) & rolling
+        swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
         jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
         over = np.abs(link_N) > self._pin_N
         if not (blocked.any() or over.any()):
@@ -168,7 +175,7 @@ class Jam(DoorMonitor):
         unless = [
             (struck & (driven_s <= _SEEN_S) | struck & ~now.running, MOMENTUM),
             (freeing, FREEING),
-            (laden & (link_N <= hanging_N + self._pull_N), LADEN),
+            (laden & (link_N <= hanging_N + np.maximum(self._pull_N, swings * extra_N)), LADEN),
             (jolted, JOLT),
             *excuses(now.unheld),
             *blind,

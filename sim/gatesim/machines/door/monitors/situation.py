@@ -105,6 +105,7 @@ class Situation(Monitor):
         live, released = block.on("drive_on"), block.on("brake_released")
         motor_mm_s = block["drive_speed_mm_s"]
         turning = live & ~released & (block["motor_torque_Nm"] * motor_mm_s > 0)
+        turning &= block["drive_direction"] * motor_mm_s > 0
         self.forcing = self._forced(turning, np.abs(motor_mm_s) * self.tick_s) > _FORCED_MM
         self.running = live & released | self.forcing
         self.starts = self._start(self.running)
@@ -231,7 +232,7 @@ class Situation(Monitor):
         # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
         unclear = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
         unclear |= conditions.LOW_VOLTAGE | conditions.MOTOR_OPEN | conditions.NO_SUPPLY
-        blocked = block.has(unclear) & self.running | block.has(_EDGES)
+        blocked = block.has(unclear) & block.on("brake_released") | block.has(_EDGES)
         reason = met | (self._since["blocked"](blocked) < 3)
         short = self._run(self.running, moved_mm) < BACK_OFF_MM
         self.backing_off = latches["reason"](self.starts & reason, ~self.running) & short
