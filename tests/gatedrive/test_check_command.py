@@ -108,7 +108,7 @@ def test_an_ac_side_brake_fails_and_its_title_stays_text(gatedrive, only, tmp_pa
     monkeypatch.chdir(tmp_path)
     text = gatedrive("new", "door").stdout.replace('switching = "dc"', 'switching = "ac"')
     Path("door.toml").write_text(text.replace('title = "', 'title = "<script>', 1))
-    only("Force at 300 mm")
+    only("Power dip at contact at 300 mm, closing, then step")  # with power, the motor brakes too
     done = gatedrive("check", "door.toml", "--json", "--report", "check.html")
     result = json.loads(done.stdout)
     assert (done.returncode, result["passed"], result["verdict"]) == (1, False, "fail")

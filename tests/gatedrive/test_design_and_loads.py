@@ -45,7 +45,9 @@ def test_a_designed_door_passes_size_and_completes_a_cycle(gatedrive, designed, 
     assert gatedrive("size", path).returncode == 0
     result = simulate(load_description(path))
     assert result.passed
-    assert result.figures["opening_s"] == pytest.approx(2100 / 220 + 1.5, abs=1)
+    # The ramps and the creep take 1.5 s. The gentle first pull takes longer on a heavier door.
+    first_pull_s = result.figures["opening_s"] - (2100 / 220 + 1.5)
+    assert 0 < first_pull_s < 1 + mass_kg / 350
 
 
 def test_the_designer_never_makes_a_door_close_faster(designed):

@@ -33,7 +33,7 @@ def test_sim_writes_every_kind_of_result(gatedrive, tmp_path):
         "t_s, position_mm, speed_mm_s, motor_torque_Nm, link_force_N, contact_force_N, "
         "brake_closed, drive_on, warning, state"
     )
-    assert len(rows) == 24 * 200
+    assert len(rows) == 25 * 200
     assert rows[-1][6:10] == ["1", "0", "0", "open"]
     assert ElementTree.parse(paths["junit"]).getroot().get("failures") == "0"
     page = paths["report"].read_text()

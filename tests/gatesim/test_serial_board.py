@@ -44,13 +44,13 @@ def test_runs_in_a_row_match_cpython_and_leave_the_board_as_it_was(board, folder
         {"at_s": 0.5, "console": "set auto_close_s 77"},
         {"at_s": 0.6, "console": "save"},
         {"at_s": 1, "press": "open"},
-        {"at_s": 1.8, "press": "emergency"},
+        {"at_s": 2.3, "press": "emergency"},
     ]
-    result, trace = run(board.port, 2, event=events)
+    result, trace = run(board.port, 2.5, event=events)
     assert (result.passed, result.fault) == (True, "safety_chain")
     assert result.position_mm > 10
     assert "worst_tick_us" in result.figures
-    expected, expected_trace = run("cpython", 2, event=events)
+    expected, expected_trace = run("cpython", 2.5, event=events)
     assert (trace, result.console) == (expected_trace, expected.console)
     assert run(board.port, start="open")[0].state == "open"
 

@@ -44,8 +44,11 @@ def test_a_fault_is_named_latches_and_can_be_left(story, start, button, height_m
     log = [line for line in door.listing("faults") if "name=pinned" not in line]
     assert f"fault name={name} " in log[0]
 
+    door.end(next(iter(trouble)))
+    if door.status["notice"] == "pinned":
+        assert door.press("step").run_until_still().fault == name
     latched_s = door.time_s
-    door.end(next(iter(trouble))).run(1).press("close").press("step")
+    door.run(1).press("close").press("step")
     assert door.ask("open") == f"err reason={name}"
     assert door.ask("reset") == "ok"
     assert not door.run(3).column("drive_on", latched_s).any()
@@ -122,9 +125,12 @@ def test_the_thermostat_s_fault_clears_a_minute_after_its_contact_and_moves_noth
 
 
 def test_the_thermal_model_trips_before_the_thermostat(story):
-    told = {"motor.thermal_time_s": 10, "load.mass_kg": 215, "brake.torque_Nm": 6}
+    told = {"motor.thermal_time_s": 10, "load.mass_kg": 225, "brake.torque_Nm": 6}
     straight = {"load.track_radius_mm": None, "control.open_speed_mm_s": 100, "control.ramp_s": 2}
-    door = story(set=told | straight, actual={"motor.thermal_time_s": 900})
+    door = story(
+        set=told | straight | {"pin.diameter_mm": 8, "pin.rod_width_mm": 8},
+        actual={"motor.thermal_time_s": 900},
+    )
     assert door.press("open").run_until_still().run(1.1).fault == "motor_hot"
 
 

@@ -17,6 +17,8 @@ from gatesim.proof.replay import replay, scenario_files
 
 DOOR = load_description("door")
 WORN = "brake_worn and emergency stop at 945 mm, closing"
+BEAM = "Photocell: A break of 20 ms"
+DIP = "Power dip at contact at 300 mm, closing, then step"
 PARTED = "chain_break at 1050 mm, closing"
 
 
@@ -46,11 +48,11 @@ def test_every_single_fault_strikes_a_door_at_a_contact():
 @pytest.mark.parametrize(
     ("changes", "name", "monitor", "cure"),
     [
-        ({"brake.switching": "ac"}, "Force at 300 mm", "force", "Switch the brake on its DC side"),
+        ({"brake.switching": "ac"}, BEAM, "expect", "Switch the brake on its DC side"),
         ({"edge.fitted": False}, "Force at 300 mm", "force", "Fit a safety edge"),
         ({"fall_arrest.fitted": False}, PARTED, "fall", "Fit a fall arrest ("),
         ({"fall_arrest.trip_speed_mm_s": 3000}, PARTED, "fall", "Fit a fall arrest that trips"),
-        ({"edge.fitted": False, "brake.switching": "ac"}, "Force at 300 mm", "force", "Fit all"),
+        ({"edge.fitted": False, "brake.switching": "ac"}, DIP, "force", "Fit all"),
     ],
 )
 def test_a_missing_device_fails_and_the_advice_names_it(changes, name, monitor, cure):
@@ -63,7 +65,7 @@ def test_a_missing_device_fails_and_the_advice_names_it(changes, name, monitor, 
 
 def test_each_limit_that_one_monitor_saw_exceeded_is_a_finding_of_its_own():
     door = change_description(DOOR, {"edge.fitted": False})
-    failures = run_check(door, named(door, "Force at 300 mm")).failures
+    failures = run_check(door, named(door, "Force at 50 mm")).failures
     messages = [failure.worst.message for failure in failures if failure.worst.monitor == "force"]
     assert len(messages) == 3
     assert messages[0].startswith("peak force")
