@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint docs campaign mutations bench bench-flood bench-rp2040 clean
+.PHONY: demo test lint prove docs campaign mutations prove-mutants prove-steps bench bench-flood bench-rp2040 clean
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -32,8 +32,12 @@ lint: $(INSTALLED)
 	$(call check_drivers,esp32,rp2040|quadrature)
 	$(BIN)/lint-imports
 
+prove: $(INSTALLED)
+	$(BIN)/python tools/prove.py
+
 docs: $(INSTALLED)
 	$(BIN)/python tools/reference.py
+	$(BIN)/python tools/states.py
 
 # The long runs, which CI leaves out.
 
@@ -42,6 +46,12 @@ campaign: $(INSTALLED)
 
 mutations: $(INSTALLED)
 	$(BIN)/python tools/mutations.py
+
+prove-mutants: $(INSTALLED)
+	$(BIN)/python tools/prove.py --mutants
+
+prove-steps: $(INSTALLED)
+	$(BIN)/python tools/prove.py --runs 10000
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py

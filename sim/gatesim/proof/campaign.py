@@ -15,6 +15,7 @@ from gatesim.engine.snapshot import Snapshot
 from gatesim.machines.lookup import machine_of, make_scenario, start_simulation
 from gatesim.monitors.base import ResidualRisk, Violation
 from gatesim.proof.parallel import in_parallel
+from gatesim.rigs.cpython import CPythonRig
 
 _MOST_DRAWS = 20
 
@@ -27,6 +28,7 @@ class Run:
     residual_risks: tuple[ResidualRisk, ...]
     made_contact: bool | None  # None for a machine that can meet nobody
     met: frozenset[tuple[str, str]]  # each kind of action, with the mode that it met
+    cells: frozenset[tuple[int, int]] = frozenset()  # of the table, as (mode, event)
 
 
 def run_campaign(
@@ -84,4 +86,5 @@ def _conclude(simulation: Simulation, seed: int, number: int, keys: Keys) -> Run
         result.residual_risks,
         None if force_N is None else force_N > 0,
         frozenset(simulation.met),
+        frozenset(rig.cells if isinstance(rig := simulation.rig, CPythonRig) else ()),
     )

@@ -1,12 +1,31 @@
 """The firmware in this process. It is the fast rig, and proves nothing about MicroPython."""
 
+from typing import Any
+
 from gatefw.link import bench
 from gatefw.storage.files import MemoryFiles
 from gatesim.rigs.base import Rig, Sensed
 
 
+class _Recorder:
+    """Stands in for a controller's `decide`, and notes each cell of its table that is looked up."""
+
+    def __init__(self, controller: Any, cells: set[tuple[int, int]]) -> None:
+        self._controller = controller
+        self._cells = cells
+
+    def __call__(self, event: int) -> Any:
+        controller = self._controller
+        self._cells.add((controller.mode, event))
+        return type(controller).decide(controller, event)
+
+
 class CPythonRig(Rig):
     name = "cpython"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cells: set[tuple[int, int]] = set()  # (mode, event) of each step since the first boot
 
     @property
     def mode(self) -> str:
@@ -17,6 +36,9 @@ class CPythonRig(Rig):
 
     def boot(self) -> None:
         self.firmware, self._port = bench.boot(self.files)
+        controller: Any = self.firmware.application
+        if hasattr(controller, "decide"):
+            controller.decide = _Recorder(controller, self.cells)
 
     def tick(self, sensed: Sensed) -> tuple[int, int]:
         firmware, port = self.firmware, self._port
