@@ -32,6 +32,11 @@ class Drive(BaseDrive):
         self._limit_code: int = settings["current_limit_code"]
         self._proving_um_s: int = settings["proving_um_s"]
         self._side = self._wanted_code = self._ceiling_code = 0
+        # At this duty even a blocked motor stays under the limit. So a frozen reading cannot take
+        # all torque away, and with it the means to free someone.
+        limit_mA = (self._limit_code >> 6) * (self._full_scale_mA >> 3) >> 7
+        quarters = 3 * limit_mA // (2 * settings["proving_mA"] + 1)
+        self._floor_code = self.speed_code(self._proving_um_s * quarters >> 2)
         self.service = self._switch
 
     def ready(self, operated: int, idle_ticks: int) -> bool:
@@ -64,7 +69,7 @@ class Drive(BaseDrive):
         if current_code > self._limit_code:
             # Squared, because the reading lags while a jammed motor's current climbs fast.
             share = (self._limit_code << 7) // current_code
-            ceiling_code = outputs.speed_code * share * share >> 14
+            ceiling_code = max(self._floor_code, outputs.speed_code * share * share >> 14)
         elif ceiling_code < FULL_SCALE_CODE:
             ceiling_code += FULL_SCALE_CODE >> 7
         self._ceiling_code = ceiling_code

@@ -1,5 +1,6 @@
 """Spread independent runs over the machine's cores."""
 
+import gc
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -26,7 +27,8 @@ def in_parallel(
         return
     # The first runs here, so that the plant is compiled once and bad input is refused at once.
     yield function(items[0])
-    pool = ProcessPoolExecutor(jobs)
+    # A worker need not sweep what it has inherited, again and again.
+    pool = ProcessPoolExecutor(jobs, initializer=gc.freeze)
     try:
         batch = max(1, min(_LARGEST_BATCH, len(items) // (8 * jobs)))
         yield from pool.map(function, items[1:], chunksize=batch)
