@@ -199,6 +199,10 @@ class Axis:
         self.fault = self.fault or fault
         self.drop()
 
+    def give_up(self, fault: int) -> None:
+        """Fail because the load is too heavy."""
+        self.fail(fault)
+
     def note_reference(self) -> None:
         """The position has jumped, and the load has not."""
         self.rest_um = self.position.um

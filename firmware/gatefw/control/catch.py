@@ -21,7 +21,7 @@ from gatefw.control.axis import (
     Axis,
 )
 from gatefw.control.position import SURE_UM
-from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK
+from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK, OVERLOAD
 from gatefw.seam import SAFETY_CHAIN
 from gatefw.settings import ticks
 
@@ -52,7 +52,7 @@ class CatchingAxis(Axis):
         self._assists = self._suspect = self._grounded = self._retests = False
         self._magnetised = self._handed_over = False
         self._window_um = self._first_um = self._left_um = 0
-        self._test_um_s = self._test_ticks = 0
+        self._test_um_s = self._test_ticks = self._owed_fault = 0
         self._give_um = _GIVE_UM + settings["count_nm"] // 1000
 
     # Orders
@@ -84,6 +84,14 @@ class CatchingAxis(Axis):
             self.profile.start(0)
             self.enter(SETTING)
 
+    def give_up(self, fault: int) -> None:
+        # A heavy leaf that the brake stops on its way up falls back into the link.
+        if self._hangs and self.direction > 0 and fault == OVERLOAD:
+            self._owed_fault = fault
+            self.halt()
+        else:
+            self.fail(fault)
+
     def note_reference(self) -> None:
         Axis.note_reference(self)
         self._handed_over = False
@@ -96,6 +104,8 @@ class CatchingAxis(Axis):
         self._suspect = self._suspect or self.slipping
         self.slipping = self._assists = self._handed_over = False
         Axis.drop(self)
+        self.fault = self.fault or self._owed_fault
+        self._owed_fault = 0
 
     # The phases
 

@@ -205,7 +205,7 @@ class Supervisor:
         # The cap keeps one jolt from tripping it, so that a jam is named as a stall.
         self._filtered_um_s += min(extra_um_s, 3 * limit_um_s) - self._filtered_um_s >> 3
         if self._filtered_um_s > limit_um_s and not (axis.slipping or self._lagging_checks):
-            axis.fail(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
+            axis.give_up(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
 
     @micropython.native
     def follow_load(self) -> None:

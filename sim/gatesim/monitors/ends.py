@@ -29,21 +29,23 @@ class TrueEnd(Monitor):
         self._tick_s = tick_s
         self._within_mm = within_mm
         self._travel_mm = actual.travel_mm
+        self._lead_mm = actual.limits.lead_mm if remembers else actual.travel_mm
         self._has_encoder = actual.encoder.fitted
         self._memories = {
-            state: (Begins(), Accumulator(), Since(tick_s), Latch(not remembers))
+            state: (Begins(), Accumulator(), Since(tick_s), Latch(True))
             for state in ("open", "closed")
         }
 
     def observe(self, block: Block) -> None:
         position_mm = block["position_mm"]
+        between = (position_mm > self._lead_mm) & (position_mm < self._travel_mm - self._lead_mm)
         for state, short_mm, limit in (
             ("open", self._travel_mm - position_mm, conditions.OPEN_LIMIT_WRONG),
             ("closed", position_mm, conditions.CLOSED_LIMIT_WRONG),
         ):
             begins, lasting, since, first = self._memories[state]
             lies = since(block.has(limit)) < _NOTICE_S
-            from_start = first(block.never, ~lies | block.on("brake_released"))
+            from_start = first(block.never, ~lies | block.on("brake_released") | between)
             reported = block.reports(state)
             wrong = reported & (short_mm > self._within_mm)
             exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)

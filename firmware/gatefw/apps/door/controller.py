@@ -163,6 +163,7 @@ class Controller(Actuator):
             self.latch(tables.EDGE_DEAF)
         self.decide(naming.place(self.senses.facts()))
         self._unsettled = self.axis.wanted != 0
+        self._seen = self._seen & EDGES | self.position.end + 2
 
     def _note_slip(self) -> None:
         self._slipping = self.axis.slipping
@@ -231,6 +232,8 @@ class Controller(Actuator):
             Actuator._trip(self, operated)
 
     def latch(self, fault: int) -> None:
+        if self.senses.has_sunk(fault):
+            fault = tables.LEAF_SANK
         # The first fault stands, unless this one says more about what may still move.
         if fault != self.fault and (self.fault in HEAT or self._memory.outranks(fault, self.fault)):
             self.fault = 0
@@ -255,7 +258,8 @@ class Controller(Actuator):
             Actuator._distrust(self, fault)
 
     def _tell_fault(self) -> None:
-        self.senses.note_fault(self.faults[self.fault][2] if self.fault else -1)
+        kind = self.faults[self.fault][2] if self.fault else -1
+        self.senses.note_fault(kind, self.fault == tables.LEAF_SANK)
         self.orders.note_fault(self.fault, self._counted)
 
     def _clear_fault(self) -> None:

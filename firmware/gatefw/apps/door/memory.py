@@ -29,7 +29,8 @@ _PASSING = (
     tables.LIMITS_SWAPPED,
     tables.NORMALLY_OPEN,
 )
-_GRAVEST = (tables.EDGE_DEAF, faults.BRAKE_WEAK, faults.BRAKE_SLIP)  # the last outranks the others
+# Each outranks those before it.
+_GRAVEST = (tables.EDGE_DEAF, faults.BRAKE_WEAK, faults.BRAKE_SLIP, tables.LEAF_SANK)
 
 
 def _rank(fault: int) -> int:

@@ -207,6 +207,7 @@ class Orders:
         axis = self._axis
         toward = axis.direction == -way or axis.relieving
         judged = toward and axis.phase > RELIEVING and not axis.slipping and self._position.wary
+        judged = judged and not axis.manner & URGENT  # the link still swings from that start
         if toward or axis.slipping:
             axis.stop_hard()
         elif axis.phase > SETTLING and axis.direction != way:

@@ -1,11 +1,11 @@
 """Sense: gathers the facts of the moment, and turns buttons, guards and timers into events."""
 
 from gatefw import faults
-from gatefw.apps.door import naming, words
+from gatefw.apps.door import naming, tables, words
 from gatefw.apps.door.auto_close import AutoClose
 from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, Guards, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING, URGENT
+from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING, SETTLING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
     BEAM,
@@ -66,29 +66,26 @@ class Senses:
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
-        self._sank = self._overran = False
+        self._overran = False
         self._cornered = self._testing = self._floor_unsure = False
 
     # What the orders tell it
 
-    def note_fault(self, kind: int) -> None:
-        """The kind of the fault that is latched, or -1."""
+    def note_fault(self, kind: int, sank: bool) -> None:
+        """The kind of the fault that is latched, or -1. `sank`: each try would let it down more."""
         hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
-        self._sank = self._sank and kind >= 0
         self._overran = self._overran and kind >= 0
         # Beyond the open limit's place there is only the hard stop.
         rescues = hold_only or (kind == faults.RESCUE and not self._overran)
         rescuable = naming.RESCUABLE if rescues else 0
         self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
+        self._fault_facts |= naming.CHAIN_OPEN * sank
 
     def note_failure(self, fault: int) -> None:
         axis = self._axis
         self.button = 0
-        if fault in _NO_TORQUE:
+        if fault in _NO_TORQUE or fault == tables.LEAF_SANK:
             self._failed_move = axis.moves
-            # Each further try would let it down further onto them.
-            if axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0:
-                self._sank = self._sank or axis.start_um - self._position.um > _SUNK_UM
         elif fault == faults.BRAKE_STUCK:
             self.guards.note_block(0)  # that explains the stall before it
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
@@ -119,6 +116,12 @@ class Senses:
         """Whether someone may have been caught for longer than a reversal takes."""
         return self._caught_ms == _ALARM_MS
 
+    def has_sunk(self, fault: int) -> bool:
+        """Whether this fault has let down a leaf that should have risen off someone."""
+        axis = self._axis
+        frees = axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0
+        return bool(frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM)
+
     def touched_now(self) -> bool:
         """Whether the present move has met something."""
         return self._touched_move == self._axis.moves
@@ -148,8 +151,6 @@ class Senses:
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
             facts |= naming.LIMIT_IN_DOUBT if operated & LIMIT_OPEN and not position.end else 0
-        if self._sank:
-            facts |= naming.CHAIN_OPEN
         if self._last_way > 0:
             facts |= naming.WENT_UP
         elif axis.wanted < 0:
@@ -214,8 +215,12 @@ class Senses:
         if axis.relieving:
             way = 1 if new_edges & OPENING_EDGE else -1 if new_edges else 0
             return self._touch(way) if tripped & new_edges else 0
+        # A fault's stop lets a hanging leaf sag, whichever way it ran.
+        sags = phase <= SETTLING and not axis.stop_was_clean and axis.load.hold_um_s > 0
+        if phase == SETTLING and sags and new_edges & tripped & CLOSING_EDGE and not axis.wanted:
+            return self._touch(-1) if self._touched_move != axis.moves else 0
         if phase == IDLE and not axis.wanted:
-            way = self._last_way
+            way = -1 if sags else self._last_way
             swings = way and axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
             fresh = new_edges & tripped & edge_ahead(way) and self._touched_move != axis.moves
             return self._touch(way) if swings and fresh else 0
@@ -245,7 +250,8 @@ class Senses:
         # It was leaving the other edge, which is still pressed. One of the two is a short circuit.
         torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
         torn = torn and not guards.passed & edge_ahead(way)
-        fast = torn or self._cornered or self._failed_move == axis.moves
+        cornered = self._cornered and not guards.faulty() & edge_ahead(-way)
+        fast = torn or cornered or self._failed_move == axis.moves
         guards.note_touch(0 if torn else edge_ahead(way))
         self._touched_move = axis.moves
         self.button = 0

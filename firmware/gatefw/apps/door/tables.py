@@ -34,6 +34,7 @@ NORMALLY_OPEN = 36
 LEARN_IMPLAUSIBLE = 37
 PINNED = 38
 EDGE_DEAF = 39
+LEAF_SANK = 47
 EDGE_SHORTED = 48
 INTERLOCK = 49
 
@@ -59,6 +60,8 @@ FAULTS: "tuple[Fault, ...]" = (
      "An edge is pressed, and the leaf stands.", "Someone may be caught. Press any start button."),
     (EDGE_DEAF, b"edge_deaf", HOLD_ONLY,
      "An edge switched late, or not on the floor.", "Press it by hand along its whole length."),
+    (LEAF_SANK, b"leaf_sank", LATCHES,
+     "The leaf sank when it should have freed.", "Free them by the crank. Then the motor's leads."),
     (EDGE_SHORTED, b"edge_shorted", NOTICE,
      "An edge reads as pressed, and touches nothing.", "Its cable, and water in it."),
     (INTERLOCK, b"interlock", LATCHES,

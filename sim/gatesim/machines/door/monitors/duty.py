@@ -33,7 +33,7 @@ class Trapped(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
-        self._rebooted = Latch()
+        self._rebooted, self._opens = Latch(), Latch()
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
@@ -42,9 +42,15 @@ class Trapped(DoorMonitor):
         leaving = now.advancing_mm_s < -STILL_MM_S
         known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
         asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0))
-        # A door that cannot tell that it presses still has to follow the held button.
+        # A door that cannot tell that it presses still has to open, and to follow a held button.
         unfaulted = (block["contact_force_N"] > STATIC_N) & ~block.reports("fault")
-        asked = asked | now.held_away & (known | unfaulted & ~now.awaiting_button)
+        unfaulted &= ~now.awaiting_button
+        overruled = block.typed("close", "step", "goto", "learn") | (now.free_s == 0)
+        overruled |= np.minimum(now.close.up_s, now.step.up_s) == 0
+        asked |= self._opens(now.asked_open & unfaulted & ~overruled, ~unfaulted | overruled)
+        # A held open contact bars a close, unless the door knows that it frees someone.
+        unbarred = (block["contact_direction"] < 0) | (now.open.up_s > now.close.held_s)
+        asked |= now.held_away & (known | unfaulted & unbarred)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
         self.forbid(block, waited_s > START_S, message, waited_s)

@@ -109,13 +109,14 @@ class KnownDefect(DoorMonitor):
         seen = ~block.has(unseen) & self.door.encoder.fitted
         slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
         force_N = block["contact_force_N"]
-        struck = now.stalled & (force_N > PEAK_N) | now.running & (force_N > _BLOW_N)
+        struck = now.stalled & (force_N > PEAK_N) & ~block.has(unseen)
+        struck |= now.running & (force_N > _BLOW_N) & seen
         struck &= block.has(conditions.EDGE_DEAF)
         # At the top a slip is harmless, so a brake that is this weak must be found there.
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
         arrives = self._arrives(block.reports("open")) & (self._ran(now.running) < _TEST_S)
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (slid_mm > _SLID_MM) | struck & seen | testable
+        shows = (slid_mm > _SLID_MM) | struck | testable
         shown = self._shown(shows, self._resets(block))
         down = block.has(conditions.BOARD_DOWN)
         rested_s = self._rested(shown & ~live & ~down, self.tick_s)

@@ -34,6 +34,7 @@ JOLT = Cause(
     "a safety stop, or a brake that gripped, jolted the leaf",
     "Fit a stronger pin, or a softer link.",
 )
+DIRECT = Cause("contactors can only start and stop it at once", "Fit an inverter.")
 UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link after any jam.")
 
 _LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -92,6 +93,7 @@ class Overload(DoorMonitor):
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
+        self._asked = Latch()
         self._in_run, self._in_all, self._unplaced = Accumulator(), Accumulator(), Latch(True)
 
     def observe(self, block: Block) -> None:
@@ -104,7 +106,8 @@ class Overload(DoorMonitor):
         lifted_mm = self._in_all(heavy, now.risen_mm)
         # Where its place is unknown, only more than its greatest weight can show as a load.
         plain = heavy & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
-        asked = block.typed("open", "step", "goto") | (now.any_up_s == 0) & ~now.running
+        asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
+        asked &= ~now.running
         run_mm = self._in_run(plain & ~asked, now.risen_mm)
         if (exceeded := (lifted_mm > LIFT_MM) & now.running & (now.risen_mm > 0)).any():
             unless = [
@@ -132,7 +135,7 @@ class Jam(DoorMonitor):
         self._pull_N = self._pin_N - max(map(self.door.hanging_force_N, self.door.places_mm))
         self._seizes, self._faults, self._cuts = Begins(), Begins(), Begins()
         self._jolted, self._hung = Since(self.tick_s), Since(self.tick_s)
-        self._grips, self._extra = Begins(), Previous()
+        self._grips, self._extra, self._told = Begins(), Previous(), Latch()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
 
@@ -155,12 +158,15 @@ class Jam(DoorMonitor):
         strained = blocked & (beyond_N > LOCKED_N)
         named = self._faults(block.reports("fault")) & ~block.has(conditions.NO_TORQUE)
         known = self._known(jammed & ((driven_s > _SEEN_S) | named) | now.stalled, ~blocked)
+        told = self._told(jammed & named | now.stalled, ~blocked)
         met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
         locked_s = self._locked(strained & ~now.running, self.tick_s)
         extra_N = block["extra_load_N"]
         laden = extra_N >= self._laden_N
         # A stop is a safety stop if something is wrong, and the drive goes off under way.
-        wrong = (block.conditions != 0) | laden | now.touching | block.on("beam_blocked")
+        wrong = (
+            (block.conditions != 0) | laden | now.learning | now.touching | block.on("beam_blocked")
+        )
         cut = self._cuts(~now.running) & (motor_mm_s > STILL_MM_S) & wrong
         cut |= self._grips(block.has(conditions.BRAKE_LOCKED)) & rolling
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
@@ -168,8 +174,8 @@ class Jam(DoorMonitor):
         over = np.abs(link_N) > self._pin_N
         if not (blocked.any() or over.any()):
             return
-        blind = [(blocked & (not self.door.encoder.fitted), NO_ENCODER)]
-        blind.append((block.has(conditions.ENCODER_BLIND), CAUSES[conditions.ENCODER_WRONG]))
+        uncounted = blocked & (not self.door.encoder.fitted)
+        blind = [(block.has(conditions.ENCODER_BLIND), CAUSES[conditions.ENCODER_WRONG])]
         blind += block.excuses(conditions.CONTACTOR_HELD)
         message = f"the link took {{:.0f}} N, over the {self._pin_N:.0f} N that its pin allows"
         unless = [
@@ -177,15 +183,19 @@ class Jam(DoorMonitor):
             (freeing, FREEING),
             (laden & (link_N <= hanging_N + np.maximum(self._pull_N, swings * extra_N)), LADEN),
             (jolted, JOLT),
+            (over & ~blocked & (self.door.drive.kind == "contactors"), DIRECT),
             *excuses(now.unheld),
+            (uncounted, NO_ENCODER),
             *blind,
         ]
         self.forbid(block, over, message, np.abs(link_N), unless)
         message = "the drive pushed a blocked leaf for {:.1f} s"
+        # By then the current shows it too.
         self.forbid(block, driven_s > LOCKED_S, message, driven_s, blind)
         unless = [
             *excuses(met),
             *blind,
+            (uncounted & ~told, NO_ENCODER),
             (~known & jammed, UNSEEN),
             (~known, CAUSES[conditions.EDGE_DEAF]),
         ]

@@ -9,7 +9,7 @@ import numpy as np
 from gatemech.description.door import Machine
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Flags, Monitor
-from gatesim.monitors.damage import Resets
+from gatesim.monitors.damage import STORING_S, Resets
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
@@ -86,6 +86,7 @@ class Situation(Monitor):
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._touch, self._position = Begins(), Begins(), Previous()
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
+        self._rested = Accumulator()
         self._sunk, self._sank, self._resets = Accumulator(), Gathered(), Resets(tick_s)
         self._faults, self._alike, self._since_short = Begins(), Begins(), Accumulator()
 
@@ -152,7 +153,7 @@ class Situation(Monitor):
         # A motor that has let the leaf sink must not be tried again until someone answers for it.
         lifts = self.running & self.touching & (way < 0) & (block["drive_direction"] >= 0)
         sunk_mm = self._sunk(lifts, -block["speed_mm_s"] * self.tick_s)
-        forgiven = ~self.touching | block.has(conditions.BOARD_DOWN) | self._resets(block)
+        forgiven = ~self.touching | self._resets(block)
         weak = block.conditions & (
             conditions.MOTOR_OPEN
             | conditions.MOTOR_BACKWARD
@@ -160,7 +161,13 @@ class Situation(Monitor):
             | conditions.NO_SUPPLY
         )
         sank = self._sank(weak * (sunk_mm > _SUNK_MM), forgiven)
-        self.retried = self._latches["retried"](self.starts & (sank != 0), forgiven)
+        rested_s = self._rested(
+            (sank != 0) & ~block.on("drive_on") & ~block.has(conditions.BOARD_DOWN), self.tick_s
+        )
+        stored = self._latches["stored"](rested_s > STORING_S, sank == 0)
+        lost = self._latches["lost"](block.has(conditions.BOARD_DOWN), stored | (sank == 0))
+        tries = self.starts & (sank != 0) & (stored | ~lost)
+        self.retried = self._latches["retried"](tries, forgiven)
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
             | (block.conditions & _TOO_HEAVY) * pulls_in_vain
@@ -176,6 +183,7 @@ class Situation(Monitor):
         self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
         self.asked_away |= self.step.pressed(self.free_s)
         self.asked_away &= ~self.torn
+        self.asked_open = self.asked_away & (way < 0) & (block.typed("open") | tapped)
         # A button may be held through a boot. After any other hindrance it must be pressed anew.
         awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0))
         through = (self.pressing | self.edge_faulty) & ~self.torn & (self.free_s > 0)
@@ -184,7 +192,8 @@ class Situation(Monitor):
         self.held_away |= (way > 0) & self.close.held(quiet_s)
         # What was stopped or cut off must not restart by itself, so it waits for a person.
         touch = self._touch(self.pressing)
-        goes = self.starts | touch & self.running
+        leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
+        goes = self.starts & ~self.touching | (touch | leaves) & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
         felt |= self.torn * conditions.EDGES_ALIKE
         # So does a leaf that had come to rest before its edge told of the touch.
