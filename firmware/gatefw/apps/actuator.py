@@ -189,7 +189,8 @@ class Actuator(Application):
         axis = self.axis
         if not (axis.wanted or (self.fault and self.trusts_limits)):
             before_um = self.position.um
-            fault = self.position.watch_at_rest(self.switches.operated, self.trusts_limits)
+            operated, contacts = self.switches.operated, self.inputs.switches
+            fault = self.position.watch_at_rest(operated, contacts, self.trusts_limits)
             axis.rest_um += self.position.um - before_um
             if fault and not self.fault:
                 axis.fail(fault)

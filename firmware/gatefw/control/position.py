@@ -129,11 +129,12 @@ class Position:
         self.reference(self.travel_um if direction > 0 else 0)
         self.arrive(direction)
 
-    def watch_at_rest(self, operated: int, trusting: bool) -> int:
+    def watch_at_rest(self, operated: int, contacts: int, trusting: bool) -> int:
         """Follow a load that is found at a limit, or is moved by hand. Return a fault or 0."""
         limits = operated & LIMITS
         direction = 1 if limits == LIMIT_OPEN else -1 if limits == LIMIT_CLOSED else 0
-        if self.end and not limits & (LIMIT_OPEN if self.end > 0 else LIMIT_CLOSED):
+        # One sample of a contact that chatters is enough to keep its end.
+        if self.end and not (limits | ~contacts) & (LIMIT_OPEN if self.end > 0 else LIMIT_CLOSED):
             self.doubt()
             self._released_checks += 1
             if self._released_checks >= self._released_limit:
