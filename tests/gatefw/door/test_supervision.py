@@ -58,6 +58,11 @@ def test_a_fault_is_named_latches_and_can_be_left(story, start, button, height_m
     assert door.position_mm == pytest.approx(0, abs=3)
 
 
+def test_without_an_encoder_a_limit_that_comes_far_too_early_is_no_end(story):
+    door = story(set={"encoder.fitted": False}).press("open").run_above(500)
+    assert door.act(fault="limit_open_stuck").run_until_still().fault == "limit_misplaced"
+
+
 def test_an_inverter_that_runs_too_fast_is_an_overspeed(story):
     door = story(start="open", actual={"drive.maximum_frequency_Hz": 100}).press("close").run(1.5)
     assert door.fault == "overspeed"
