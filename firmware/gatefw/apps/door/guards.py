@@ -123,6 +123,9 @@ class Guards:
         pressing = self._position.um < self._floor_um - _FLOOR_MARGIN_UM // 2
         return bool(self.tripped & CLOSING_EDGE or not (pressing and self._edges))
 
+    def note_false(self, edges: int) -> None:
+        self._idle |= edges
+
     def note_touch(self, edge: int) -> None:
         self._met = edge
         self._blocked = 0

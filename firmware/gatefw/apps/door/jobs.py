@@ -175,6 +175,8 @@ class Freeing(Job):
         own = edge_ahead(-way)
         fresh = self._retraces and self._clear_um <= PAST_EDGE_UM
         false = self._false(not self._asked_um or (fresh and self._asked_um < guards.depth_um))
+        if fresh and self._asked_um:
+            guards.note_false(false & ~own & ~guards.passed)
         guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
         if axis.phase != MOVING or axis.direction != way:
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0

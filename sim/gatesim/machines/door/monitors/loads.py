@@ -135,6 +135,7 @@ class Jam(DoorMonitor):
         self._pull_N = self._pin_N - max(map(self.door.hanging_force_N, self.door.places_mm))
         self._seizes, self._faults, self._cuts = Begins(), Begins(), Begins()
         self._jolted, self._hung = Since(self.tick_s), Since(self.tick_s)
+        self._let_go = Since(self.tick_s)
         self._grips, self._extra, self._told = Begins(), Previous(), Latch()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
@@ -171,6 +172,7 @@ class Jam(DoorMonitor):
         cut |= self._grips(block.has(conditions.BRAKE_LOCKED)) & rolling
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
         jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
+        springs = (self._let_go(struck) < _JOLT_S) & ~blocked  # a wound link that comes free
         over = np.abs(link_N) > self._pin_N
         if not (blocked.any() or over.any()):
             return
@@ -184,7 +186,8 @@ class Jam(DoorMonitor):
             (laden & (link_N <= hanging_N + np.maximum(self._pull_N, swings * extra_N)), LADEN),
             (jolted, JOLT),
             (over & ~blocked & (self.door.drive.kind == "contactors"), DIRECT),
-            *excuses(now.unheld),
+            (springs, MOMENTUM),
+            *excuses(now.unheld | now.undriven * ~blocked),
             (uncounted, NO_ENCODER),
             *blind,
         ]
