@@ -86,7 +86,7 @@ def test_running_into_the_hard_stop():
 
 def test_an_obstacle_that_is_ignored():
     found = violated(DOWN, pressing("close", {"at_s": 0, "obstacle_mm": 900}), start=1000)
-    assert set(found) == {"force", "reaction"}
+    assert set(found) == {"force", "jam", "reaction"}
 
 
 def test_the_heartbeat_relay_drops_a_hung_board_within_40_ms(story):

@@ -110,8 +110,10 @@ def test_a_reported_end_must_be_true(start, state):
 
 @pytest.mark.parametrize(("load_kg", "failed"), [(35, set()), (41, {"overload"})])
 def test_a_load_beyond_the_limit_is_not_lifted(load_kg, failed):
-    play = Play().act(extra_load_kg=load_kg).act(press="open")
-    assert play.move(UP, 6, 30000).failed == failed
+    play = Play().act(extra_load_kg=load_kg).act(press="open").move(UP, 0.5, 8000)
+    for speed_code in range(10000, 30000, 2000):  # a step would overload the pin
+        play.drive(UP, 0.1, speed_code)
+    assert play.drive(UP, 5, 30000).failed == failed
 
 
 def test_a_jam_gets_a_bounded_pull_and_keeps_no_force():
@@ -120,7 +122,9 @@ def test_a_jam_gets_a_bounded_pull_and_keeps_no_force():
 
     assert pulled(4500).drive(FAULT_LAMP, 0.1).failed == set()
     assert "its pin allows" in pulled(12000).simulation.violations[0].message
-    assert "locked" in pulled(12000).drive(FAULT_LAMP, 4).simulation.violations[0].message
+    # The brake closes on the straining motor, so the link cannot spring back.
+    wound_up = pulled(12000).drive(ON, 0.2, 12000).drive(FAULT_LAMP, 4)
+    assert "locked" in wound_up.simulation.violations[0].message
 
 
 def test_a_jam_at_speed_is_residual():
