@@ -322,7 +322,8 @@ class Axis:
         self._outputs.lines |= BRAKE_RELEASE
         um = self.position.um
         if self._returns:
-            self._feed(self.load.hold_um_s + (self.start_um - um) * _RETURN_GAIN_PER_S)
+            demand_um_s = self.load.hold_um_s + (self.start_um - um) * _RETURN_GAIN_PER_S
+            self._feed(max(0, demand_um_s) if self.load.hold_um_s > 0 else demand_um_s)
         else:
             # Too little leaves weight on the jam. Too much would leave the link strained.
             load = self.load
@@ -376,7 +377,8 @@ class Axis:
             self._still_ticks = 0
         if self._still_ticks > self._stuck_limit:
             # A jam lets the link stretch, and then holds. A heavy load may need more to move.
-            if self._pulled_um:
+            heavy = self._pulled_um < 0 < self.load.hold_um_s * self.direction
+            if self._pulled_um and not heavy:
                 self.fail(STALL)
                 return
             self._still_ticks = 0

@@ -21,7 +21,7 @@ from gatefw.control.axis import (
     Axis,
 )
 from gatefw.control.position import SURE_UM
-from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK, OVERLOAD
+from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK
 from gatefw.seam import SAFETY_CHAIN
 from gatefw.settings import ticks
 
@@ -86,7 +86,7 @@ class CatchingAxis(Axis):
 
     def give_up(self, fault: int) -> None:
         # A heavy leaf that the brake stops on its way up falls back into the link.
-        if self._hangs and self.direction > 0 and fault == OVERLOAD:
+        if self._hangs and self.direction > 0:
             self._owed_fault = fault
             self.halt()
         else:
@@ -237,7 +237,8 @@ class CatchingAxis(Axis):
 
     def _slipped(self, operated: int, moved_um: int) -> None:
         self.rest_um = self.position.um
-        if self._grounded:
+        # A leaf that ran when the board restarted may not have stopped yet.
+        if self._grounded or (not self.moves and self.ticks < self.engage_ticks):
             return
         if moved_um < 0 and self._hangs and self._is_able(operated):
             self.relieving = self._retests = False

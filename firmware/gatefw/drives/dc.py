@@ -1,6 +1,6 @@
 """A DC motor on an H-bridge: enable, one line for each side, and a PWM duty."""
 
-from gatefw.compat import TYPE_CHECKING, micropython
+from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.drives.base import BaseDrive
 from gatefw.seam import (
     BRAKE_RELEASE,
@@ -22,6 +22,7 @@ SETTINGS: "tuple[Row, ...]" = (
     ("proving_um_s", "um/s", 1, 1_000_000, None, FIXED, "demand that proves the circuit"),
 )
 
+_FROZEN_TICKS = const(20)  # a live reading falls under the limit sooner
 _SIDES = FORWARD | REVERSE
 
 
@@ -31,7 +32,7 @@ class Drive(BaseDrive):
         self._dead_ticks = ticks(settings, settings["dead_time_ms"])
         self._limit_code: int = settings["current_limit_code"]
         self._proving_um_s: int = settings["proving_um_s"]
-        self._side = self._wanted_code = self._ceiling_code = 0
+        self._side = self._wanted_code = self._ceiling_code = self._high_ticks = 0
         # At this duty even a blocked motor stays under the limit. So a frozen reading cannot take
         # all torque away, and with it the means to free someone.
         limit_mA = (self._limit_code >> 6) * (self._full_scale_mA >> 3) >> 7
@@ -69,9 +70,15 @@ class Drive(BaseDrive):
         if current_code > self._limit_code:
             # Squared, because the reading lags while a jammed motor's current climbs fast.
             share = (self._limit_code << 7) // current_code
-            ceiling_code = max(self._floor_code, outputs.speed_code * share * share >> 14)
-        elif ceiling_code < FULL_SCALE_CODE:
-            ceiling_code += FULL_SCALE_CODE >> 7
+            ceiling_code = outputs.speed_code * share * share >> 14
+            if self._high_ticks < _FROZEN_TICKS:
+                self._high_ticks += 1
+            elif ceiling_code < self._floor_code:
+                ceiling_code = self._floor_code
+        else:
+            self._high_ticks = 0
+            if ceiling_code < FULL_SCALE_CODE:
+                ceiling_code += FULL_SCALE_CODE >> 7
         self._ceiling_code = ceiling_code
         outputs.lines |= self._side
         outputs.speed_code = min(self._wanted_code, ceiling_code)

@@ -34,6 +34,7 @@ class Trapped(DoorMonitor):
         super().__init__(situation)
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
         self._rebooted, self._opens = Latch(), Latch()
+        self._stepped = Since(self.tick_s)
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
@@ -50,6 +51,9 @@ class Trapped(DoorMonitor):
         asked |= self._opens(now.asked_open & unfaulted & ~overruled, ~unfaulted | overruled)
         # A held open contact bars a close, unless the door knows that it frees someone.
         unbarred = (block["contact_direction"] < 0) | (now.open.up_s > now.close.held_s)
+        # And `step` after the press is a stop.
+        stepped_s = self._stepped(block.typed("step") | (now.step.up_s == 0))
+        unbarred &= stepped_s > np.maximum(now.open.held_s, now.close.held_s)
         asked |= now.held_away & (known | unfaulted & unbarred)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"

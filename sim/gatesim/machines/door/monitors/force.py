@@ -5,7 +5,7 @@ import numpy as np
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Gathered, Highest, Latch
+from gatesim.monitors.memory import Accumulator, Gathered, Highest, Latch, Since
 from gatesim.plant import conditions
 
 # EN 12453, as quoted by the Door and Hardware Federation.
@@ -26,7 +26,7 @@ START_S = 2.0  # from a command to a leaf that moves
 _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
 _MOVING_MM_S = 2.0
-_BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
+_BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
 # With these a leaf can still be freed, but not as fast.
 _SLOWING = (
     conditions.BRAKE_UNSOUND
@@ -47,6 +47,7 @@ class Force(DoorMonitor):
         self._peak, self._met = Highest(), Gathered()
         self._struck: dict[Cause, Latch] = {}
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
+        self._deaf = Since(self.tick_s)
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -79,9 +80,11 @@ class Force(DoorMonitor):
         helping = block.on("drive_on") & ~now.pushing
         unhelped = advancing & ~helping & (now.undriven == 0)
         tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
+        deaf = (self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S) & now.touching
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
+            found.append((deaf, CAUSES[conditions.EDGE_DEAF]))
             found += block.excuses(conditions.CONTACTOR_HELD)
             found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
             found += excuses(now.unheld, tried)

@@ -33,6 +33,7 @@ class Reaction(DoorMonitor):
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
         self._way, self._forced, self._blocked = Previous(), Accumulator(), Latch()
+        self._backed = Previous()
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -56,6 +57,7 @@ class Reaction(DoorMonitor):
         beam_only = edge_ms <= REACTION_MS + 1e-6
         # Hold-to-run passes only a beam that was blocked when it began.
         begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts)
+        backing = now.backing_off | self._backed(now.backing_off)
         self.keep_largest("reaction_ms", reaction_ms)
         if late.any():
             on_floor = now.caught & (block["position_mm"] < 0) & ~now.touching
@@ -65,7 +67,7 @@ class Reaction(DoorMonitor):
             unless = [
                 *shared,
                 (held & (beam_only & begun_blocked | faulty | now.torn), DEAD_MAN),
-                (now.backing_off & beam_only, FREEING),
+                (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
             ]
             message = "the drive pushed on for {:.0f} ms after a safety device tripped"

@@ -193,6 +193,7 @@ class Situation(Monitor):
         # What was stopped or cut off must not restart by itself, so it waits for a person.
         touch = self._touch(self.pressing)
         leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
+        leaves &= since["start"](self.starts) < self.free_s
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
         felt |= self.torn * conditions.EDGES_ALIKE
