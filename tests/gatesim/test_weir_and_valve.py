@@ -202,7 +202,8 @@ def test_check_fails_a_valve_on_contactors_and_says_why():
 def test_check_fails_a_weir_whose_sensor_is_trusted_too_far():
     assert verdict(WEIR, "level_jump").result.passed
     trusting = verdict(change_description(WEIR, {"control.jump_mm": 900}), "level_jump")
-    assert "jump_mm" in trusting.advice[0]
+    assert "alarm" in {violation.monitor for violation in trusting.result.violations}
+    assert any("jump_mm" in advice for advice in trusting.advice)
 
 
 @pytest.mark.parametrize("name", MACHINES)

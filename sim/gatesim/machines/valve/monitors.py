@@ -3,13 +3,16 @@
 import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
-from gatesim.machines.valve.shutdown import SetTorque, Shutdown
-from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.machines.valve.shutdown import SEATED_SHARE, SetTorque, Shutdown
+from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
+from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
 from gatesim.monitors.process.common import common_monitors
-from gatesim.monitors.process.deadline import Aftermath
-from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.deadline import Aftermath, Deadline
+from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S, Duty
+from gatesim.monitors.process.obedience import Approach
+from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
 from gatesim.plant import conditions
@@ -17,6 +20,13 @@ from gatesim.plant import conditions
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+# Clearly outside the 3.6 to 21 mA of NAMUR NE 43.
+_LOST_BELOW_mA, _LOST_ABOVE_mA = 3.5, 21.2
+
+NEVER_SEATED = Cause(
+    "it stood unseated at the first power-up, and nothing had moved yet",
+    "Run a full stroke when it is commissioned.",
+)
 
 
 class StemTorque(Monitor):
@@ -54,12 +64,15 @@ class Seating(Monitor):
             | conditions.CONTACTOR_HELD
             | conditions.LOAD_LOCKED
             | conditions.LOAD_STIFF
-            | conditions.BRAKE_UNSOUND
         )
-        self._excuses = Aftermath(unbounded, 3 * tick_s + 2 * described.braking_ms / 1000, tick_s)
+        reaction_s = 3 * tick_s + 2 * described.braking_ms / 1000
+        self._excuses = Aftermath(unbounded, reaction_s, tick_s)
+        self._unbraked = Aftermath(conditions.BRAKE_UNSOUND, reaction_s, tick_s)
 
     def observe(self, block: Block) -> None:
         (_, setting_Nm), unless = self._setting(block), self._excuses(block)
+        # The brake has a part only in what the rotor adds once the drive is off.
+        unless += [(rows & ~block.on("drive_on"), why) for rows, why in self._unbraked(block)]
         pressing = block["seat_force_N"] * self._direction < 0
         pressing &= block["stem_torque_Nm"] * self._direction > 0
         if not pressing.any():
@@ -69,6 +82,110 @@ class Seating(Monitor):
         over = torque_Nm > (1 + SEATING_TOLERANCE) * setting_Nm
         message = "it seated with {:.0f} N m, over 10 % above its setting"
         self.forbid(block, over, message, torque_Nm, unless)
+
+
+class Seated:
+    """Whether the gate is wedged into one seat, with the thrust that `Shutdown` demands."""
+
+    def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
+        self._direction, self._setting = direction, SetTorque(described, direction)
+        self._least_N_per_Nm = SEATED_SHARE * actual.screw.thread.thrust_N(1)
+        self._wedged = Latch()
+
+    def __call__(self, block: Block) -> Flags:
+        way, least_N = self._direction, self._least_N_per_Nm * self._setting(block)[0]
+        in_seat = block["seat_force_N"] * way < 0
+        # A drive that only slackens the stem leaves the wedge where it is.
+        drawn = (block["drive_direction"] == -way) & (block["speed_mm_s"] * way < 0)
+        return self._wedged(in_seat & (block["link_force_N"] * way >= least_N), ~in_seat | drawn)
+
+
+def _torque_seats(described: Machine) -> list[int]:
+    seatings = {-1: described.control.close_seating, 1: described.control.open_seating}
+    return [direction for direction, seating in seatings.items() if seating == "torque"]
+
+
+class TrueSeat(Monitor):
+    """An end that seats by torque is reported only when seated, or else with an alarm."""
+
+    name = "true_end"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float, direction: int) -> None:
+        super().__init__()
+        self._tick_s, self._state = tick_s, "open" if direction > 0 else "closed"
+        self._limit = (
+            conditions.OPEN_LIMIT_WRONG if direction > 0 else conditions.CLOSED_LIMIT_WRONG
+        )
+        self._seated = Seated(described, actual, direction)
+        self._lit, self._moved, self._deadline = Since(tick_s), Latch(), Deadline(RESPONSE_S)
+        self._unfelt = Latch()
+
+    def observe(self, block: Block) -> None:
+        dark = self._lit(block.on("fault_lamp")) > DARK_S
+        wrong = block.reports(self._state) & ~self._seated(block) & dark
+        moved = self._moved(block.on("brake_released"), block.never)
+        # A jam past the limit meets the seating torque just as the seat would.
+        driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
+        unfelt = self._unfelt(driven & held, driven & ~held)
+        # `TrueEnd` judges a report that rests on a wrong limit.
+        hindrances = block.conditions & (conditions.BOARD_DOWN | self._limit)
+        late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
+        unless += [(~moved, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
+        message = f"it reported {self._state} while it was not seated, and showed no alarm"
+        self.forbid(block, late, message, None, unless)
+
+
+def _signal_is_lost(block: Block, orders: Orders) -> Flags:
+    setpoint_mA = block["setpoint_mA"]
+    return orders.automatic & ((setpoint_mA < _LOST_BELOW_mA) | (setpoint_mA > _LOST_ABOVE_mA))
+
+
+class LossAlarm(Lamp):
+    silence = "automatic mode had lost its setpoint, and showed no alarm for {:.0f} s"
+
+    def __init__(self, tick_s: float, orders: Orders) -> None:
+        super().__init__(tick_s)
+        self._orders = orders
+
+    def _has_cause(self, block: Block) -> Flags:
+        return _signal_is_lost(block, self._orders)
+
+
+class SignalLoss(Monitor):
+    """Without its setpoint, automatic mode does what `control.signal_loss` says."""
+
+    name = "signal_loss"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        control, loss = described.control, described.control.signal_loss
+        self._tick_s, self._orders, self._wait_s = tick_s, orders, control.signal_loss_s
+        percent = {"close": 0, "open": 100}.get(loss) if isinstance(loss, str) else loss
+        self._target_mm = None if percent is None else orders.target_mm(percent)
+        self._approach, self._lost = Approach(actual, tick_s), Accumulator()
+        # The limit on starts holds this move back like any other.
+        start_s = 3600 / control.starts_per_hour
+        self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S + start_s)
+
+    def observe(self, block: Block) -> None:
+        lost = _signal_is_lost(block, self._orders)
+        if self._target_mm is None:
+            welded = block.conditions & (conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
+            driven = lost & block.on("drive_on")
+            late, driven_s, unless = self._deadline(driven, self._tick_s, welded)
+            message = "it drove on for {:.1f} s without its setpoint"
+            self.forbid(block, late, message, driven_s, unless)
+            return
+        approach, target_mm = self._approach, np.full(len(block), self._target_mm)
+        due = self._lost(lost & ~block.has(conditions.BOARD_DOWN), self._tick_s) > self._wait_s
+        way = approach.way(block, target_mm)
+        # With its place unknown, it finds a place between the ends by way of an end.
+        seeking = np.isfinite(target_mm) & ~self._orders.known
+        lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
+        hindrances = block.conditions & HINDRANCES | approach.misled(block, self._orders, target_mm)
+        late, behind_s, unless = self._deadline(due & (way != 0), lost_s, hindrances)
+        message = "it had lost its setpoint, and fell {:.0f} s behind in going to its safe position"
+        self.forbid(block, late, message, behind_s, unless)
 
 
 class StemRelief(Relief):
@@ -130,10 +247,14 @@ class PartialStroke(Lamp):
 
 def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     shutdown = Shutdown(described, actual, tick_s)
+    orders = Orders(described, tick_s, shutdown, described.control.resume_auto, True)
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
     return [
         shutdown,
+        orders,
+        LossAlarm(tick_s, orders),
+        SignalLoss(described, actual, tick_s, orders),
         Unable(described, tick_s, shutdown),
         Seating(described, tick_s, -1),
         Seating(described, tick_s, 1),
@@ -141,6 +262,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         StemRelief(seated_N, tick_s),
         PartialStroke(described, tick_s),
         Hunting(shutdown),
-        Permits(described, described.control.resume_auto, shutdown),
-        *common_monitors(described, actual, tick_s),
+        Permits(described, described.control.resume_auto, shutdown, orders),
+        *common_monitors(described, actual, tick_s, orders),
+        *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
     ]

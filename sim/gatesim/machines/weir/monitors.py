@@ -8,17 +8,24 @@ from gatemech.description.weir import Machine
 from gatesim.machines.weir.scenario import Expect
 from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
-from gatesim.monitors.memory import Accumulator, Latch
+from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
 from gatesim.plant import conditions
 
 _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5
+_RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the force
 _HARD_STOP_SHARE = 0.5  # of the rated speed
+
+BEFORE_TRIP = Cause(
+    "it rose before a trip could take the drive off", "Fit a slipping clutch, or a softer link."
+)
 
 
 class Flood(Duty):
@@ -59,6 +66,33 @@ class Disagreement(Lamp):
     def _has_cause(self, block: Block) -> Flags:
         seen = (block["level_mm"] > self._sure_mm) & ~block.has(conditions.SENSOR_WRONG)
         return seen & ~block.on("override")
+
+
+class Blind(Monitor):
+    """Automatic mode on a wrong level signal needs an alarm."""
+
+    name = "alarm"
+
+    def __init__(self, described: Machine, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        self._tick_s, self._orders = tick_s, orders
+        self._frozen_s = described.control.frozen_s
+        self._dark, self._sound = Accumulator(), Accumulator()
+        self._witnessed = Latch()
+
+    def observe(self, block: Block) -> None:
+        wrong, down = block.has(conditions.SENSOR_WRONG), block.has(conditions.BOARD_DOWN)
+        # A steady offset shows only to a board that saw it come, and `reset` accepts it.
+        forgets = down | block.typed("reset") | block.has(conditions.STOP_HELD)
+        settled = self._sound(~wrong & ~forgets, self._tick_s) > DARK_S
+        witnessed = self._witnessed(settled, forgets)
+        dark = wrong & self._orders.automatic & ~block.on("fault_lamp")
+        dark_s = self._dark(dark, self._tick_s)
+        # The plant does not say how the signal is wrong, and a frozen one is the last to show.
+        shown = witnessed & (dark_s > self._frozen_s + DARK_S) & (self._frozen_s > 0)
+        message = "automatic mode had a wrong level signal, and no alarm for {:.0f} s"
+        unless = [(~shown, CAUSES[conditions.SENSOR_WRONG])]
+        self.forbid(block, dark_s > DARK_S, message, dark_s, unless)
 
 
 class Level(Monitor):
@@ -118,7 +152,8 @@ class Overload(Monitor):
         super().__init__()
         self._tick_s = tick_s
         self._allowed_N = allowed_N
-        self._pushed = Accumulator()
+        self._pushed, self._ran, self._way = Accumulator(), Accumulator(), Previous()
+        self._driven = {way: Since(tick_s) for way in (-1, 1)}
 
     def observe(self, block: Block) -> None:
         # A welded contactor pushes on, whatever it is told.
@@ -129,6 +164,17 @@ class Overload(Monitor):
         message = f"the drive pushed on with {{:.0f}} N for over {_OVERLOAD_S} s"
         unless = block.excuses(conditions.CONTACTOR_HELD)
         self.forbid(block, pushed_s > _OVERLOAD_S, message, force_N, unless)
+        ran_s = self._ran((way != 0) & (way == self._way(way)), self._tick_s)
+        late = (pushed_s > _RUNNING_OVERLOAD_S) & (ran_s - pushed_s > _OVERLOAD_S)
+        blind = block.excuses(conditions.ENCODER_WRONG | conditions.BOARD_DOWN)
+        unless = [*unless, *blind, (~late, BEFORE_TRIP)]
+        message = f"the drive pushed with {{:.0f}} N, over the {self._allowed_N:.0f} allowed"
+        # The rotor winds the link up further once the drive is off.
+        for side, since in self._driven.items():
+            coasting = (since(way == side) < _RUNNING_OVERLOAD_S) & (way == 0)
+            force_N = np.maximum(force_N, block["link_force_N"] * side * coasting)
+        over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
+        self.forbid(block, over, message, force_N, unless)
 
 
 class RackRelief(Relief):
@@ -142,12 +188,15 @@ def weir_monitors(
     described: Machine, actual: Machine, tick_s: float, expect: Expect
 ) -> list[Monitor]:
     flood = Flood(actual, tick_s)
-    permits = Permits(described, described.control.resume_auto, flood)
+    orders = Orders(described, tick_s, flood, described.control.resume_auto)
+    permits = Permits(described, described.control.resume_auto, flood, orders)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
         Level(described.load.level_mm, expect),
         flood,
+        orders,
+        Blind(described, tick_s, orders),
         Unable(described, tick_s, flood),
         Disagreement(described, actual, tick_s),
         permits,
@@ -155,5 +204,5 @@ def weir_monitors(
         Overload(allowed_N, tick_s),
         RackRelief(allowed_N, tick_s),
         HardStop(slowest_share * 1000 * described.rated_speed_m_s),
-        *common_monitors(described, actual, tick_s),
+        *common_monitors(described, actual, tick_s, orders),
     ]

@@ -7,17 +7,19 @@ from gatesim.monitors.base import Monitor
 from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
 from gatesim.monitors.process.alarm import DARK_S
-
-_END_SHARE = 0.005  # of the travel, short of the limit's own place
+from gatesim.monitors.process.obedience import END_SHARE, Unfinished, WrongWay
+from gatesim.monitors.process.orders import Orders
 
 
 def common_monitors(
-    described: ProcessActuator, actual: ProcessActuator, tick_s: float
+    described: ProcessActuator, actual: ProcessActuator, tick_s: float, orders: Orders
 ) -> list[Monitor]:
-    within_mm = actual.limits.lead_mm + _END_SHARE * actual.travel_mm
+    within_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
     return [
         TrueEnd(actual, tick_s, within_mm),
         Damage(tick_s),
         Unanswered(actual, tick_s, DARK_S),
+        Unfinished(actual, tick_s, orders),
+        WrongWay(actual, tick_s, orders),
         *axis_monitors(described, tick_s),
     ]

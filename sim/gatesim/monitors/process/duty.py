@@ -39,6 +39,10 @@ class Duty(Monitor):
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
         self._away, self._stop_held, self._unreset = Accumulator(), Accumulator(), Latch()
 
+    @property
+    def direction(self) -> int:
+        return self._direction
+
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         """Flag the rows in which the duty may be done, and those in which it is still owed."""
         raise NotImplementedError

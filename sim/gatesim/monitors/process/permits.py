@@ -7,6 +7,7 @@ from gatesim.monitors.base import Block, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.memory import Timeline
 from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.orders import RELEASE_S, STORED_S, Orders
 from gatesim.plant import conditions
 
 MOVE_WORDS = ("open", "close", "goto", "test")
@@ -14,13 +15,9 @@ MOVE_WORDS = ("open", "close", "goto", "test")
 _START_S = 4.0  # from a command, or from one leg of a move, to the next start
 _STOP_S = 0.5
 _CONSOLE_S = 0.3  # for a line to be read
-_RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
 _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
-_STORED_S = 3.0  # at rest, until the mode is in flash
 
 _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL
-# With its brake not holding, the motor is all that can catch the load.
-_STARTS_ANYWAY = conditions.CONTACTOR_HELD | conditions.BRAKE_UNSOUND
 
 
 def _cause(block: Block, row: int, mask: int) -> Cause | None:
@@ -36,16 +33,19 @@ class Permits(Monitor):
 
     name = "uncommanded_movement"
 
-    def __init__(self, described: ProcessActuator, resumes: bool, duty: Duty) -> None:
+    def __init__(
+        self, described: ProcessActuator, resumes: bool, duty: Duty, orders: Orders
+    ) -> None:
         super().__init__()
         self.automatic_starts_s: list[float] = []
         self._resumes = resumes
-        self._duty = duty
+        self._duty, self._orders = duty, orders
         self._stop_s = _STOP_S + 2 * described.braking_ms / 1000
         self._timeline = Timeline()
         self._automatic = self._driving = False
         self._stored_until_s = -math.inf  # a restart before then may find automatic mode in flash
         self._until_s = self._duty_until_s = self._awake_s = -math.inf
+        self._unread_until_s = -math.inf  # a start that was due may beat a typed stop
         self._stop_by_s = math.inf
 
     def observe(self, block: Block) -> None:
@@ -53,6 +53,7 @@ class Permits(Monitor):
             "down": block.has(conditions.BOARD_DOWN),
             "duty": self._duty.called,
             "drive": block.on("drive_on"),
+            "moves": self._orders.moves,
         }
         for row, name, stimulus in self._timeline(block, **flags):
             time_s = float(block["t_s"][row])
@@ -61,12 +62,15 @@ class Permits(Monitor):
                 self._take(stimulus)
             elif name == "drive":
                 self._switch(block, row)
+            elif name == "moves":
+                if flags[name][row]:
+                    self._select_manual(time_s)
             elif name == "down":
                 self._restart(time_s, bool(flags[name][row]))
             elif flags[name][row]:
                 self._duty_until_s = self._stop_by_s = math.inf
             else:
-                self._duty_until_s = time_s + _RELEASE_S
+                self._duty_until_s = time_s + RELEASE_S
                 self._until_s = max(self._until_s, time_s + _START_S)
         self._check_stop(block, len(block) - 1)
 
@@ -89,7 +93,7 @@ class Permits(Monitor):
         word, time_s = next(iter(stimulus.words), ""), stimulus.start_s
         pressed = stimulus.action == "press"
         self._resumes = self._resumes or "resume_auto" in stimulus.words
-        if word == "stop" or (pressed and word == "emergency"):
+        if word in ("stop", "emergency" if pressed else "manual"):
             if time_s > self._duty_until_s:
                 self._stop(time_s, _CONSOLE_S * (not pressed))
         elif word == ("step" if pressed else "auto"):
@@ -98,11 +102,16 @@ class Permits(Monitor):
             self._stop_by_s = math.inf
             self._until_s = math.inf if self._driving else time_s + _START_S
 
+    def _select_manual(self, time_s: float) -> None:
+        if self._automatic:
+            self._stored_until_s = math.inf if self._driving else time_s + STORED_S
+        self._automatic = False
+
     def _stop(self, time_s: float, hearing_s: float) -> None:
+        if self._automatic or time_s <= self._until_s:
+            self._unread_until_s = time_s + hearing_s
         if time_s > self._awake_s:
-            if self._automatic:
-                self._stored_until_s = math.inf if self._driving else time_s + _STORED_S
-            self._automatic = False
+            self._select_manual(time_s)
         self._until_s = -math.inf
         if self._driving:
             self._stop_by_s = min(self._stop_by_s, time_s + hearing_s + self._stop_s)
@@ -112,13 +121,17 @@ class Permits(Monitor):
         self._driving = on = bool(block["drive_on"][row])
         self._stop_by_s = math.inf
         if time_s < self._stored_until_s:
-            self._stored_until_s = math.inf if on else time_s + _STORED_S
+            self._stored_until_s = math.inf if on else time_s + STORED_S
         if not on:
             self._until_s = min(self._until_s, time_s + _START_S)
         elif time_s <= max(self._until_s, self._duty_until_s):
             self._until_s = math.inf
         elif self._automatic:
             self.automatic_starts_s.append(time_s)
+        elif time_s <= self._unread_until_s:
+            self._stop_by_s = self._unread_until_s + self._stop_s
         else:
-            cause = _cause(block, row, _STARTS_ANYWAY)
+            # Once the load slides on its brake, the motor is all that can catch it.
+            catching = conditions.BRAKE_UNSOUND * bool(self._orders.slid[row])
+            cause = _cause(block, row, conditions.CONTACTOR_HELD | catching)
             self.record(time_s, "the drive started without a command", cause=cause)

@@ -1,0 +1,95 @@
+"""A command moves the load, the way that it says, until the load is there or an alarm shows."""
+
+import numpy as np
+
+from gatemech.description.process import ProcessActuator
+from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
+from gatesim.monitors.memory import Accumulator, Latch
+from gatesim.monitors.process.alarm import DARK_S
+from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S
+from gatesim.monitors.process.orders import Orders
+from gatesim.plant import conditions
+
+END_SHARE = 0.005  # of the travel, short of the limit's own place
+_TARGET_SHARE = 0.02  # of the travel, around a target between the ends
+
+
+class Approach:
+    """How the load stands to a target. An end is infinitely far."""
+
+    def __init__(self, actual: ProcessActuator, tick_s: float) -> None:
+        self._tick_s, self._travel_mm = tick_s, actual.travel_mm
+        self._end_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
+        self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
+
+    def way(self, block: Block, target_mm: Column) -> Column:
+        """The way that is left to go, or 0 where it is there."""
+        left_mm = np.clip(target_mm, 0, self._travel_mm) - block["position_mm"]
+        end = np.isinf(target_mm)
+        way = np.sign(np.where(end, target_mm, left_mm))
+        near_mm = np.where(end, self._end_mm, _TARGET_SHARE * self._travel_mm)
+        return np.where(left_mm * way > near_mm, way, 0)
+
+    def lost_s(self, block: Block, way: Column | float) -> Column:
+        """The time by which each row falls behind the least speed. Gains are negative."""
+        gain_mm_s = np.maximum(0, block["speed_mm_s"] * way)
+        return self._tick_s * (1 - gain_mm_s / self._least_mm_s)
+
+    def misled(self, block: Block, orders: Orders, target_mm: Column) -> Bits:
+        """What may make it believe that it is there. `TrueEnd` judges the report of an end."""
+        ahead = np.where(target_mm > 0, block.reports("open"), block.reports("closed"))
+        return orders.misled * (ahead | np.isfinite(target_mm))
+
+
+class WrongWay(Monitor):
+    name = "uncommanded_movement"
+
+    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        self._tick_s, self._orders = tick_s, orders
+        self._past_mm = _TARGET_SHARE * actual.travel_mm
+        self._away = Accumulator()
+
+    def observe(self, block: Block) -> None:
+        orders, way = self._orders, block["drive_direction"] * block.on("drive_on")
+        position_mm, lowest_mm, highest_mm = (
+            block["position_mm"],
+            orders.lowest_mm,
+            orders.highest_mm,
+        )
+        away = (way > 0) & (position_mm > highest_mm + self._past_mm)
+        away |= (way < 0) & (position_mm < lowest_mm - self._past_mm)
+        # A start with no order at all is for `Permits`.
+        away &= (highest_mm > -np.inf) | (lowest_mm < np.inf)
+        # Summed over the whole order, so that short steps count too.
+        away_s = self._away(~orders.moves, away * self._tick_s)
+        between = np.isfinite(np.where(way > 0, highest_mm, lowest_mm))
+        unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
+        unless += block.excuses(conditions.BRAKE_UNSOUND, orders.slid)
+        unless += excuses(orders.misled, between)
+        message = "it drove for {:.1f} s a way that nobody had asked for"
+        self.forbid(block, away & (away_s > RESPONSE_S), message, away_s, unless)
+
+
+class Unfinished(Monitor):
+    name = "unanswered"
+
+    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        self._orders, self._approach = orders, Approach(actual, tick_s)
+        self._open, self._deadline = Latch(), Deadline(DARK_S)
+
+    def observe(self, block: Block) -> None:
+        orders, approach = self._orders, self._approach
+        # While a sure order stands, the span holds its target alone.
+        target_mm = np.where(orders.highest_mm > -np.inf, orders.highest_mm, orders.lowest_mm)
+        way = approach.way(block, target_mm)
+        answered: Flags = ~orders.standing | (way == 0) | block.on("fault_lamp")
+        owed = self._open(orders.moves & ~answered, answered)
+        # The encoder is on the motor, so a parted link need not show before the end is due.
+        misled = approach.misled(block, orders, target_mm)
+        misled |= block.conditions & conditions.LINK_PARTED
+        late, behind_s, unless = self._deadline(owed, approach.lost_s(block, way), misled)
+        message = "it left a command undone, and showed no alarm for {:.0f} s"
+        self.forbid(block, late, message, behind_s, unless)

@@ -1,0 +1,156 @@
+"""What people have asked for, as far as the actions and the plant can show it."""
+
+import math
+
+import numpy as np
+
+from gatemech.description.process import ProcessActuator
+from gatesim.monitors.base import Block, Column, Flags, Monitor, Stimulus
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.plant import conditions
+
+RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
+STORED_S = 3.0  # at rest, until the mode is in flash
+
+_PRESS_S = 0.1  # a shorter press may be taken for noise
+_APART_S = 0.3  # of two orders that come closer, either may be heard last
+_READY_S = 0.6
+_SLIDING_MM_S = 0.1
+_UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
+_LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_BUTTONS = {"open": "open", "close": "close", "step": "auto"}
+
+
+def _percent(stimulus: Stimulus) -> int | None:
+    words = stimulus.words
+    plain = len(words) == 2 and words[1].isascii() and words[1].isdecimal() and len(words[1]) < 4
+    return int(words[1]) if plain and int(words[1]) <= 100 else None
+
+
+class Orders(Monitor):
+    """It judges nothing. The monitors after it read its columns, which are of the present block.
+
+    An order is *sure* if the controller must have heard it and had no reason to refuse it. Only a
+    sure order is owed, or takes an earlier permit away. Any order may give a permit.
+    """
+
+    def __init__(
+        self,
+        described: ProcessActuator,
+        tick_s: float,
+        duty: Duty,
+        resumes: bool,
+        stays: bool = False,
+    ) -> None:
+        """`stays`: after its duty the machine stays where it is, in manual mode."""
+        super().__init__()
+        none = np.zeros(0, bool)
+        self.moves = none  # a sure order to move arrives
+        self.standing = none  # nothing has come since that could have ended it
+        self.automatic = none  # it is surely in automatic mode
+        self.known = none  # it has been at an end since its boot, so it knows its place
+        self.slid = none  # the load has just slid on an unsound brake, or is held since
+        # The span of the targets that it may be heading for. An end is infinitely far.
+        self.lowest_mm = self.highest_mm = np.zeros(0)
+        self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
+        self._tick_s, self._duty, self._resumes = tick_s, duty, resumes
+        self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
+        self._stays, self._span_mm = stays, (math.inf, -math.inf)
+        self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
+        self._since = {
+            name: Since(tick_s) for name in ("deaf", "duty", "order", "released", "slid")
+        }
+        self._latches = {
+            name: Latch() for name in ("standing", "automatic", "stored", "chosen", "known", "held")
+        }
+        self._recent, self._rested, self._lies = Accumulator(), Accumulator(), Gathered()
+        self._kept = Latch()
+
+    def target_mm(self, percent: float) -> float:
+        ends = {0: -math.inf, 100: math.inf}
+        return ends[int(percent)] if percent in ends else self._travel_mm * percent / 100
+
+    def observe(self, block: Block) -> None:
+        since, latches = self._since, self._latches
+        down, faulted = block.has(conditions.BOARD_DOWN), block.reports("fault")
+        self._see_place(block, down | faulted)
+        self._see_slide(block)
+        given = {word: block.typed(word) for word in ("open", "close", "auto", "goto", "test")}
+        heard = {word: flags.copy() for word, flags in given.items()}
+        count = block.typed("stop", "manual", "reset").astype(int) + sum(given.values())
+        for button, word in _BUTTONS.items():
+            (begins, held), pressed = self._held[button], block.on(f"{button}_pressed")
+            begun, held_s = begins(pressed), held(pressed, self._tick_s)
+            count += begun
+            given[word] |= begun
+            heard[word] |= (held_s >= _PRESS_S) & (held_s < _PRESS_S + self._tick_s - 1e-9)
+        alone = self._recent(since["order"](count > 0) < _APART_S, count) == 1
+        awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= _READY_S
+        overridden = since["duty"](self._duty.called) <= RELEASE_S
+        sure = alone & awake & ~overridden & ~faulted
+        goto_mm = self._gotos(block)
+        self.moves = sure & (heard["open"] | heard["close"] | ~np.isnan(goto_mm) & self.known)
+        ended = (count > 0) | block.has(conditions.STOP_HELD | conditions.CONSOLE_FULL)
+        self.standing = latches["standing"](self.moves, ended | down | overridden)
+        self._see_mode(block, sure & heard["auto"], ended & ~given["auto"] | faulted)
+
+        # A restart may find automatic mode in flash.
+        chosen = latches["chosen"](given["auto"], block.never)
+        anywhere = given["auto"] | given["test"] | down & chosen
+        anywhere |= given["goto"] & np.isnan(goto_mm)
+        up = anywhere | given["open"] | heard["open"]
+        back = anywhere | given["close"] | heard["close"]
+        if self._duty.direction > 0:
+            up |= self._duty.called
+        elif self._duty.direction < 0:
+            back |= self._duty.called
+        self._follow_span(up, back, goto_mm)
+
+    def _gotos(self, block: Block) -> Column:
+        goto_mm = np.full(len(block), np.nan)
+        for stimulus in block.actions:
+            is_goto = stimulus.action == "console" and stimulus.words[:1] == ["goto"]
+            if is_goto and (percent := _percent(stimulus)) is not None:
+                goto_mm[block.row_of(stimulus)] = self.target_mm(percent)
+        return goto_mm
+
+    def _follow_span(self, up: Flags, back: Flags, goto_mm: Column) -> None:
+        lowest_mm = np.where(back, -np.inf, np.fmin(goto_mm, np.inf))
+        highest_mm = np.where(up, np.inf, np.fmax(goto_mm, -np.inf))
+        if not self.moves[0]:
+            lowest_mm[0] = min(lowest_mm[0], self._span_mm[0])
+            highest_mm[0] = max(highest_mm[0], self._span_mm[1])
+        cuts = self.moves.nonzero()[0]
+        self.lowest_mm = np.concatenate(
+            [np.minimum.accumulate(part) for part in np.split(lowest_mm, cuts)]
+        )
+        self.highest_mm = np.concatenate(
+            [np.maximum.accumulate(part) for part in np.split(highest_mm, cuts)]
+        )
+        self._span_mm = self.lowest_mm.item(-1), self.highest_mm.item(-1)
+
+    def _see_mode(self, block: Block, chosen: Flags, left: Flags) -> None:
+        down = block.has(conditions.BOARD_DOWN)
+        left = left | self._duty.called & self._stays
+        for stimulus in block.actions:
+            if "resume_auto" in stimulus.words:
+                left[block.row_of(stimulus)] = True
+        meant = self._latches["automatic"](chosen, left)
+        rested_s = self._rested(meant & ~down & ~block.on("drive_on"), self._tick_s)
+        stored = self._latches["stored"]((rested_s > STORED_S) & self._resumes, ~meant)
+        self.automatic = meant & self._kept(chosen, down & ~stored)
+
+    def _see_place(self, block: Block, forgets: Flags) -> None:
+        lies = block.conditions & (conditions.ENCODER_WRONG | _LIMITS_WRONG)
+        at_end = (block.reports("open") | block.reports("closed")) & (lies == 0) & ~forgets
+        self.known = self._latches["known"](at_end, forgets | (lies != 0))
+        self.misled = self._lies(lies, at_end)
+
+    def _see_slide(self, block: Block) -> None:
+        since, driven = self._since, block.on("drive_on")
+        applied = since["released"](block.on("brake_released") | driven) > self._braking_s
+        sliding = applied & block.has(conditions.BRAKE_UNSOUND)
+        sliding &= np.abs(block["drive_speed_mm_s"]) > _SLIDING_MM_S
+        lately = since["slid"](sliding) < RESPONSE_S
+        self.slid = self._latches["held"](lately, ~driven)
