@@ -8,7 +8,7 @@ from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.force import PEAK_N
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S, HardStop
-from gatesim.monitors.base import Block, Excuse, excuses
+from gatesim.monitors.base import Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
@@ -82,6 +82,19 @@ class LooseHardStop(HardStop):
         return _loose(block, self._now) if block.on("hard_stop_mm_s").any() else []
 
 
+class _Unplaced:
+    """Flags the rows in which the door has not stood at an end since it lost its place."""
+
+    def __init__(self) -> None:
+        self._latch = Latch(True)
+
+    def __call__(self, block: Block, now: Situation, lost: Flags) -> Flags:
+        position_mm = block["position_mm"]
+        at_end = (position_mm < 1) | (position_mm > now.actual.travel_mm - 1)
+        lost = lost | block.has(conditions.BOARD_DOWN) | now.learning
+        return self._latch(lost, at_end & ~block.on("drive_on"))
+
+
 class Overload(DoorMonitor):
     """Its limit is the description's, so a looser setting on the board does not move it."""
 
@@ -94,14 +107,12 @@ class Overload(DoorMonitor):
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
         self._asked = Latch()
-        self._in_run, self._in_all, self._unplaced = Accumulator(), Accumulator(), Latch(True)
+        self._in_run, self._in_all, self._unplaced = Accumulator(), Accumulator(), _Unplaced()
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
-        lost = block.has(conditions.BOARD_DOWN) | block.reports("fault") | now.learning
-        lost |= block.has(_LIMIT_WRONG) & ~now.running
-        at_end = (position_mm < 1) | (position_mm > now.actual.travel_mm - 1)
-        unplaced = self._unplaced(lost, at_end & ~block.on("drive_on"))
+        lost = block.reports("fault") | block.has(_LIMIT_WRONG) & ~now.running
+        unplaced = self._unplaced(block, now, lost)
         heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         lifted_mm = self._in_all(heavy, now.risen_mm)
         # Where its place is unknown, only more than its greatest weight can show as a load.
@@ -135,7 +146,8 @@ class Jam(DoorMonitor):
         self._pull_N = self._pin_N - max(map(self.door.hanging_force_N, self.door.places_mm))
         self._seizes, self._faults, self._cuts = Begins(), Begins(), Begins()
         self._jolted, self._hung = Since(self.tick_s), Since(self.tick_s)
-        self._let_go = Since(self.tick_s)
+        self._let_go, self._jammed = Since(self.tick_s), Since(self.tick_s)
+        self._unplaced = _Unplaced()
         self._grips, self._extra, self._told = Begins(), Previous(), Latch()
         self._struck, self._freeing, self._known = Latch(), Latch(), Latch()
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
@@ -173,6 +185,9 @@ class Jam(DoorMonitor):
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
         jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
         springs = (self._let_go(struck) < _JOLT_S) & ~blocked  # a wound link that comes free
+        # A jam carries what an eased link does not, and drops that when it lets go.
+        drops = (self._jammed(jammed) < _JOLT_S) & ~blocked
+        unplaced = self._unplaced(block, now, block.never)
         over = np.abs(link_N) > self._pin_N
         if not (blocked.any() or over.any()):
             return
@@ -187,6 +202,8 @@ class Jam(DoorMonitor):
             (jolted, JOLT),
             (over & ~blocked & (self.door.drive.kind == "contactors"), DIRECT),
             (springs, MOMENTUM),
+            (drops & unplaced, UNPLACED),
+            (drops & laden, LADEN),
             *excuses(now.unheld | now.undriven * ~blocked),
             (uncounted, NO_ENCODER),
             *blind,
