@@ -1,7 +1,5 @@
 """The whole firmware, short of its pins: `tick` controls, and `spare` does the rest."""
 
-import sys
-
 from gatefw import faults, heap
 from gatefw.apps.base import ACCEPTED, Application
 from gatefw.compat import TYPE_CHECKING, const, micropython
@@ -28,8 +26,7 @@ _LEARNED_FOR = ("application", "count_nm", "full_scale_um_s")
 
 
 def _module(name: str) -> "Any":
-    __import__(name)
-    return sys.modules[name]
+    return __import__(name, None, None, ("__name__",))  # with names, it returns no parent
 
 
 def settings_table(settings: "Settings") -> "tuple[Row, ...]":

@@ -173,7 +173,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
 # fmt: on
 
 
-def _fill() -> tuple[bytearray, bytearray]:
+def _fill() -> tuple[bytes, bytes]:
     next_modes = bytearray(b"\xff" * (w.MODE_COUNT * w.EVENT_COUNT))
     orders = bytearray(len(next_modes))
     filled = 0
@@ -187,7 +187,7 @@ def _fill() -> tuple[bytearray, bytearray]:
                     filled += 1
     if filled != w.MODE_COUNT * (w.EVENT_COUNT - 1):  # there is no event 0
         raise ValueError("a cell of the table is empty")
-    return next_modes, orders
+    return bytes(next_modes), bytes(orders)
 
 
 # The cell of a mode and an event is at mode * EVENT_COUNT + event.

@@ -10,16 +10,22 @@ from collections.abc import Mapping
 from gatesim.rigs.shrink.calls import speed_up_builtins
 from gatesim.rigs.shrink.constants import inline_constants
 from gatesim.rigs.shrink.hints import strip_hints
+from gatesim.rigs.shrink.inlining import inline_calls
 from gatesim.rigs.shrink.names import shorten_names
 from gatesim.rigs.shrink.scopes import Program, descendants
 from gatesim.rigs.shrink.strings import intern_names
+from gatesim.rigs.shrink.tables import fill_tables
 from gatesim.rigs.shrink.unused import drop_unused
 
 
 def shrink(sources: Mapping[str, str]) -> Program:
     """Take each module's text by its dotted name."""
     program = {name: strip_hints(ast.parse(text)) for name, text in sources.items()}
-    drop_unused(program, inline_constants(program))
+    constants = inline_constants(program)
+    for tree in program.values():
+        fill_tables(tree)
+    inline_calls(program)
+    drop_unused(program, constants)
     shorten_names(program)
     for tree in program.values():
         speed_up_builtins(tree)

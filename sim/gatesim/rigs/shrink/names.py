@@ -1,13 +1,16 @@
 """Let modules share a few short names, since each distinct name takes some 20 bytes of heap.
 
-Private attributes, functions and globals become `_0_`, `_1_` and so on. Modules whose classes
-inherit from each other count on together. Parameters become `_p0_`, unless a call may name them.
+Attributes, methods and private globals become `_0_`, `_1_` and so on. Two of them share a name
+unless they meet in one module, or in modules whose classes inherit from each other. Parameters
+become `_p0_`, unless a call may name them.
 """
 
 import ast
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
+from gatesim.rigs.shrink.members import members, methods, own_members
 from gatesim.rigs.shrink.scopes import (
     Program,
     bound_name,
@@ -18,14 +21,14 @@ from gatesim.rigs.shrink.scopes import (
     walk,
 )
 
+_Key = tuple[str, str]  # the family in which a private name holds, or "", and the name
+
 _NAME_FIELDS: dict[type, str] = {ast.Name: "id", ast.Attribute: "attr", ast.FunctionDef: "name"}
 _SCOPING = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.Nonlocal, ast.alias)
 
 
 def shorten_names(program: Program) -> None:
-    fixed = spelled_names(program) | set(_fixed_names(program))
-    for family in _families(program):
-        _shorten_private_names({module: program[module] for module in family}, fixed)
+    _share_names(program)
     keywords = {node.arg for node in walk(program) if isinstance(node, ast.keyword)}
     if None not in keywords:  # `**options` can name any parameter
         for node in walk(program):
@@ -49,21 +52,32 @@ def _fixed_names(program: Program) -> Iterator[str]:
             yield node.name or ""
 
 
-def _families(program: Program) -> set[frozenset[str]]:
-    """Group the modules that are joined by inheritance."""
-    family_of = {module: frozenset([module]) for module in program}
+def _lineages(program: Program) -> list[set[str]]:
+    """Return each module together with those that its classes inherit from."""
+    bases = {module: set(_base_modules(program, module)) for module in program}
+    lineages = []
     for module in program:
-        for relative in _base_modules(program, module):
-            family = family_of[module] | family_of[relative]
-            family_of.update(dict.fromkeys(family, family))
-    return set(family_of.values())
+        found = [module]
+        for each in found:
+            found += bases[each] - set(found)
+        lineages.append(set(found))
+    return lineages
+
+
+def _families(lineages: list[set[str]]) -> dict[str, str]:
+    """Give one label to all modules that are joined by inheritance."""
+    family_of: dict[str, set[str]] = {}
+    for lineage in lineages:
+        family = lineage.union(*(family_of.get(module, ()) for module in lineage))
+        family_of.update(dict.fromkeys(family, family))
+    return {module: min(family) for module, family in family_of.items()}
 
 
 def _base_modules(program: Program, module: str) -> Iterator[str]:
     classes = [node for node in descendants(program[module]) if isinstance(node, ast.ClassDef)]
     for base in (base for node in classes for base in node.bases):
         match base:
-            case ast.Name(id="Exception" | "object"):
+            case ast.Name(id="Exception" | "Protocol" | "object"):
                 pass
             case _:
                 home = _home(program, module, ast.unparse(base))
@@ -84,16 +98,39 @@ def _home(program: Program, module: str, path: str) -> str | None:
     return _home(program, ".".join(origin), rest) if rest else _home(program, *origin)
 
 
-def _shorten_private_names(family: Program, fixed: set[str]) -> None:
-    places = [
-        (node, _NAME_FIELDS[type(node)]) for node in walk(family) if type(node) in _NAME_FIELDS
-    ]
-    names = {getattr(node, field) for node, field in places}
-    private = [name for name in names - fixed if name[0] == "_" and name[1:2].isalpha()]
-    short = dict(zip(sorted(private), _fresh("_", names | fixed), strict=False))
-    for node, field in places:
-        name = getattr(node, field)
-        setattr(node, field, short.get(name, name))
+def _share_names(program: Program) -> None:
+    fixed = spelled_names(program) | set(_fixed_names(program))
+    own = own_members(program)
+    lineages = _lineages(program)
+    families = _families(lineages)
+    places: dict[_Key, list[ast.AST]] = defaultdict(list)
+    homes: dict[_Key, set[str]] = defaultdict(set)
+    for module, tree in program.items():
+        its_methods, its_members = methods(tree), members(tree)
+        for node in descendants(tree):
+            name = getattr(node, _NAME_FIELDS.get(type(node), ""), "")
+            if name[:1] == "_" and name[1:2].isalpha() and name not in fixed:
+                places[families[module], name].append(node)
+                homes[families[module], name].add(module)
+            elif name in own and (isinstance(node, ast.Attribute) or node in its_methods):
+                places["", name].append(node)
+                homes["", name].update([module] if name in its_members else [])
+    spelled = fixed | {
+        getattr(node, _NAME_FIELDS.get(type(node), ""), "") for node in walk(program)
+    }
+    given: list[set[str]] = [set() for _ in lineages]
+    meets = {
+        key: [names for names, lineage in zip(given, lineages, strict=True) if lineage & modules]
+        for key, modules in homes.items()
+    }
+    for key in sorted(places, key=lambda key: (-len(meets[key]), key)):
+        short = next(
+            name for name in _fresh("_", spelled) if all(name not in g for g in meets[key])
+        )
+        for names in meets[key]:
+            names.add(short)
+        for node in places[key]:
+            setattr(node, _NAME_FIELDS[type(node)], short)
 
 
 def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
