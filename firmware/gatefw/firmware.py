@@ -72,7 +72,6 @@ class Firmware:
             self._crash(error)
         outputs.lines ^= HEARTBEAT
 
-    @micropython.native
     def spare(self) -> None:
         """Serve the console and the storage. While moving, it is short and allocates nothing."""
         if self._boot_ticks:

@@ -205,7 +205,6 @@ class Actuator(Application):
                 self.journal.count_cycle()
             self._last_end = end
 
-    @micropython.native
     def _record(self) -> None:
         axis = self.axis
         current_mA = self.drive.current_mA()
@@ -232,7 +231,6 @@ class Actuator(Application):
         """Where the load is. A subclass may allow for play."""
         return self.position.um
 
-    @micropython.native
     def position_mm(self) -> int | None:
         position = self.position
         if not position.known:

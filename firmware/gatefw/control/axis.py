@@ -257,7 +257,6 @@ class Axis:
         self.demand_um_s = demand_um_s
         self.drive.run(demand_um_s, self.direction)
 
-    @micropython.native
     def _idle(self, operated: int) -> None:
         moved_um = self.position.um - self.rest_um
         if moved_um > self._slip_um or moved_um < -self._slip_um:
@@ -436,7 +435,6 @@ class Axis:
     def _arrive(self) -> None:
         self.halt()
 
-    @micropython.native
     def _halt(self, operated: int) -> None:
         self._follow(0)
         if not self.profile.speed_um_s:

@@ -1,6 +1,6 @@
 """The expected load along the travel, as the speed that the motor loses to it (its slip)."""
 
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.settings import PROFILE_POINTS
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ class LoadProfile:
         self.hold_um_s = 0  # holds the load still
         self.trim_um_s = 0  # in the move's direction; set by the supervisor
 
-    @micropython.native
     def look_up(self, position: "Position", direction: int) -> None:
         if position.known:
             place = position.um // self._step_um

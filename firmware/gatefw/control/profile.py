@@ -1,6 +1,5 @@
 """The speed profile: acceleration changes by at most one step of jerk in a tick."""
 
-from gatefw.compat import micropython
 
 
 def _shape(speed_um_s: int, ramp_ticks: int) -> tuple[int, int]:
@@ -33,7 +32,6 @@ class Profile:
         self._jerk = self._quick_jerk
         self._most_steps = self._quick_steps
 
-    @micropython.native
     def step(self, goal_um_s: int) -> None:
         speed_um_s = self.speed_um_s
         jerk = self._jerk

@@ -1,7 +1,7 @@
 """Compares what the axis does with what it should. Each check runs once in CHECK_TICKS."""
 
 from gatefw import faults
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, RELEASING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import LIMIT_CLOSED, LIMIT_OPEN
@@ -64,7 +64,6 @@ class Supervisor:
         self._samples = self._felt_um = self._usual_um_s = 0
         self.steady = False
 
-    @micropython.native
     def measure(self) -> None:
         """Take the speed over the last ticks, and judge it and the direction."""
         axis = self._axis
@@ -131,7 +130,6 @@ class Supervisor:
         stall_mA: int = self._settings["stall_mA"]
         return self._axis.drive.current_mA() > stall_mA
 
-    @micropython.native
     def check_stall(self) -> None:
         axis = self._axis
         if axis.phase != MOVING or self._move != axis.moves or not self._moving_ms:
@@ -181,7 +179,6 @@ class Supervisor:
         if self._lagging_checks >= _OVERCURRENT_CHECKS:
             axis.fail(faults.STALL)
 
-    @micropython.native
     def check_load(self) -> None:
         """Judge the load from the motor's slip, which shows it far better than current does."""
         axis = self._axis
@@ -207,7 +204,6 @@ class Supervisor:
         if self._filtered_um_s > limit_um_s and not (axis.slipping or self._lagging_checks):
             axis.fail(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
 
-    @micropython.native
     def follow_load(self) -> None:
         axis = self._axis
         if axis.phase >= HOLDING:

@@ -35,7 +35,6 @@ class Switches:
         """A button that is down now, but not yet reported, starts nothing: stop wins."""
         self._spent |= self._last & _START_BUTTONS
 
-    @micropython.native
     def _filter(self, sample: int) -> None:
         # Two equal samples count. That rejects any spike shorter than a tick, at one tick's delay.
         unsteady = sample ^ self._last

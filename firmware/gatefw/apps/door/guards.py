@@ -149,7 +149,8 @@ class Guards:
 
     def faulty(self) -> int:
         """Return the tripped edges that cannot tell of a touch."""
-        return (self.broken() & ~self._pressed | self._idle) & ~self.on_floor
+        unpressed = self.tripped & ~self._pressed
+        return ((unpressed and unpressed & self.broken()) | self._idle) & ~self.on_floor
 
     def caught(self) -> int:
         """Return the edges that may press on someone."""

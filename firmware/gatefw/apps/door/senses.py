@@ -4,7 +4,7 @@ from gatefw import faults
 from gatefw.apps.door import naming, words
 from gatefw.apps.door.auto_close import AutoClose
 from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, Guards, edge_ahead
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
@@ -133,7 +133,7 @@ class Senses:
             operated &= ~BEAM
         if operated & (EDGES | BEAM) or guards.beam_faulty:
             facts |= self._guard_facts(operated)
-        caught = guards.caught() >> _EDGE_SHIFT
+        caught = guards.is_busy and guards.caught() >> _EDGE_SHIFT
         facts |= caught | caught * naming.GUARDED_DOWN
         if position.end:
             facts |= naming.END_OPEN if position.end > 0 else naming.END_CLOSED
@@ -204,7 +204,6 @@ class Senses:
         reopens = naming.REOPENS if self._settings["region_us"] else 0
         return naming.release(self.facts() | reopens)
 
-    @micropython.native
     def guard(self, operated: int, new_edges: int) -> int:
         """A guard is tripped. Return what that means, or 0."""
         axis = self._axis

@@ -171,7 +171,7 @@ class _Inliner(ast.NodeTransformer):
         code = self._expand(node)
         return code if isinstance(code, ast.expr) else node
 
-    visit_Attribute = visit_Call  # noqa: N815
+    visit_Attribute = visit_Call
 
     def _expand(self, node: ast.expr) -> ast.AST | None:
         body, arguments = self._target(node)

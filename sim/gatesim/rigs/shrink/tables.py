@@ -9,7 +9,7 @@ _PURE = ("ValueError", "bytearray", "bytes", "len", "range", "tuple")
 
 
 def fill_tables(tree: ast.Module) -> None:
-    """Work out `A, B = _fill()`, if it needs nothing but private functions that nothing else uses."""
+    """Work out `A, B = _fill()`, if it needs only private functions that nothing else uses."""
     for statement in list(tree.body):
         match statement:
             case ast.Assign(value=ast.Call(func=ast.Name(id=name), args=[], keywords=[])):
