@@ -131,7 +131,8 @@ def is_looser(name: str, value: int, flashed: int) -> bool:
 
 def misfit(settings: "Settings", table: "tuple[Row, ...]") -> str:
     """Fill in defaults. Return the name of a setting that is missing or out of range, or ""."""
-    for name, _, minimum, maximum, default, _, _ in table:
+    for row in table:
+        name, _, minimum, maximum, default = row[:5]
         value = settings.setdefault(name, default)
         if type(value) is not int or not minimum <= value <= maximum:
             return name

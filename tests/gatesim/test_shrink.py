@@ -148,6 +148,127 @@ def test_parameters_keep_their_meaning(same, main):
     same(main=main)
 
 
+def test_public_names_are_shared_unless_something_else_has_them(same):
+    shapes = """
+        class Square:
+            def __init__(self):
+                self.side, self.count, self.argv = 3, 4, 5
+            def area(self):
+                side = self.side
+                return side * side
+        class Dot:
+            def area(self):
+                return 0
+    """
+    main = """
+        from fw.shapes import Dot as Point, Square
+        from fw.outward import arguments
+        square = Square()
+        print(square.area(), Point().area(), square.count, [1].count(1), square.argv, arguments())
+    """
+    outward = "import sys\ndef arguments(): return sys.argv"
+    text = same(main=main, fw_shapes=shapes, fw_outward=outward)["fw_shapes"]
+    assert not [name for name in ("Square", "Dot", "area", "self.side") if name in text]
+
+
+def test_a_protocol_does_not_keep_modules_from_sharing_names():
+    own = "class Own:\n def __init__(self):\n  self._{} = 1"
+    texts = shrunk(fw_a=own.format("a"), fw_b=own.format("b"), fw_c="class C(Protocol): pass")
+    assert texts["fw_a"] == texts["fw_b"]
+
+
+COUNTER = """
+    STEPS = [5]
+    def double(value):
+        return value + value
+    class Counter:
+        def __init__(self):
+            self.now, self.before = 1, 0
+        def put(self, value=7):
+            self.now = 0
+            self.before = value
+        def bump(self):
+            self.now += 1
+            return self.now
+        def bump_and_keep(self, value):
+            self.bump()
+            self.before = value
+        def step(self):
+            return STEPS[0]
+        @property
+        def total(self):
+            return self.now + self.before
+"""
+
+
+def run_counter(same, code):
+    main = f"""
+        from fw.counter import Counter, double
+        STEPS = [6]
+        def run(counter):
+            {code}
+            return counter.now, counter.before
+        print(run(Counter()))
+    """
+    return same(main=main, fw_counter=COUNTER)
+
+
+def test_small_functions_go_into_their_callers(same):
+    texts = run_counter(same, "counter.put(); print(double(counter.now), counter.total)")
+    assert "double" not in texts["main"]
+    assert "= 7" in texts["main"]
+    assert "property" not in texts["fw_counter"]
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "counter.put(counter.now)",
+        "counter.put(counter.total)",
+        "counter.put(value=3)",
+        "counter.bump_and_keep(counter.now)",
+        "print(double(counter.bump()))",
+        "print(counter.step())",
+        "print(counter.put(2))",
+        "Counter.put(counter)",
+        "put = counter.put; put(4)",
+        "double = abs; print(double(-2))",
+    ],
+)
+def test_a_call_keeps_its_meaning(same, code):
+    run_counter(same, code)
+
+
+def test_a_table_of_bytes_is_filled_on_the_host(same):
+    main = """
+        def _rules(): return range(3)
+        def _fill(): return bytes(_rules()), b"b"
+        FIRST, SECOND = _fill()
+        print(FIRST, SECOND)
+    """
+    assert "def" not in same(main=main)["main"]
+    assert "def" in same(main=dedent(main) + "print(len(_rules()))")["main"]
+
+
+def test_variables_share_a_name_only_when_one_is_done_with(same):
+    main = """
+        def straight(first):
+            early = first + 1
+            kept = early * 2
+            if kept > 4:
+                kept = 0
+            late = 3
+            return kept, late
+        def looping(first):
+            for step in range(2):
+                print(first)
+                late = step
+            return late
+        print(straight(1), straight(2), looping(5))
+    """
+    assert "early" not in same(main=main)["main"]
+
+
 def test_expanded_builtins_evaluate_each_argument_once_and_in_order(same):
     main = """
         def loud(value):
@@ -208,7 +329,7 @@ def test_only_the_prose_of_settings_and_faults_is_blanked():
         other = (1, 2, 3, "shown to the user", "this too")
     """
     assert shrunk(main=rows)["main"].splitlines() == [
-        "setting = ('gap_um', '', 0, 9, None, SAFETY, '')",
+        "setting = ('gap_um', '', 0, 9, None, SAFETY)",
         "fault = (1, b'stall', 0, '', '')",
         "other = (1, 2, 3, 'shown to the user', 'this too')",
     ]

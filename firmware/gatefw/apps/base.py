@@ -4,7 +4,7 @@ By itself it moves nothing, so it also stands in when the real application canno
 """
 
 from gatefw import faults
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.position import CHECK_TICKS
 from gatefw.control.switches import Switches
 from gatefw.seam import BUTTON_STOP, FAULT_LAMP, Inputs, Outputs
@@ -57,7 +57,6 @@ class Application:
         self.slot = 0
         self._age_ms = self._stop_held_ms = self._blink_ms = self._standing_notice = 0
 
-    @micropython.native
     def step(self) -> None:
         """One control tick. It must not allocate."""
         self.switches.update(self.inputs.switches, 0)

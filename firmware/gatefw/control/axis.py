@@ -252,7 +252,6 @@ class Axis:
                 self._free_um = stretch_um + settings["backlash_um"]
         self.enter(phase)
 
-    @micropython.native
     def _feed(self, demand_um_s: int) -> None:
         self.demand_um_s = demand_um_s
         self.drive.run(demand_um_s, self.direction)

@@ -1,7 +1,6 @@
 """The speed profile: acceleration changes by at most one step of jerk in a tick."""
 
 
-
 def _shape(speed_um_s: int, ramp_ticks: int) -> tuple[int, int]:
     """Return the jerk and its most steps, for a ramp in thirds: rise, hold and fall."""
     most_steps = max(1, ramp_ticks // 3)

@@ -1,6 +1,6 @@
 """Sense: the edges and the photocell, and whether a tripped edge means that someone is caught."""
 
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.seam import BEAM, LIMIT_CLOSED, Inputs
 
 if TYPE_CHECKING:
@@ -50,7 +50,6 @@ class Guards:
         self._unproven = EDGES  # it has been tripped since the boot
         self._closing_um = self._opening_um = 0  # where each last tripped or let go
 
-    @micropython.native
     def read_edges(self) -> int:
         """Return the edges that are outside their healthy band, be it pressed or broken."""
         inputs = self._inputs

@@ -13,11 +13,9 @@ from gatefw.apps.door.words import (
     MAY_RUN,
     NEEDS_BUTTON,
 )
-from gatefw.compat import micropython
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, BUTTON_STEP, BUTTON_STOP, SAFETY_CHAIN
 
 
-@micropython.native
 def forbids(permit: int, operated: int, faulty: int, way: int, opening_now: int) -> int:
     """Whether the brake must not be open, for a move this way.
 

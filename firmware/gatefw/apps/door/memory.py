@@ -80,7 +80,7 @@ class Memory:
             self._state.keep(0 if caught else end, self._state.fault)
 
     def outranks(self, fault: int, other: int) -> bool:
-        return _rank(fault) > _rank(other)
+        return fault in _GRAVEST and _rank(fault) > _rank(other)
 
     def note_fault(self, fault: int) -> None:
         state = self._state

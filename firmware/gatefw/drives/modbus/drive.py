@@ -1,6 +1,6 @@
 """An axis's one inverter."""
 
-from gatefw.compat import TYPE_CHECKING, micropython
+from gatefw.compat import TYPE_CHECKING
 from gatefw.drives.base import BaseDrive
 from gatefw.drives.modbus.bank import Bank
 from gatefw.seam import ENABLE, Inputs, Outputs
@@ -20,7 +20,6 @@ class Drive(BaseDrive):
     def ready(self, operated: int, idle_ticks: int) -> bool:
         return self._bank.ready()
 
-    @micropython.native
     def run(self, demand_um_s: int, direction: int) -> None:
         self.outputs.lines |= ENABLE
         share = self.speed_code(demand_um_s) + 2 >> 2
@@ -37,7 +36,6 @@ class Drive(BaseDrive):
     def describe(self, writer: "Writer") -> None:
         self._bank.describe(writer)
 
-    @micropython.native
     def _serve(self) -> None:
         bank = self._bank
         bank.service()

@@ -9,8 +9,10 @@ from collections.abc import Mapping
 
 from gatesim.rigs.shrink.calls import speed_up_builtins
 from gatesim.rigs.shrink.constants import inline_constants
+from gatesim.rigs.shrink.frames import share_variables
 from gatesim.rigs.shrink.hints import strip_hints
 from gatesim.rigs.shrink.inlining import inline_calls
+from gatesim.rigs.shrink.members import own_classes
 from gatesim.rigs.shrink.names import shorten_names
 from gatesim.rigs.shrink.scopes import Program, descendants
 from gatesim.rigs.shrink.strings import intern_names
@@ -21,14 +23,16 @@ from gatesim.rigs.shrink.unused import drop_unused
 def shrink(sources: Mapping[str, str]) -> Program:
     """Take each module's text by its dotted name."""
     program = {name: strip_hints(ast.parse(text)) for name, text in sources.items()}
+    classes = own_classes(program)  # while the imports still show who needs which
     constants = inline_constants(program)
     for tree in program.values():
         fill_tables(tree)
     inline_calls(program)
     drop_unused(program, constants)
-    shorten_names(program)
+    shorten_names(program, classes)
     for tree in program.values():
         speed_up_builtins(tree)
+        share_variables(tree)
         intern_names(tree)
         _fill_empty_blocks(tree)
         _unbracket_swaps(tree)

@@ -54,7 +54,7 @@ class _Stripper(ast.NodeTransformer):
         return node.args[0] if is_name(node.func, "const") else node
 
     def visit_Tuple(self, node: ast.Tuple) -> ast.AST:
-        """Blank the sentences in rows of settings and faults, and a setting's unit."""
+        """Take the sentences out of rows of settings and faults, and a setting's unit."""
         cells = node.elts
         if len(cells) == _FAULT_CELLS and _is_sentence(cells[3]) and _is_text(cells[4]):
             if isinstance(cells[1], ast.Constant) and isinstance(cells[1].value, bytes):
@@ -62,5 +62,6 @@ class _Stripper(ast.NodeTransformer):
         elif len(cells) == _SETTING_CELLS and _is_text(cells[1]) and _is_text(cells[6]):
             guard = ast.unparse(cells[5]).rpartition(".")[2]
             if guard in ("FREE", "SAFETY", "FIXED"):
-                cells[1] = cells[6] = ast.Constant("")
+                cells[1] = ast.Constant("")
+                del cells[6]  # six cells fit one block of heap less
         return self.generic_visit(node)

@@ -4,12 +4,14 @@ Objects from outside, such as a pin, must be handled only in modules that import
 """
 
 import ast
+import builtins
 from array import array
 from collections.abc import Iterator
 
 from gatesim.rigs.shrink.scopes import Program, bound_name, descendants, is_name, spelled_names
 
 _BUILT_IN = (str, bytes, bytearray, memoryview, array, int, list, dict, set, range, OSError)
+_ERRORS = ("Error", "Exception")
 _DECORATORS = ("native", "viper")  # MicroPython's compiler knows them by their spelling
 
 
@@ -25,6 +27,26 @@ def own_members(program: Program) -> set[str]:
             other.update(method.name for method in methods(tree))
         own.update(members(tree))
     return {name for name in own - other if not name.startswith("__")}
+
+
+def own_classes(program: Program) -> set[str]:
+    """Return the classes whose name cannot be shown, or be asked for from outside."""
+    own: set[str] = set()
+    other = spelled_names(program) | set(dir(builtins))
+    for module, tree in program.items():
+        nodes = descendants(tree)
+        other.update(module.split("."))
+        is_outward = any(_is_foreign(program, node) for node in nodes)
+        for node in nodes:
+            match node:
+                case ast.ClassDef(name=name, bases=bases):
+                    is_error = any(ast.unparse(base).endswith(_ERRORS) for base in bases)
+                    (other if is_outward or is_error else own).add(name)
+                case ast.alias(name=name) | ast.Attribute(attr=name) if is_outward:
+                    other.add(name)
+                case ast.arg(arg=name) | ast.keyword(arg=str(name)) | ast.alias(asname=str(name)):
+                    other.add(name)
+    return own - other
 
 
 def methods(tree: ast.Module) -> list[ast.FunctionDef]:

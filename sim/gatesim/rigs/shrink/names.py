@@ -1,7 +1,7 @@
 """Let modules share a few short names, since each distinct name takes some 20 bytes of heap.
 
-Attributes, methods and private globals become `_0_`, `_1_` and so on. Two of them share a name
-unless they meet in one module, or in modules whose classes inherit from each other. Parameters
+Classes, attributes, methods and private globals become `_0_`, `_1_` and so on. Two of them share a
+name unless they meet in one module, or in modules whose classes inherit from each other. Parameters
 become `_p0_`, unless a call may name them.
 """
 
@@ -23,12 +23,18 @@ from gatesim.rigs.shrink.scopes import (
 
 _Key = tuple[str, str]  # the family in which a private name holds, or "", and the name
 
-_NAME_FIELDS: dict[type, str] = {ast.Name: "id", ast.Attribute: "attr", ast.FunctionDef: "name"}
+_NAME_FIELDS: dict[type, str] = {
+    ast.Name: "id",
+    ast.Attribute: "attr",
+    ast.FunctionDef: "name",
+    ast.ClassDef: "name",
+    ast.alias: "name",
+}
 _SCOPING = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.Nonlocal, ast.alias)
 
 
-def shorten_names(program: Program) -> None:
-    _share_names(program)
+def shorten_names(program: Program, classes: set[str]) -> None:
+    _share_names(program, classes)
     keywords = {node.arg for node in walk(program) if isinstance(node, ast.keyword)}
     if None not in keywords:  # `**options` can name any parameter
         for node in walk(program):
@@ -98,7 +104,7 @@ def _home(program: Program, module: str, path: str) -> str | None:
     return _home(program, ".".join(origin), rest) if rest else _home(program, *origin)
 
 
-def _share_names(program: Program) -> None:
+def _share_names(program: Program, classes: set[str]) -> None:
     fixed = spelled_names(program) | set(_fixed_names(program))
     own = own_members(program)
     lineages = _lineages(program)
@@ -112,6 +118,9 @@ def _share_names(program: Program) -> None:
             if name[:1] == "_" and name[1:2].isalpha() and name not in fixed:
                 places[families[module], name].append(node)
                 homes[families[module], name].add(module)
+            elif name in classes:
+                places["", name].append(node)
+                homes["", name].add(module)
             elif name in own and (isinstance(node, ast.Attribute) or node in its_methods):
                 places["", name].append(node)
                 homes["", name].update([module] if name in its_members else [])
