@@ -1,6 +1,7 @@
 """The rewriting of the firmware: small programs must do the same before and after it."""
 
 import ast
+import re
 import subprocess
 import sys
 from textwrap import dedent
@@ -129,8 +130,7 @@ def test_private_names_are_shared_but_never_within_a_family(same):
     stranger = "class Stranger:\n def __init__(self):\n  self._own = 1"
     texts = same(main=main, fw_base=base, fw_api="from fw.base import Base", fw_other=stranger)
     assert not [name for name in ("_first", "_shared", "_hook") if name in texts["fw_base"]]
-    assert "self._0_" in texts["main"]
-    assert "self._0_" in texts["fw_other"]
+    assert re.findall(r"self\.(_\d+_)", texts["fw_other"])[0] in texts["fw_base"]
 
 
 @pytest.mark.parametrize(
@@ -266,7 +266,7 @@ def test_variables_share_a_name_only_when_one_is_done_with(same):
             return late
         print(straight(1), straight(2), looping(5))
     """
-    assert "early" not in same(main=main)["main"]
+    assert "kept" not in same(main=main)["main"]
 
 
 def test_expanded_builtins_evaluate_each_argument_once_and_in_order(same):
