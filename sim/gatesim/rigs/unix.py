@@ -12,7 +12,7 @@ from gatesim.rigs.interpreter import micropython_command
 from gatesim.rigs.link import LinkRig
 from gatesim.rigs.ports import open_port
 
-HEAP = "300k"
+HEAP = "240k"
 
 # Objects are twice a board's size here. Collecting often keeps the heap from fragmenting.
 _PROGRAM = "import gc; gc.threshold(8192); from gatefw.link.unix import main; main()"
