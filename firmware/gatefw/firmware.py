@@ -1,7 +1,5 @@
 """The whole firmware, short of its pins: `tick` controls, and `spare` does the rest."""
 
-import sys
-
 from gatefw import faults, heap
 from gatefw.apps.base import ACCEPTED, Application
 from gatefw.compat import TYPE_CHECKING, const, micropython
@@ -28,8 +26,7 @@ _LEARNED_FOR = ("application", "count_nm", "full_scale_um_s")
 
 
 def _module(name: str) -> "Any":
-    __import__(name)
-    return sys.modules[name]
+    return __import__(name, None, None, ("__name__",))  # with names, it returns no parent
 
 
 def settings_table(settings: "Settings") -> "tuple[Row, ...]":
@@ -75,7 +72,6 @@ class Firmware:
             self._crash(error)
         outputs.lines ^= HEARTBEAT
 
-    @micropython.native
     def spare(self) -> None:
         """Serve the console and the storage. While moving, it is short and allocates nothing."""
         if self._boot_ticks:

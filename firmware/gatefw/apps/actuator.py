@@ -206,7 +206,6 @@ class Actuator(Application):
                 self.journal.count_cycle()
             self._last_end = end
 
-    @micropython.native
     def _record(self) -> None:
         axis = self.axis
         current_mA = self.drive.current_mA()
@@ -233,7 +232,6 @@ class Actuator(Application):
         """Where the load is. A subclass may allow for play."""
         return self.position.um
 
-    @micropython.native
     def position_mm(self) -> int | None:
         position = self.position
         if not position.known:

@@ -256,12 +256,10 @@ class Axis:
                 self._free_um = stretch_um + settings["backlash_um"]
         self.enter(phase)
 
-    @micropython.native
     def _feed(self, demand_um_s: int) -> None:
         self.demand_um_s = demand_um_s
         self.drive.run(demand_um_s, self.direction)
 
-    @micropython.native
     def _idle(self, operated: int) -> None:
         moved_um = self.position.um - self.rest_um
         if moved_um > self._slip_um or moved_um < -self._slip_um:
@@ -442,7 +440,6 @@ class Axis:
     def _arrive(self) -> None:
         self.halt()
 
-    @micropython.native
     def _halt(self, operated: int) -> None:
         self._follow(0)
         if not self.profile.speed_um_s:

@@ -1,6 +1,6 @@
 """Sense: the edges and the photocell, and whether a tripped edge means that someone is caught."""
 
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.seam import BEAM, LIMIT_CLOSED, Inputs
 
 if TYPE_CHECKING:
@@ -50,7 +50,6 @@ class Guards:
         self._unproven = EDGES  # it has been tripped since the boot
         self._closing_um = self._opening_um = 0  # where each last tripped or let go
 
-    @micropython.native
     def read_edges(self) -> int:
         """Return the edges that are outside their healthy band, be it pressed or broken."""
         inputs = self._inputs
@@ -152,7 +151,8 @@ class Guards:
 
     def faulty(self) -> int:
         """Return the tripped edges that cannot tell of a touch."""
-        return (self.broken() & ~self._pressed | self._idle) & ~self.on_floor
+        unpressed = self.tripped & ~self._pressed
+        return ((unpressed and unpressed & self.broken()) | self._idle) & ~self.on_floor
 
     def caught(self) -> int:
         """Return the edges that may press on someone."""
