@@ -78,6 +78,7 @@ class Bench:
         simulation.act(**action)
         simulation.advance(1)
         self.report(name, simulation.state, "fault", simulation.state == "fault")
+        simulation.advance(2)  # a jam is relieved first, and `reset` waits for rest
         simulation.act(console="reset")
         simulation.advance(1)
 

@@ -38,7 +38,7 @@ the wired stop button held for 3 s, clears a fault and moves nothing.
 |---|---|
 | latches | nothing moves until a reset |
 | rescue | latches, but the door's wired open button still opens it, hold-to-run at creep speed |
-| hold only | latches; the wired buttons still move the door either way, hold-to-run at creep speed |
+| hold only | latches; the wired buttons still move the door either way, hold-to-run at creep |
 | notice | logged and shown; it stops nothing by itself |
 
 The other machines have no rescue. The [weir's](weir.md) float and the [valve's](valve.md)

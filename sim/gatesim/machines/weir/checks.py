@@ -149,13 +149,13 @@ def _drive_cases(weir: Machine) -> list[Case]:
 
 
 def remedies(weir: Machine) -> list[Remedy]:
-    level, check = ("level",), ("check",)
+    level, check, unnoticed = ("level",), ("check",), ("check", "alarm")
     return [
         *axis_remedies(weir),
         scaled("Narrow the deadband", weir, "control.deadband_mm", (0.5, 0.2), level),
         scaled("Allow more starts", weir, "control.starts_per_hour", (2, 4), level),
         scaled("Wait less after a move", weir, "control.settle_s", (0.5, 0.2), level),
-        scaled("Trust the level sensor less", weir, "control.jump_mm", (0.5, 0.25), check),
+        scaled("Trust the level sensor less", weir, "control.jump_mm", (0.5, 0.25), unnoticed),
         scaled("Allow for higher waves", weir, "control.jump_mm", (1.5, 2), check),
         Remedy("Allow for calm water", ({"control.frozen_s": 0},), check),
     ]

@@ -11,7 +11,8 @@ from gatesim.machines.door.monitors.force import (
     Force,
 )
 from gatesim.machines.door.monitors.guards import KnownDefect, Reaction
-from gatesim.machines.door.monitors.loads import Fall, Jam, LooseHardStop, Overload
+from gatesim.machines.door.monitors.link import Jam
+from gatesim.machines.door.monitors.loads import Fall, LooseHardStop, Overload
 from gatesim.machines.door.monitors.moves import Moves
 from gatesim.machines.door.monitors.permits import Permits
 from gatesim.machines.door.monitors.situation import Situation
