@@ -15,6 +15,7 @@ _STUCK = conditions.IMMOBILE & ~conditions.BOARD_DOWN
 
 class Unanswered(Monitor):
     name = "unanswered"
+    only_if_stuck = True  # where another monitor judges a machine that could move
 
     def __init__(self, actual: Actuator, tick_s: float, allowed_s: float) -> None:
         super().__init__()
@@ -46,7 +47,8 @@ class Unanswered(Monitor):
         )
         asks |= (pressed["close"] | block.typed("close")) & (position_mm > self._near_mm)
         asks |= self._steps(block, pressed["step"] | block.typed("step"))
-        void = deaf | ~block.has(_STUCK) | block.on("fault_lamp") | self._refuses_rightly(block)
+        void = deaf | block.on("fault_lamp") | self._refuses_rightly(block)
+        void |= ~block.has(_STUCK) & self.only_if_stuck
         void |= np.abs(block["speed_mm_s"]) > 1
         waited_s = self._waited(self._asked(asks & ~void, void | busy), self._tick_s)
         message = "it could not follow a command, and showed no alarm for {:.0f} s"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gatesim.machines.door.monitors.force import START_S, STATIC_N
+from gatesim.machines.door.monitors.force import DYNAMIC_N, START_S, STATIC_N
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S
@@ -15,6 +15,7 @@ _ALARM_S = 1.5
 _LAMP_S = 4.0  # its longest pause is 2 s
 _ANSWER_S = 8.0  # a drive may take some seconds to get ready
 _SHUT_IN_S = 3.0
+_STOOD_S = 0.3
 _NEAR_OPEN_MM = 50.0
 # After these, a door may insist on a reset before it opens.
 _SERIOUS = (
@@ -34,7 +35,8 @@ class Trapped(DoorMonitor):
         super().__init__(situation)
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
         self._rebooted, self._opens = Latch(), Latch()
-        self._stepped = Since(self.tick_s)
+        self._stepped, self._busy = Since(self.tick_s), Since(self.tick_s)
+        self._closed_last, self._chained = Latch(), Latch()
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
@@ -43,18 +45,7 @@ class Trapped(DoorMonitor):
         leaving = now.advancing_mm_s < -STILL_MM_S
         known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
         asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0))
-        # A door that cannot tell that it presses still has to open, and to follow a held button.
-        unfaulted = (block["contact_force_N"] > STATIC_N) & ~block.reports("fault")
-        unfaulted &= ~now.awaiting_button
-        overruled = block.typed("close", "step", "goto", "learn") | (now.free_s == 0)
-        overruled |= np.minimum(now.close.up_s, now.step.up_s) == 0
-        asked |= self._opens(now.asked_open & unfaulted & ~overruled, ~unfaulted | overruled)
-        # A held open contact bars a close, unless the door knows that it frees someone.
-        unbarred = (block["contact_direction"] < 0) | (now.open.up_s > now.close.held_s)
-        # And `step` after the press is a stop.
-        stepped_s = self._stepped(block.typed("step") | (now.step.up_s == 0))
-        unbarred &= stepped_s > np.maximum(now.open.held_s, now.close.held_s)
-        asked |= now.held_away & (known | unfaulted & unbarred)
+        asked |= now.held_away & known | self._asked_unsensed(block)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
         self.forbid(block, waited_s > START_S, message, waited_s)
@@ -77,6 +68,28 @@ class Trapped(DoorMonitor):
         held_s = self._held(held & barred, self.tick_s)
         message = "a wrong limit kept it shut, though open was held for {:.1f} s"
         self.forbid(block, held_s > _SHUT_IN_S, message, held_s)
+
+    def _asked_unsensed(self, block: Block) -> Flags:
+        """A door that cannot tell that it presses still has to open, and to obey a held button."""
+        now, force_N, below = self.now, block["contact_force_N"], block["contact_direction"] < 0
+        presses = (force_N > STATIC_N) & ~now.awaiting_button
+        unfaulted = presses & ~block.reports("fault")
+        steps = block.typed("step") | (now.step.up_s == 0) & ~now.step.held(now.free_s)
+        overruled = block.typed("close", "goto", "learn") | (now.free_s == 0)
+        overruled |= now.close.up_s == 0
+        # After a close, the next `step` opens.
+        closed_last = self._closed_last(now.pushing, now.starts | block.reports("opening"))
+        stood = self._busy(~block.reports("stopped") & ~steps) > _STOOD_S
+        opens = now.asked_open | now.asked_step & below & closed_last & stood
+        asked = self._opens(opens & unfaulted & ~overruled, ~unfaulted | overruled | steps)
+        # A held open contact bars a close, and `step` after the press is a stop.
+        unbarred = below | (now.open.up_s > now.close.held_s)
+        stepped_s = self._stepped(block.typed("step") | (now.step.up_s == 0))
+        unbarred &= stepped_s > np.maximum(now.open.held_s, now.close.held_s)
+        # An open chain may be the fall arrest or a wicket, so only a reset allows a blind lift.
+        chained = self._chained(block.has(conditions.CHAIN_OPEN), ~block.reports("fault"))
+        crushes = presses & below & (force_N > DYNAMIC_N) & ~chained
+        return asked | now.held_away & unbarred & (unfaulted | crushes)
 
 
 class Duty(DoorMonitor):
@@ -114,17 +127,21 @@ class Duty(DoorMonitor):
 
 
 class DoorUnanswered(Unanswered):
+    only_if_stuck = False
+
     def __init__(self, situation: Situation) -> None:
         super().__init__(
             situation.actual, situation.tick_s, _ANSWER_S + situation.door.control.warning_s
         )
         self._now = situation
-        self._stood = Latch()
+        self._stood, self._warned = Latch(), Since(situation.tick_s)
 
     def _refuses_rightly(self, block: Block) -> Flags:
         now = self._now
         held_open = now.open.held_s > 0.5
-        return block.on("beam_blocked") | block.on("edge_pressed") | held_open | now.awaiting_button
+        warned = self._warned(block.reports("warning")) < _STOOD_S  # a close button cancels it
+        guarded = block.on("beam_blocked") | block.on("edge_pressed")
+        return guarded | held_open | now.awaiting_button | warned
 
     def _steps(self, block: Block, pressed: Flags) -> Flags:
         # While it moves or warns, `step` means stop. So it must have stood before the press.

@@ -20,6 +20,10 @@ DEAD_MAN = Cause(
 UNSENSED = Cause(
     "the edge was not pressed far enough to switch", "Fit an edge that switches under 25 N."
 )
+LATCHED = Cause(
+    "the edge had not told of them, and a latched fault awaited a reset",
+    "Hold stop for 3 s, and then press open. Keep a crank at hand.",
+)
 
 START_S = 2.0  # from a command to a leaf that moves
 
@@ -120,6 +124,7 @@ class Force(DoorMonitor):
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
+            (unsensed & block.reports("fault") & (now.hindrances == 0), LATCHED),
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),

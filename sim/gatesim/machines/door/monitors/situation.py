@@ -47,7 +47,7 @@ class Button:
         self._column = f"{name}_pressed"
         self._tick_s = tick_s
         self._up, self._long = Since(tick_s), Since(tick_s)
-        self._guiding = Latch()
+        self._guiding, self._goes_down = Latch(), Begins()
         self._held = Accumulator()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -55,6 +55,7 @@ class Button:
 
     def observe(self, block: Block) -> None:
         self.up_s = self._up(block.on(self._column))
+        self.goes_down = self._goes_down(self.up_s == 0)
         self.held_s = self._held(self.up_s < _GAP_S, self._tick_s)
         self.kept_down = self._long(self.held_s > _DEAD_MAN_S) < _LETTING_GO_S
 
@@ -184,6 +185,7 @@ class Situation(Monitor):
         self.asked_away |= self.step.pressed(self.free_s)
         self.asked_away &= ~self.torn
         self.asked_open = self.asked_away & (way < 0) & (block.typed("open") | tapped)
+        self.asked_step = self.asked_away & (block.typed("step") | self.step.pressed(self.free_s))
         # A button may be held through a boot. After any other hindrance it must be pressed anew.
         awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0))
         through = (self.pressing | self.edge_faulty) & ~self.torn & (self.free_s > 0)
