@@ -4,14 +4,9 @@ import numpy as np
 import pytest
 
 from gatemech import load_description
-from gatesim import make_scenario, simulate
 from gatesim.proof.check import check_cases, run_case
+from support.runs import at, column, run
 from support.story import fields
-
-
-def at(time_s, for_s=None, **action):
-    return {"at_s": time_s, **action} | ({"for_s": for_s} if for_s else {})
-
 
 AT_AN_OBSTACLE = at(0.5, obstacle_mm=800), at(1, press="close")
 SLIPS_OVER_AN_OBSTACLE = (
@@ -20,19 +15,6 @@ SLIPS_OVER_AN_OBSTACLE = (
     {"above_mm": 600, "press": "stop"},
     at(4, obstacle_mm=300),
 )
-
-
-def run(duration_s, *events, preset="door", start="open", **keys):
-    description = load_description(preset)
-    data = {"start": start, "duration_s": duration_s, "event": list(events), **keys}
-    return simulate(description, make_scenario(description, data), keep_trace=True)
-
-
-def column(result, name, from_s=0, to_s=np.inf):
-    times_s = result.trace["t_s"]
-    values = result.trace[name][(times_s > from_s) & (times_s < to_s)]
-    assert len(values)
-    return values
 
 
 def states(result, from_s=0, to_s=None):

@@ -1,0 +1,78 @@
+"""Freeing someone while something else is wrong, and the starts that must not happen."""
+
+import numpy as np
+import pytest
+
+from support.runs import at, below, column, run
+
+CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=1900), at(1, press="close")
+PINNED_BY_A_CUT = *CLOSES_ON_SOMEONE, below(1893, 1, fault="power_loss")
+
+
+def test_a_motor_that_lets_the_leaf_sink_gets_one_try_even_across_reboots():
+    tries = [at(time_s, press="step") for time_s in (7, 10, 13, 16)]
+    cuts = [at(time_s, 0.5, fault="power_loss") for time_s in (9, 12, 15)]
+    result = run(18, *PINNED_BY_A_CUT, at(6, fault="phase_loss"), *tries, *cuts)
+    assert (result.verdict, result.fault) == ("residual", "leaf_sank")
+    assert not column(result, "brake_released", 8).any()
+    assert result.figures["peak_contact_force_N"] < 400
+
+
+def test_a_button_that_is_held_through_the_boot_frees():
+    result = run(9, *PINNED_BY_A_CUT, at(3.5, 5, press="open"))
+    assert result.passed
+    assert column(result, "contact_force_N", 4, 4.2).all()
+    assert not column(result, "contact_force_N", 7).any()
+
+
+def test_a_broken_edge_at_a_boot_in_mid_travel_sounds_the_warning():
+    result = run(9, *PINNED_BY_A_CUT, at(3.5, fault="edge_wire_open"))
+    assert column(result, "warning", 7).all()
+
+
+def test_step_frees_after_a_stop_has_cut_short_the_reversal_of_a_broken_edge():
+    mishaps = below(1896, fault="edge_wire_open"), below(1893, press="stop")
+    result = run(8, *CLOSES_ON_SOMEONE, *mishaps, at(5, press="step"))
+    assert result.passed
+    assert column(result, "contact_force_N", 4.5, 5).min() > 25
+    assert not column(result, "contact_force_N", 7).any()
+
+
+def test_a_frozen_current_reading_leaves_a_gate_the_torque_to_back_off():
+    events = at(0.5, opening_obstacle_mm=600), at(1, press="open")
+    frozen = {"above_mm": 607, "fault": "current_frozen"}
+    result = run(9, *events, frozen, preset="slider", start="closed")
+    assert result.figures["peak_contact_force_N"] > 50
+    assert not column(result, "contact_force_N", 8).any()
+
+
+def test_a_gate_does_not_shuttle_between_two_obstacles():
+    events = at(0.5, opening_obstacle_mm=600), at(1, press="open"), at(5, obstacle_mm=475)
+    result = run(16, *events, preset="slider", start="closed")
+    touches = np.diff((result.trace["contact_force_N"] > 0).astype(int)) > 0
+    assert (result.passed, touches.sum()) == (True, 2)
+
+
+@pytest.mark.parametrize("later_s", [0.1, 0.25, 0.45])
+def test_a_wire_that_breaks_just_after_a_stop_starts_nothing(later_s):
+    stops = at(1, press="close"), at(4, console="stop")
+    result = run(8, *stops, at(4 + later_s, fault="edge_wire_open"))
+    assert result.verdict == "pass"
+    assert np.ptp(column(result, "position_mm", 4.8)) < 1
+
+
+def test_a_restart_under_way_is_no_slip_of_the_brake():
+    result = run(7, at(1, press="close"), at(4.695, 0.015, fault="board_reset"))
+    assert (result.verdict, result.state) == ("pass", "stopped")
+
+
+def test_the_brake_is_tested_at_an_open_end_that_had_to_be_confirmed():
+    result = run(9, at(0, fault="brake_worn", size_percent=30), at(1, press="open"), start=2000)
+    assert result.fault == "brake_weak"
+
+
+def test_a_rescue_does_not_run_on_beyond_a_dead_open_limit():
+    events = at(0, fault="limit_open_dead"), at(1, press="open"), at(15, 4, press="open")
+    result = run(20, *events, start="closed")
+    assert (result.verdict, result.fault) == ("pass", "limit_not_found")
+    assert not column(result, "drive_on", 15).any()
