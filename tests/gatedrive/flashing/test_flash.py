@@ -56,8 +56,8 @@ def test_a_cut_cable_leaves_a_still_board_and_flashing_again_keeps_its_past(gate
             assert client.command("faults").lines[-1].fields["name"] == "safety_chain"
         assert "enable" not in board.simulation.rig.harness.ever_active
         after = files_in(tmp_path)
-    assert after.keys() == fresh.keys() | {"journal.dat", "learned.dat"}
-    assert fresh.items() - after.items() <= {("journal.dat", fresh.get("journal.dat"))}
+    assert after.keys() == fresh.keys() | {"journal.dat", "learned.dat", "state.dat"}
+    assert dict(fresh.items() - after.items()).keys() <= {"journal.dat", "state.dat"}
 
 
 def test_a_moving_door_and_a_wrong_chip_are_refused_with_nothing_changed(gatedrive, tmp_path):
@@ -74,7 +74,8 @@ def test_a_moving_door_and_a_wrong_chip_are_refused_with_nothing_changed(gatedri
         moving = gatedrive("flash", "door", "--board", "pico", "--port", board.port)
         assert moving.returncode == 1
         assert "refuses maintenance: moving" in moving.stderr
-        assert files_in(tmp_path) == before
+        changed = dict(files_in(tmp_path).items() ^ before.items())
+        assert changed.keys() <= {"state.dat"}  # which the door writes itself
 
 
 def test_a_blank_board_with_another_chip_is_named_and_left_blank(gatedrive, tmp_path):
