@@ -226,7 +226,7 @@ class Simulation:
                 rig.bus_received = bus.exchange(rig.bus_sent if running else b"")
             before_mm = position_mm
             sensed, position_mm = tick_plant(plant, lines, speed_code, rows, index)
-            if console and console[-1] == 10:
+            if console and 10 in console:
                 board.take_lines(self.ticks + index + 1 - first)
             if not low_mm <= position_mm <= high_mm:
                 break
