@@ -108,8 +108,9 @@ class Cable:
 
     in_waiting = 0
 
-    def __init__(self, harness):
-        self.harness = harness
+    def __init__(self, rig):
+        self.harness = rig.harness
+        self.inputs = rig._inputs  # of the door at rest; blank ones would read as a pressed edge
         self.unsent = b""
 
     def write(self, data):
@@ -117,7 +118,7 @@ class Cable:
 
     def read(self, count):
         self.unsent = self.unsent[self.harness.chip.send(self.unsent) :]
-        self.harness.step(Inputs(), Outputs(), 1000)
+        self.harness.step(self.inputs, Outputs(), 1000)
         return self.harness.chip.receive()
 
     def close(self):
@@ -139,7 +140,7 @@ def test_the_link_runs_a_second_firmware_over_usb_with_the_real_outputs_off(imag
     with BoardStory("pico", image=image) as board:
         board.run(0.1)
         door = load_description("door")
-        with start_simulation(door, rig=PatientLink("cable", Cable(board.rig.harness))) as linked:
+        with start_simulation(door, rig=PatientLink("cable", Cable(board.rig))) as linked:
             linked.act(console="open")
             linked.advance(0.6)
             assert linked.state == "opening" and linked.position_mm > 1
