@@ -5,10 +5,13 @@ import pytest
 from gatefw import faults
 from gatefw.apps import process
 from gatefw.apps.process import ProcessActuator
+from gatefw.apps.valve import controller as valve
 from gatefw.apps.valve.controller import Controller as Valve
 from gatefw.apps.valve.torque import Torque
 from gatefw.apps.weir.controller import Controller as Weir
+from gatefw.apps.weir.regulator import Regulator
 from gatefw.control.axis import Axis
+from gatefw.seam import SAFETY_CHAIN
 from gatemech import load_description
 from gatesim.machines.lookup import make_scenario, start_simulation
 
@@ -175,3 +178,152 @@ def test_a_short_overload_is_never_a_plain_pass(breaks):
 def test_a_start_that_comes_before_a_typed_stop_is_read_is_no_failure():
     events = at(1, console="open"), at(8.013, console="close"), at(8.362, console="manual")
     assert run("valve", 12, *events, start="closed").violations == ()
+
+
+def cut(at_s):
+    return at(at_s, fault="power_loss", for_s=1)
+
+
+def lacks(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
+def says(findings, words):
+    return any(words in finding.message for finding in findings)
+
+
+EMERGENCY = at(3, press="emergency", for_s=2)
+DUTIES = [
+    ("weir", [], {"start": 500, "level_mm": 2900}),
+    ("valve", [at(1, shutdown=True)], {"start": "open"}),
+]
+
+
+@pytest.mark.parametrize(("name", "events", "keys"), DUTIES)
+def test_the_duty_must_not_undo_an_emergency_stop(catches, name, events, keys):
+    def resets(real, self, operated):
+        real(self, operated)
+        if self.fault and not operated & SAFETY_CHAIN:
+            self.reset()
+
+    assert run(name, 9, *events, EMERGENCY, at(6, console="reset"), **keys).violations == ()
+    patch = ProcessActuator, "step_process", resets
+    assert catches(patch, name, 8, *events, EMERGENCY, **keys) == {"uncommanded_movement"}
+
+
+@pytest.mark.parametrize(("name", "events", "keys"), DUTIES)
+@lacks("the firmware forgets an emergency stop in a restart")
+def test_an_emergency_stop_outlives_a_restart(name, events, keys):
+    assert run(name, 10, *events, EMERGENCY, cut(6), **keys).violations == ()
+
+
+def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk():
+    result = run("weir", 7, at(3, press="emergency", for_s=0.3), cut(3.5), **DUTIES[0][2])
+    assert result.verdict == "residual"
+    assert says(result.residual_risks, "with no reset")
+
+
+def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches):
+    events = EMERGENCY, cut(6), at(9, console="open"), at(12, shutdown=True)
+    patch = ProcessActuator, "_pursue", nothing
+    assert "override" in catches(patch, "valve", 16, *events, start=150)
+
+
+KEEPS_MODE = ProcessActuator, "select", lambda real, self, on: self.overriding or real(self, on)
+
+
+@pytest.mark.parametrize("for_s", [3, 15])
+def test_a_valve_must_not_reopen_after_a_shutdown(catches, for_s):
+    events = at(0, setpoint_mA=4), AUTO, at(2, shutdown=True, for_s=for_s), at(3, setpoint_mA=20)
+    assert "uncommanded_movement" in catches(KEEPS_MODE, "valve", 22, *events, start="closed")
+
+
+def test_a_stop_in_a_flood_ends_automatic_mode(catches):
+    events = AUTO, at(3, fault="float_wire_open", for_s=4), at(5, press="stop")
+    keys = {"start": 500, "level_mm": 2620, "set": SELDOM}
+    assert catches(KEEPS_MODE, "weir", 50, *events, **keys) == {"uncommanded_movement"}
+
+
+@pytest.mark.parametrize(
+    ("patch", "setpoint_mA", "duration_s"),
+    [
+        ((Valve, "regulate", nothing), 12, 22),
+        ((valve, "scale", lambda real, uA, span: span - real(uA, span)), 4, 16),
+    ],
+)
+def test_automatic_mode_must_follow_the_setpoint(catches, patch, setpoint_mA, duration_s):
+    events = at(0, setpoint_mA=setpoint_mA), AUTO
+    assert catches(patch, "valve", duration_s, *events, start="closed") == {"setpoint"}
+
+
+@pytest.mark.parametrize(
+    ("patch", "duration_s"),
+    [
+        ((Regulator, "take_step_um", lambda real, self: -real(self)), 50),
+        ((Weir, "regulate", nothing), 230),
+    ],
+)
+def test_automatic_mode_must_work_against_a_large_error(catches, patch, duration_s):
+    keys = {"start": 500, "level_mm": 2300, "set": SELDOM}
+    assert catches(patch, "weir", duration_s, AUTO, **keys) == {"setpoint"}
+
+
+@pytest.mark.parametrize("word", ["test", "reset"])
+def test_a_routine_word_leaves_a_lost_setpoint_judged(catches, word):
+    events = at(0, setpoint_mA=20), AUTO, at(3, console=word), at(5, fault="setpoint_wire_open")
+    assert catches((Valve, "note", nothing), "valve", 18, *events, start="open") == {"alarm"}
+
+
+def test_a_valve_told_to_stay_must_not_travel_in_steps(catches, breaks):
+    def halts(_, self):
+        if self.busy and self._since_start_ms > 1400:
+            self.halt()
+
+    breaks(ProcessActuator, "_pursue", halts)
+    events = at(1, shutdown=True), at(5, console="open")
+    keys = {"start": "closed", "set": {"control.shutdown": "stay"}}
+    obeys = ProcessActuator, "refusal", lambda *_: b""
+    assert catches(obeys, "valve", 8, *events, **keys) == {"uncommanded_movement"}
+
+
+@pytest.mark.parametrize(
+    "patch",
+    [
+        (Valve, "_begin_test", lambda _, self: self.go(0) or b""),
+        (Valve, "_begin_test", lambda *_: b""),
+        (Valve, "_advance_test", nothing),
+    ],
+)
+def test_a_partial_stroke_goes_out_a_little_and_comes_back(catches, patch):
+    assert "partial_stroke" in catches(patch, "valve", 25, at(1, console="test"), start="open")
+
+
+def test_a_restart_does_not_excuse_a_stuck_float_in_automatic_mode(breaks):
+    breaks(Weir, "regulate", nothing)
+    events = at(0, fault="float_stuck"), AUTO, cut(6)
+    result = run("weir", 30, *events, start=300, level_mm=2690, inflow_m3_s=40)
+    assert "override" in monitors(result.violations)
+
+
+def test_a_restart_does_not_excuse_a_pulse_that_was_given_up(breaks):
+    breaks(Valve, "release_override", lambda _, self: self.halt())
+    result = run("valve", 25, at(1, shutdown=True, for_s=0.5), cut(8), start="open")
+    assert "override" in monitors(result.violations)
+    assert not says(result.residual_risks, "lost a pulse")
+
+
+@lacks("the firmware leaves a flood above a stuck float to its regulator")
+def test_automatic_mode_stands_in_for_a_stuck_float_after_a_restart():
+    events = at(0, fault="float_stuck"), AUTO, cut(6)
+    assert run("weir", 30, *events, start=300, level_mm=2690, inflow_m3_s=40).violations == ()
+
+
+@lacks("the firmware lets a stop end a shutdown's stroke, and stores no pulse")
+def test_a_pulse_ends_seated_despite_a_stop_and_a_later_restart():
+    events = at(1, shutdown=True, for_s=0.5), at(5, console="stop"), cut(8)
+    assert run("valve", 25, *events, start="open").violations == ()
+
+
+def test_a_partial_stroke_that_automatic_mode_refuses_is_no_failure():
+    events = AUTO, at(3.022, console="test"), at(16, setpoint_mA=10)
+    assert run("valve", 25, *events, start="open").violations == ()

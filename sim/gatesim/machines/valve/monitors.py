@@ -1,17 +1,18 @@
-"""The valve's monitors: its torques, hunting, and the partial-stroke test."""
+"""The valve's monitors: its torques, its seats and hunting, and the list of them all."""
 
 import numpy as np
 
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
+from gatesim.machines.valve.partial_stroke import PartialStroke, StrokeBounds
+from gatesim.machines.valve.setpoint import Following, LossAlarm, SignalLoss
 from gatesim.machines.valve.shutdown import SEATED_SHARE, SetTorque, Shutdown
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.process.alarm import DARK_S, Unable
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
-from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S, Duty
-from gatesim.monitors.process.obedience import Approach
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -20,8 +21,6 @@ from gatesim.plant import conditions
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
-# Clearly outside the 3.6 to 21 mA of NAMUR NE 43.
-_LOST_BELOW_mA, _LOST_ABOVE_mA = 3.5, 21.2
 
 NEVER_SEATED = Cause(
     "it stood unseated at the first power-up, and nothing had moved yet",
@@ -135,59 +134,6 @@ class TrueSeat(Monitor):
         self.forbid(block, late, message, None, unless)
 
 
-def _signal_is_lost(block: Block, orders: Orders) -> Flags:
-    setpoint_mA = block["setpoint_mA"]
-    return orders.automatic & ((setpoint_mA < _LOST_BELOW_mA) | (setpoint_mA > _LOST_ABOVE_mA))
-
-
-class LossAlarm(Lamp):
-    silence = "automatic mode had lost its setpoint, and showed no alarm for {:.0f} s"
-
-    def __init__(self, tick_s: float, orders: Orders) -> None:
-        super().__init__(tick_s)
-        self._orders = orders
-
-    def _has_cause(self, block: Block) -> Flags:
-        return _signal_is_lost(block, self._orders)
-
-
-class SignalLoss(Monitor):
-    """Without its setpoint, automatic mode does what `control.signal_loss` says."""
-
-    name = "signal_loss"
-
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
-        super().__init__()
-        control, loss = described.control, described.control.signal_loss
-        self._tick_s, self._orders, self._wait_s = tick_s, orders, control.signal_loss_s
-        percent = {"close": 0, "open": 100}.get(loss) if isinstance(loss, str) else loss
-        self._target_mm = None if percent is None else orders.target_mm(percent)
-        self._approach, self._lost = Approach(actual, tick_s), Accumulator()
-        # The limit on starts holds this move back like any other.
-        start_s = 3600 / control.starts_per_hour
-        self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S + start_s)
-
-    def observe(self, block: Block) -> None:
-        lost = _signal_is_lost(block, self._orders)
-        if self._target_mm is None:
-            welded = block.conditions & (conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
-            driven = lost & block.on("drive_on")
-            late, driven_s, unless = self._deadline(driven, self._tick_s, welded)
-            message = "it drove on for {:.1f} s without its setpoint"
-            self.forbid(block, late, message, driven_s, unless)
-            return
-        approach, target_mm = self._approach, np.full(len(block), self._target_mm)
-        due = self._lost(lost & ~block.has(conditions.BOARD_DOWN), self._tick_s) > self._wait_s
-        way = approach.way(block, target_mm)
-        # With its place unknown, it finds a place between the ends by way of an end.
-        seeking = np.isfinite(target_mm) & ~self._orders.known
-        lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
-        hindrances = block.conditions & HINDRANCES | approach.misled(block, self._orders, target_mm)
-        late, behind_s, unless = self._deadline(due & (way != 0), lost_s, hindrances)
-        message = "it had lost its setpoint, and fell {:.0f} s behind in going to its safe position"
-        self.forbid(block, late, message, behind_s, unless)
-
-
 class StemRelief(Relief):
     def _needless_N(self, block: Block) -> Column:
         link_N = block["link_force_N"]
@@ -218,36 +164,10 @@ class Hunting(Monitor):
         )
 
 
-class PartialStroke(Lamp):
-    """A test that went out and back while a sensor lied has failed, so an alarm must follow."""
-
-    name = "partial_stroke"
-    silence = "a partial stroke ran on a sensor that lied, and no alarm followed in {:.0f} s"
-
-    def __init__(self, described: Machine, tick_s: float) -> None:
-        super().__init__(tick_s)
-        self._stroke_mm = described.travel_mm * described.control.test_percent / 100
-        self._testing, self._failed = Latch(), Latch()
-        self._lied, self._active = Accumulator(), Since(tick_s)
-
-    def _has_cause(self, block: Block) -> Flags:
-        driven = block.on("drive_on")
-        asked = block.typed("test") & ~driven
-        # These take the gate over, or take an alarm away.
-        ended = block.typed("open", "close", "goto", "auto", "manual", "stop", "reset")
-        ended |= block.has(conditions.BOARD_DOWN | conditions.STOP_HELD) | block.on("override")
-        ended |= block.on("open_pressed") | block.on("close_pressed") | block.on("step_pressed")
-        testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
-        lying = block.has(conditions.SENSOR_WRONG | _LIMITS_WRONG)
-        lied_mm = self._lied(testing, lying * np.abs(block["speed_mm_s"]) * self._tick_s)
-        # More than one way, so that the lie has met a reversal.
-        failed = self._failed(lied_mm > 1.5 * self._stroke_mm, ended | asked)
-        return failed & ~driven
-
-
 def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     shutdown = Shutdown(described, actual, tick_s)
-    orders = Orders(described, tick_s, shutdown, described.control.resume_auto, True)
+    control = described.control
+    orders = Orders(described, tick_s, shutdown, control.resume_auto, True, control.test_percent)
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
     return [
@@ -255,12 +175,14 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         orders,
         LossAlarm(tick_s, orders),
         SignalLoss(described, actual, tick_s, orders),
+        Following(described, actual, tick_s, orders),
         Unable(described, tick_s, shutdown),
         Seating(described, tick_s, -1),
         Seating(described, tick_s, 1),
         StemTorque(described.screw.allowed_torque_Nm),
         StemRelief(seated_N, tick_s),
         PartialStroke(described, tick_s),
+        StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
         Permits(described, described.control.resume_auto, shutdown, orders),
         *common_monitors(described, actual, tick_s, orders),

@@ -1,38 +1,25 @@
 """The monitor of the valve's duty: a shutdown, even a pulse, ends in the seat."""
 
-import numpy as np
-
 from gatemech.description.valve import Machine
-from gatesim.monitors.base import Block, Column, Flags, excuses
+from gatesim.monitors.base import Block, Flags, excuses
+from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
-from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.duty import PULSE_S, Duty
+from gatesim.monitors.process.typed import Setting
 from gatesim.plant import conditions
 
-PULSE_S = 0.2  # the shortest that must be heeded
 SEATED_SHARE = 0.75  # of the thrust that the set torque gives
 
 _DIRECTIONS = {"close": -1, "stay": 0, "open": 1}
 
 
-class SetTorque:
-    """A seat's torque as described, and as typed since. A line may have been refused or lost."""
+class SetTorque(Setting):
+    """A seat's torque, in N m."""
 
     def __init__(self, described: Machine, direction: int) -> None:
-        self._words = ["set", "open_torque_mnm" if direction > 0 else "close_torque_mnm"]
+        name = "open_torque_mnm" if direction > 0 else "close_torque_mnm"
         torque_Nm = described.open_torque_Nm if direction > 0 else described.close_torque_Nm
-        self._lowest_Nm = self._highest_Nm = torque_Nm
-
-    def __call__(self, block: Block) -> tuple[Column, Column]:
-        """Return the lowest and the highest that it may be, in each row."""
-        lowest_Nm = np.full(len(block), self._lowest_Nm)
-        highest_Nm = np.full(len(block), self._highest_Nm)
-        for stimulus in block.actions:
-            words = stimulus.words
-            if words[:-1] == self._words and words[-1].isdecimal():
-                row, typed_Nm = block.row_of(stimulus), float(words[-1]) / 1000
-                lowest_Nm[row:] = self._lowest_Nm = min(self._lowest_Nm, typed_Nm)
-                highest_Nm[row:] = self._highest_Nm = max(self._highest_Nm, typed_Nm)
-        return lowest_Nm, highest_Nm
+        super().__init__(name, torque_Nm, 1000)
 
 
 class Shutdown(Duty):
@@ -48,6 +35,7 @@ class Shutdown(Duty):
         self._stood, self._running = Accumulator(), Since(tick_s)
         self._wedged = Latch()
         self._may, self._must, self._had_to = Latch(), Latch(), Previous()
+        self._pending, self._rested, self._stored = Latch(), Accumulator(), Latch()
 
     def _is_seated(self, block: Block) -> Flags:
         if not self._by_torque:
@@ -67,6 +55,9 @@ class Shutdown(Duty):
         # Flash is not written during a move, so a restart loses a pulse that has ended.
         restarted = self._running(block.has(conditions.BOARD_DOWN)) <= PULSE_S
         lost = restarted & ~standing
+        # Once the drive has rested with the stroke undone, there was time to store it.
+        idle = self._pending(heard, seated | lost) & ~restarted & ~block.on("drive_on")
+        lost &= ~self._stored(self._rested(idle, self._tick_s) > STORING_S, seated)
         must = self._must(heard, seated | lost)
         cut_short = self._had_to(must).astype(bool) & ~must & ~seated
         unless = excuses(lost * conditions.BOARD_DOWN)

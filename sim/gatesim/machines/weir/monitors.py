@@ -5,6 +5,7 @@ from collections import deque
 import numpy as np
 
 from gatemech.description.weir import Machine
+from gatesim.machines.weir.regulation import Regulation
 from gatesim.machines.weir.scenario import Expect
 from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
@@ -13,6 +14,7 @@ from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -33,10 +35,10 @@ class Flood(Duty):
 
     standstill = "the pool was high, and the flap fell {:.0f} s behind in going down"
 
-    def __init__(self, actual: Machine, tick_s: float) -> None:
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
         super().__init__(actual, tick_s, 1)
         self._float_mm = actual.float_mm
-        self._automatic = Latch()
+        self._automatic = Automatic(tick_s, described.control.resume_auto)
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -48,8 +50,9 @@ class Flood(Duty):
         chosen = block.typed("auto") | block.on("step_pressed")
         left = block.typed("open", "close", "goto", "stop", "manual") | block.reports("fault")
         left |= block.on("open_pressed") | block.on("close_pressed")
-        left |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN)
-        covered = self._automatic(chosen & ~left, left) & ~block.has(conditions.SENSOR_WRONG)
+        left |= block.has(conditions.STOP_HELD)
+        chosen &= ~left & ~block.has(conditions.BOARD_DOWN)
+        covered = self._automatic(block, chosen, left) & ~block.has(conditions.SENSOR_WRONG)
         return super()._hindrances(block) | (block.conditions & conditions.OVERRIDE_DEAF) * ~covered
 
 
@@ -187,7 +190,7 @@ class RackRelief(Relief):
 def weir_monitors(
     described: Machine, actual: Machine, tick_s: float, expect: Expect
 ) -> list[Monitor]:
-    flood = Flood(actual, tick_s)
+    flood = Flood(described, actual, tick_s)
     orders = Orders(described, tick_s, flood, described.control.resume_auto)
     permits = Permits(described, described.control.resume_auto, flood, orders)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
@@ -197,6 +200,7 @@ def weir_monitors(
         flood,
         orders,
         Blind(described, tick_s, orders),
+        Regulation(described, actual, tick_s, flood, orders),
         Unable(described, tick_s, flood),
         Disagreement(described, actual, tick_s),
         permits,

@@ -4,7 +4,8 @@ import numpy as np
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Bits, Block, Flags, Monitor
-from gatesim.monitors.memory import Accumulator, Begins, Latch
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.plant import conditions
 
@@ -14,13 +15,14 @@ LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standin
 
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 
-_PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
+PULSE_S = 0.2  # the shortest input that must be heeded
+READY_S = 0.6  # after its boot, until a board is sure to hear
 
 
 class Duty(Monitor):
     """While the duty is called for, the load must make its way to its end.
 
-    The monitors after it may read `called`, `owed` and `overdue`, which are of the present block.
+    The monitors after it may read its columns and its `chain`, which are of the present block.
     """
 
     name = "override"
@@ -29,6 +31,9 @@ class Duty(Monitor):
     def __init__(self, actual: ProcessActuator, tick_s: float, direction: int) -> None:
         super().__init__()
         self.called = self.owed = self.overdue = np.zeros(0, bool)
+        self.heeded = self.called  # the input stands, and the board must have heard it
+        self.frozen = self.called  # it must stay where it is, and has had the time to stop
+        self.chain = Chain(tick_s)
         self._tick_s = tick_s
         self._direction = direction  # 0: it must stay where it is
         self._half_mm = actual.travel_mm / 2
@@ -37,7 +42,7 @@ class Duty(Monitor):
         self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
         self._begins, self._waiting, self._owed = Begins(), Latch(), Accumulator()
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
-        self._away, self._stop_held, self._unreset = Accumulator(), Accumulator(), Latch()
+        self._away, self._heard, self._up = Accumulator(), Accumulator(), Since(tick_s)
 
     @property
     def direction(self) -> int:
@@ -49,17 +54,19 @@ class Duty(Monitor):
 
     def _hindrances(self, block: Block) -> Bits:
         # After an emergency stop, a start before a person's reset would be the greater danger.
-        held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
-        reset = block.typed("reset") | (held_s >= _PANEL_RESET_S)
-        heard = ~block.has(conditions.BOARD_DOWN)
-        unreset = self._unreset(block.has(conditions.CHAIN_OPEN), reset & heard)
-        return block.conditions & HINDRANCES | unreset * conditions.CHAIN_OPEN
+        waiting: Bits = self.chain.unreset * conditions.CHAIN_OPEN
+        return block.conditions & HINDRANCES | waiting
 
     def _near_its_end(self, block: Block) -> Flags:
         left_mm = self._half_mm - (block["position_mm"] - self._half_mm) * self._direction
         return left_mm <= self._near_mm
 
     def observe(self, block: Block) -> None:
+        self.chain.see(block)
+        ready = (self._up(block.has(conditions.BOARD_DOWN)) >= READY_S) & (block["t_s"] >= READY_S)
+        heard_s = self._heard(block.on("override") & ready, self._tick_s)
+        self.heeded = heard_s >= PULSE_S - self._tick_s / 2
+        self.frozen = (heard_s > RESPONSE_S) & (self._direction == 0)
         self.called, owed = self._demand(block)
         self.owed, hindrances = owed, self._hindrances(block)
         if self._direction:

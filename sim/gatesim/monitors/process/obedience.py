@@ -12,7 +12,7 @@ from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
 END_SHARE = 0.005  # of the travel, short of the limit's own place
-_TARGET_SHARE = 0.02  # of the travel, around a target between the ends
+TARGET_SHARE = 0.02  # of the travel, around a target between the ends
 
 
 class Approach:
@@ -28,7 +28,7 @@ class Approach:
         left_mm = np.clip(target_mm, 0, self._travel_mm) - block["position_mm"]
         end = np.isinf(target_mm)
         way = np.sign(np.where(end, target_mm, left_mm))
-        near_mm = np.where(end, self._end_mm, _TARGET_SHARE * self._travel_mm)
+        near_mm = np.where(end, self._end_mm, TARGET_SHARE * self._travel_mm)
         return np.where(left_mm * way > near_mm, way, 0)
 
     def lost_s(self, block: Block, way: Column | float) -> Column:
@@ -48,7 +48,7 @@ class WrongWay(Monitor):
     def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._orders = tick_s, orders
-        self._past_mm = _TARGET_SHARE * actual.travel_mm
+        self._past_mm = TARGET_SHARE * actual.travel_mm
         self._away = Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -63,7 +63,7 @@ class WrongWay(Monitor):
         # A start with no order at all is for `Permits`.
         away &= (highest_mm > -np.inf) | (lowest_mm < np.inf)
         # Summed over the whole order, so that short steps count too.
-        away_s = self._away(~orders.moves, away * self._tick_s)
+        away_s = self._away(~orders.anew, away * self._tick_s)
         between = np.isfinite(np.where(way > 0, highest_mm, lowest_mm))
         unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
         unless += block.excuses(conditions.BRAKE_UNSOUND, orders.slid)

@@ -6,16 +6,17 @@ import numpy as np
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor, Stimulus
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
-from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
+from gatesim.monitors.process.duty import READY_S, RESPONSE_S, Duty
+from gatesim.monitors.process.mode import Automatic
+from gatesim.monitors.process.typed import Setting
 from gatesim.plant import conditions
 
 RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
-STORED_S = 3.0  # at rest, until the mode is in flash
 
 _PRESS_S = 0.1  # a shorter press may be taken for noise
 _APART_S = 0.3  # of two orders that come closer, either may be heard last
-_READY_S = 0.6
+_TEST_REST_S = 5.0  # longer than a partial stroke's pause
 _SLIDING_MM_S = 0.1
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -42,11 +43,18 @@ class Orders(Monitor):
         duty: Duty,
         resumes: bool,
         stays: bool = False,
+        test_percent: float = 0,
     ) -> None:
         """`stays`: after its duty the machine stays where it is, in manual mode."""
         super().__init__()
         none = np.zeros(0, bool)
         self.moves = none  # a sure order to move arrives
+        self.anew = none  # that, or the end of a duty after which it stays: older orders are void
+        self.sure = none  # an order that arrives now is sure
+        self.taken_over = none  # whatever ends automatic mode, or a partial stroke
+        self.testing = none  # a partial stroke may be under way
+        self.test_mm = np.zeros(0)  # the farthest that it may go
+        self.stays, self.home = stays, -1 if duty.direction > 0 else 1  # the end that it tests from
         self.standing = none  # nothing has come since that could have ended it
         self.automatic = none  # it is surely in automatic mode
         self.known = none  # it has been at an end since its boot, so it knows its place
@@ -54,18 +62,20 @@ class Orders(Monitor):
         # The span of the targets that it may be heading for. An end is infinitely far.
         self.lowest_mm = self.highest_mm = np.zeros(0)
         self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
-        self._tick_s, self._duty, self._resumes = tick_s, duty, resumes
+        self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
         self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
-        self._stays, self._span_mm = stays, (math.inf, -math.inf)
+        self._span_mm = math.inf, -math.inf
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
-            name: Since(tick_s) for name in ("deaf", "duty", "order", "released", "slid")
+            name: Since(tick_s)
+            for name in ("deaf", "duty", "order", "released", "slid", "test", "busy")
         }
         self._latches = {
-            name: Latch() for name in ("standing", "automatic", "stored", "chosen", "known", "held")
+            name: Latch() for name in ("standing", "testing", "chosen", "known", "held")
         }
-        self._recent, self._rested, self._lies = Accumulator(), Accumulator(), Gathered()
-        self._kept = Latch()
+        self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
+        self._automatic = Automatic(tick_s, resumes)
+        self._test_percent = Setting("test_percent", test_percent)
 
     def target_mm(self, percent: float) -> float:
         ends = {0: -math.inf, 100: math.inf}
@@ -86,26 +96,36 @@ class Orders(Monitor):
             given[word] |= begun
             heard[word] |= (held_s >= _PRESS_S) & (held_s < _PRESS_S + self._tick_s - 1e-9)
         alone = self._recent(since["order"](count > 0) < _APART_S, count) == 1
-        awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= _READY_S
+        awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
         overridden = since["duty"](self._duty.called) <= RELEASE_S
-        sure = alone & awake & ~overridden & ~faulted
+        self.sure = sure = alone & awake & ~overridden & ~faulted
         goto_mm = self._gotos(block)
         self.moves = sure & (heard["open"] | heard["close"] | ~np.isnan(goto_mm) & self.known)
         ended = (count > 0) | block.has(conditions.STOP_HELD | conditions.CONSOLE_FULL)
         self.standing = latches["standing"](self.moves, ended | down | overridden)
-        self._see_mode(block, sure & heard["auto"], ended & ~given["auto"] | faulted)
+        # `test` and `reset` leave the mode as it is.
+        left = count > block.typed("reset").astype(int) + given["test"] + given["auto"]
+        left |= block.has(conditions.STOP_HELD | conditions.CONSOLE_FULL) | faulted
+        self.taken_over = left = left | self._duty.called & self.stays
+        self.automatic = self._automatic(block, sure & heard["auto"], left)
+        tested = given["test"] & self._tests
+        self._see_test(block, tested, left | down)
+        heeded = self._duty.heeded & self.stays
+        self.anew = self.moves | (self._released(heeded) > heeded)
 
         # A restart may find automatic mode in flash.
         chosen = latches["chosen"](given["auto"], block.never)
-        anywhere = given["auto"] | given["test"] | down & chosen
+        anywhere = given["auto"] | down & chosen
         anywhere |= given["goto"] & np.isnan(goto_mm)
         up = anywhere | given["open"] | heard["open"]
         back = anywhere | given["close"] | heard["close"]
+        up |= tested & (self.home > 0)
+        back |= tested & (self.home < 0)
         if self._duty.direction > 0:
-            up |= self._duty.called
+            up |= self._duty.called | self.anew & ~self.moves
         elif self._duty.direction < 0:
-            back |= self._duty.called
-        self._follow_span(up, back, goto_mm)
+            back |= self._duty.called | self.anew & ~self.moves
+        self._follow_span(up, back, np.where(tested & np.isnan(goto_mm), self.test_mm, goto_mm))
 
     def _gotos(self, block: Block) -> Column:
         goto_mm = np.full(len(block), np.nan)
@@ -118,10 +138,10 @@ class Orders(Monitor):
     def _follow_span(self, up: Flags, back: Flags, goto_mm: Column) -> None:
         lowest_mm = np.where(back, -np.inf, np.fmin(goto_mm, np.inf))
         highest_mm = np.where(up, np.inf, np.fmax(goto_mm, -np.inf))
-        if not self.moves[0]:
+        if not self.anew[0]:
             lowest_mm[0] = min(lowest_mm[0], self._span_mm[0])
             highest_mm[0] = max(highest_mm[0], self._span_mm[1])
-        cuts = self.moves.nonzero()[0]
+        cuts = self.anew.nonzero()[0]
         self.lowest_mm = np.concatenate(
             [np.minimum.accumulate(part) for part in np.split(lowest_mm, cuts)]
         )
@@ -130,16 +150,13 @@ class Orders(Monitor):
         )
         self._span_mm = self.lowest_mm.item(-1), self.highest_mm.item(-1)
 
-    def _see_mode(self, block: Block, chosen: Flags, left: Flags) -> None:
-        down = block.has(conditions.BOARD_DOWN)
-        left = left | self._duty.called & self._stays
-        for stimulus in block.actions:
-            if "resume_auto" in stimulus.words:
-                left[block.row_of(stimulus)] = True
-        meant = self._latches["automatic"](chosen, left)
-        rested_s = self._rested(meant & ~down & ~block.on("drive_on"), self._tick_s)
-        stored = self._latches["stored"]((rested_s > STORED_S) & self._resumes, ~meant)
-        self.automatic = meant & self._kept(chosen, down & ~stored)
+    def _see_test(self, block: Block, tested: Flags, ended: Flags) -> None:
+        share = self._test_percent(block)[1] / 100
+        self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
+        at_home = block.reports("open" if self.home > 0 else "closed")
+        begun = (self._since["test"](tested) < _APART_S) & at_home
+        over = self._since["busy"](begun | block.on("drive_on")) > _TEST_REST_S
+        self.testing = self._latches["testing"](begun, ended | over)
 
     def _see_place(self, block: Block, forgets: Flags) -> None:
         lies = block.conditions & (conditions.ENCODER_WRONG | _LIMITS_WRONG)

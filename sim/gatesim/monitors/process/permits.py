@@ -5,9 +5,11 @@ import math
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.damage import NOT_STORED
 from gatesim.monitors.memory import Timeline
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.orders import RELEASE_S, STORED_S, Orders
+from gatesim.monitors.process.mode import STORED_S
+from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.plant import conditions
 
 MOVE_WORDS = ("open", "close", "goto", "test")
@@ -51,7 +53,8 @@ class Permits(Monitor):
     def observe(self, block: Block) -> None:
         flags = {
             "down": block.has(conditions.BOARD_DOWN),
-            "duty": self._duty.called,
+            "duty": self._duty.called & (self._duty.direction != 0),
+            "heeded": self._duty.heeded & self._orders.stays,
             "drive": block.on("drive_on"),
             "moves": self._orders.moves,
         }
@@ -65,13 +68,16 @@ class Permits(Monitor):
             elif name == "moves":
                 if flags[name][row]:
                     self._select_manual(time_s)
+            elif name == "heeded":
+                self._select_manual(time_s)  # at its end too, since `auto` is refused meanwhile
             elif name == "down":
                 self._restart(time_s, bool(flags[name][row]))
             elif flags[name][row]:
                 self._duty_until_s = self._stop_by_s = math.inf
             else:
                 self._duty_until_s = time_s + RELEASE_S
-                self._until_s = max(self._until_s, time_s + _START_S)
+                if not self._orders.stays:
+                    self._until_s = max(self._until_s, time_s + _START_S)
         self._check_stop(block, len(block) - 1)
 
     def _check_stop(self, block: Block, row: int) -> None:
@@ -96,6 +102,8 @@ class Permits(Monitor):
         if word in ("stop", "emergency" if pressed else "manual"):
             if time_s > self._duty_until_s:
                 self._stop(time_s, _CONSOLE_S * (not pressed))
+            elif time_s > self._awake_s:
+                self._select_manual(time_s)  # the duty goes on, but the mode has ended
         elif word == ("step" if pressed else "auto"):
             self._automatic, self._stop_by_s = True, math.inf
         elif word in MOVE_WORDS:
@@ -124,6 +132,11 @@ class Permits(Monitor):
             self._stored_until_s = math.inf if on else time_s + STORED_S
         if not on:
             self._until_s = min(self._until_s, time_s + _START_S)
+        elif self._duty.chain.barred[row]:
+            lost = NOT_STORED if self._duty.chain.unstored[row] else None
+            self._forbid_start(block, row, "after an emergency stop, with no reset", lost)
+        elif self._duty.frozen[row]:
+            self._forbid_start(block, row, "while its input told it to stay")
         elif time_s <= max(self._until_s, self._duty_until_s):
             self._until_s = math.inf
         elif self._automatic:
@@ -131,7 +144,10 @@ class Permits(Monitor):
         elif time_s <= self._unread_until_s:
             self._stop_by_s = self._unread_until_s + self._stop_s
         else:
-            # Once the load slides on its brake, the motor is all that can catch it.
-            catching = conditions.BRAKE_UNSOUND * bool(self._orders.slid[row])
-            cause = _cause(block, row, conditions.CONTACTOR_HELD | catching)
-            self.record(time_s, "the drive started without a command", cause=cause)
+            self._forbid_start(block, row, "without a command")
+
+    def _forbid_start(self, block: Block, row: int, how: str, cause: Cause | None = None) -> None:
+        # Once the load slides on its brake, the motor is all that can catch it.
+        catching = conditions.BRAKE_UNSOUND * bool(self._orders.slid[row])
+        cause = _cause(block, row, conditions.CONTACTOR_HELD | catching) or cause
+        self.record(block["t_s"][row], f"the drive started {how}", cause=cause)

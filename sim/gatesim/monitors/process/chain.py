@@ -1,0 +1,46 @@
+"""After an emergency stop the machine waits for a person, whatever its duty."""
+
+import numpy as np
+
+from gatesim.monitors.base import Block
+from gatesim.monitors.damage import STORING_S
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.plant import conditions
+
+_PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
+_EARLY_RESET_S = 2.5  # a hold that may be taken for it
+_SEEN_S = 0.1  # a shorter break may be taken for noise
+_CONSOLE_S = 0.3  # for a line to be read
+
+
+class Chain:
+    """Its columns are of the present block."""
+
+    def __init__(self, tick_s: float) -> None:
+        none = np.zeros(0, bool)
+        self.unreset = none  # it may be waiting, which excuses a standstill
+        self.barred = none  # it must be waiting, which forbids a start
+        self.unstored = none  # a restart came before the emergency stop could be in flash
+        self._tick_s = tick_s
+        self._stop_held, self._seen, self._rested = Accumulator(), Accumulator(), Accumulator()
+        self._unread, self._typed, self._starts = Latch(), Since(tick_s), Begins()
+        self._unreset, self._barred = Latch(), Latch()
+        self._restarted, self._stored = Latch(), Latch()
+
+    def see(self, block: Block) -> None:
+        down, driven = block.has(conditions.BOARD_DOWN), block.on("drive_on")
+        opened, typed = block.has(conditions.CHAIN_OPEN) & ~down, block.typed("reset")
+        held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
+        unread = self._unread(typed, ~block.has(conditions.CONSOLE_FULL))
+        reset = (self._typed(unread) < _CONSOLE_S) | (held_s > _EARLY_RESET_S)
+        # Whoever gives an order after a restart answers for the machine too.
+        ordered = block.typed("open", "close", "goto", "auto", "test") | block.on("step_pressed")
+        ordered |= block.on("open_pressed") | block.on("close_pressed")
+        restarted = self._restarted(down, opened)
+        seen = self._seen(opened, self._tick_s) >= _SEEN_S
+        self.barred = self._barred(seen, (reset | ordered & restarted) & ~down)
+        rested_s = self._rested(self.barred & ~restarted & ~driven, self._tick_s)
+        self.unstored = restarted & ~self._stored(rested_s > STORING_S, ~self.barred)
+        # A drive that has run again is waiting for nobody.
+        ran = self._starts(driven) & ~self.barred
+        self.unreset = self._unreset(opened, (typed | (held_s >= _PANEL_RESET_S)) & ~down | ran)
