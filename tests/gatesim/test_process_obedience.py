@@ -327,3 +327,9 @@ def test_a_pulse_ends_seated_despite_a_stop_and_a_later_restart():
 def test_a_partial_stroke_that_automatic_mode_refuses_is_no_failure():
     events = AUTO, at(3.022, console="test"), at(16, setpoint_mA=10)
     assert run("valve", 25, *events, start="open").violations == ()
+
+
+def test_a_restart_may_find_the_mode_from_before_a_shutdown():
+    events = AUTO, at(5.4, shutdown=True, for_s=2), cut(6.8)
+    result = run("valve", 13, *events, start=21.4, set={"control.resume_auto": True})
+    assert result.violations == ()

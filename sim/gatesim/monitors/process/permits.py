@@ -69,7 +69,9 @@ class Permits(Monitor):
                 if flags[name][row]:
                     self._select_manual(time_s)
             elif name == "heeded":
-                self._select_manual(time_s)  # at its end too, since `auto` is refused meanwhile
+                # At its end too, since `auto` is refused meanwhile. A restart reads the flash.
+                if not flags["down"][row]:
+                    self._select_manual(time_s)
             elif name == "down":
                 self._restart(time_s, bool(flags[name][row]))
             elif flags[name][row]:
