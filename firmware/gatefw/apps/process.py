@@ -260,6 +260,8 @@ class ProcessActuator(Actuator):
             if self.busy:
                 self.busy = False
                 self.proceed()
+                if not (self.busy or self.position.end):
+                    self.watch_limits()  # or a seated valve would first report `stopped`
             if not self.busy:
                 self.come_to_rest()
         if operated & BUTTON_STOP:
