@@ -83,7 +83,7 @@ def motulator_rate(duration_s: float) -> float:
     control = im.VHzControl(im.VHzControlCfg(values, nom_psi_s=circuit.stator_flux_Wb(0)))
     control.ref.w_m = lambda time_s: circuit.frequency_rad_s * min(1, time_s)
     start_s = time.perf_counter()
-    model.start_simulation(drive, control).simulate(duration_s)
+    model.Simulation(drive, control).simulate(duration_s)
     return float(drive.t0 / (time.perf_counter() - start_s))
 
 
