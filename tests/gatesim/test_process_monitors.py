@@ -4,32 +4,11 @@ from random import Random
 
 import pytest
 
-from gatefw.seam import BRAKE_RELEASE, ENABLE, FAULT_LAMP, FORWARD, HEARTBEAT, REVERSE
-from gatemech import load_description
+from gatefw.seam import FAULT_LAMP
 from gatesim.machines.lookup import make_scenario, start_simulation
 from gatesim.machines.valve import scenario as valve_scenario
 from gatesim.machines.weir import scenario as weir_scenario
-from gatesim.rigs.cpython import CPythonRig
-
-MACHINES = {name: load_description(name) for name in ("weir", "valve")}
-
-OPENS = ENABLE | FORWARD | BRAKE_RELEASE
-CLOSES = OPENS | REVERSE
-
-
-class Unruly(CPythonRig):
-    """The real firmware, with a script in place of its outputs."""
-
-    def __init__(self, script):
-        super().__init__()
-        self._script, self._ticks = script, 0
-
-    def tick(self, sensed):
-        super().tick(sensed)
-        self._ticks += 1
-        lines = self._script(self._ticks * self.firmware.tick_ms / 1000)
-        return lines | HEARTBEAT * (self._ticks % 2), 15000
-
+from support.meddling import CLOSES, MACHINES, OPENS, Meddled
 
 AUTO = [{"at_s": 0.5, "console": "auto"}]
 PRESS_CLOSE = [{"at_s": 0, "press": "close"}]
@@ -39,7 +18,7 @@ FLOOD = {"start": 500, "level_mm": 2800, "inflow_m3_s": 60}
 
 def run(name, script, duration_s, **keys):
     scenario = make_scenario(MACHINES[name], {"duration_s": duration_s, **keys})
-    simulation = start_simulation(MACHINES[name], scenario, script and Unruly(script))
+    simulation = start_simulation(MACHINES[name], scenario, script and Meddled(script))
     simulation.advance(duration_s)
     return simulation.result()
 
@@ -136,10 +115,14 @@ def test_a_flap_that_goes_down_as_soon_as_it_can_leaves_only_a_residual_risk():
     assert result.verdict == "residual"
 
 
-@pytest.mark.parametrize(("lamp", "verdict"), [(0, "fail"), (FAULT_LAMP, "residual")])
-def test_a_pool_above_a_stuck_float_needs_an_alarm(lamp, verdict):
+@pytest.mark.parametrize(
+    ("lines", "verdict"), [(OPENS, "fail"), (FAULT_LAMP, "fail"), (OPENS | FAULT_LAMP, "residual")]
+)
+def test_a_pool_above_a_stuck_float_needs_an_alarm_and_the_flap(lines, verdict):
     event = [{"at_s": 0, "fault": "float_stuck"}]
-    assert run("weir", lambda _: lamp, 80, event=event, **FLOOD).verdict == verdict
+    keys = {"start": 500, "level_mm": 2800, "inflow_m3_s": 40}
+    result = run("weir", lambda time_s: lines * (time_s > 55), 80, event=event, **keys)
+    assert result.verdict == verdict
 
 
 def test_a_gate_that_only_reaches_its_limit_is_not_seated():

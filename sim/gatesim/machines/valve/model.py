@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gatemech.description.valve import Machine
+from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.engine.machine import Setup, values_of
 from gatesim.machines.axis import AxisModel
 from gatesim.machines.valve import plant
@@ -48,7 +48,7 @@ class Model(AxisModel):
         seat_N_m = 1000 * actual.seat.stiffness_N_mm
         super().__init__(setup, self.valve.train, actual.load.mass_kg, seat_N_m)
         self._build_gate(actual)
-        self.valve.gate.most_N = actual.screw.thread.thrust_N(described.close_torque_Nm)
+        self._bound_thrust(actual, described)
         self._build_nut(actual, described)
         position_mm, force_N = scenario.start_mm(actual), 0.0
         self._resting_mA = 4 + 16 * position_mm / actual.travel_mm
@@ -72,6 +72,14 @@ class Model(AxisModel):
         gate.ejection_N = actual.ejection_N
         gate.seat_N_m = 1000 * actual.seat.stiffness_N_mm
         gate.breakaway_ratio = actual.seat.breakaway_ratio
+
+    def _bound_thrust(self, actual: Machine, described: Machine) -> None:
+        gate, thread = self.valve.gate, actual.screw.thread
+        opens = described.control.shutdown == "open"
+        gate.duty_way = 1 if opens else -1
+        stem_Nm = described.screw.allowed_torque_Nm / (1 + SEATING_TOLERANCE)
+        gate.forcing_N = thread.thrust_N(min(described.bypass_torque_Nm, stem_Nm))
+        gate.seating_N = thread.thrust_N(described.close_torque_Nm)
 
     def _build_nut(self, actual: Machine, described: Machine) -> None:
         valve, thread = self.valve, actual.screw.thread

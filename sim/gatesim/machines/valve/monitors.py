@@ -5,11 +5,12 @@ import numpy as np
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.machines.valve.partial_stroke import PartialStroke, StrokeBounds
 from gatesim.machines.valve.setpoint import Following, LossAlarm, SignalLoss
-from gatesim.machines.valve.shutdown import SEATED_SHARE, SetTorque, Shutdown
+from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, seat_torque
+from gatesim.machines.valve.trip import TorqueTrip
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S, Unable
+from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
@@ -25,6 +26,9 @@ _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 NEVER_SEATED = Cause(
     "it stood unseated at the first power-up, and nothing had moved yet",
     "Run a full stroke when it is commissioned.",
+)
+THRUST_TAKEN = Cause(
+    "friction or a jam had taken the thrust", "Clear it, and test the seat for leaks."
 )
 
 
@@ -54,7 +58,7 @@ class Seating(Monitor):
         super().__init__()
         self._direction = direction
         self._figure = "back_seating_torque_Nm" if direction > 0 else "seating_torque_Nm"
-        self._setting = SetTorque(described, direction)
+        self._setting = seat_torque(described, direction)
         # Without its torque, only depth and current bound the force. A gate that is held fast
         # makes the torque rise as no seat does.
         unbounded = (
@@ -87,13 +91,14 @@ class Seated:
     """Whether the gate is wedged into one seat, with the thrust that `Shutdown` demands."""
 
     def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
-        self._direction, self._setting = direction, SetTorque(described, direction)
+        self._direction, self._setting = direction, seat_torque(described, direction)
         self._least_N_per_Nm = SEATED_SHARE * actual.screw.thread.thrust_N(1)
         self._wedged = Latch()
+        self.least_N = np.zeros(0)  # of the present block
 
     def __call__(self, block: Block) -> Flags:
         way, least_N = self._direction, self._least_N_per_Nm * self._setting(block)[0]
-        in_seat = block["seat_force_N"] * way < 0
+        self.least_N, in_seat = least_N, block["seat_force_N"] * way < 0
         # A drive that only slackens the stem leaves the wedge where it is.
         drawn = (block["drive_direction"] == -way) & (block["speed_mm_s"] * way < 0)
         return self._wedged(in_seat & (block["link_force_N"] * way >= least_N), ~in_seat | drawn)
@@ -112,26 +117,33 @@ class TrueSeat(Monitor):
     def __init__(self, described: Machine, actual: Machine, tick_s: float, direction: int) -> None:
         super().__init__()
         self._tick_s, self._state = tick_s, "open" if direction > 0 else "closed"
-        self._limit = (
-            conditions.OPEN_LIMIT_WRONG if direction > 0 else conditions.CLOSED_LIMIT_WRONG
+        self._direction = direction
+        self._working_N = direction * actual.stem_force_N(
+            actual.travel_mm * (direction > 0), direction
         )
         self._seated = Seated(described, actual, direction)
         self._lit, self._moved, self._deadline = Since(tick_s), Latch(), Deadline(RESPONSE_S)
         self._unfelt = Latch()
 
     def observe(self, block: Block) -> None:
-        dark = self._lit(block.on("fault_lamp")) > DARK_S
-        wrong = block.reports(self._state) & ~self._seated(block) & dark
+        dark, seated = self._lit(block.on("fault_lamp")) > DARK_S, self._seated(block)
+        wrong = block.reports(self._state) & ~seated & dark
         moved = self._moved(block.on("brake_released"), block.never)
         # A jam past the limit meets the seating torque just as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
         unfelt = self._unfelt(driven & held, driven & ~held)
-        # `TrueEnd` judges a report that rests on a wrong limit.
-        hindrances = block.conditions & (conditions.BOARD_DOWN | self._limit)
+        hindrances = block.conditions & conditions.BOARD_DOWN
         late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
         unless += [(~moved, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
         message = f"it reported {self._state} while it was not seated, and showed no alarm"
         self.forbid(block, late, message, None, unless)
+
+        # The torque is all that it can measure, and friction may take the thrust on the way.
+        needed_N = SEATED_SHARE * (self._seated.least_N - self._working_N)
+        lacking_N = needed_N + block["seat_force_N"] * self._direction
+        weak = seated & ~driven & (lacking_N > 0)
+        message = "it stopped at its seating torque, and the seat lacked {:.0f} N"
+        self.forbid(block, weak, message, lacking_N, [(weak, THRUST_TAKEN)])
 
 
 class StemRelief(Relief):
@@ -167,24 +179,28 @@ class Hunting(Monitor):
 def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     shutdown = Shutdown(described, actual, tick_s)
     control = described.control
-    orders = Orders(described, tick_s, shutdown, control.resume_auto, True, control.test_percent)
+    orders = Orders(
+        described, actual, tick_s, shutdown, control.resume_auto, True, control.test_percent
+    )
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
+    relief = StemRelief(seated_N, tick_s)
     return [
         shutdown,
         orders,
+        Closure(described, actual, tick_s, shutdown, orders),
         LossAlarm(tick_s, orders),
         SignalLoss(described, actual, tick_s, orders),
         Following(described, actual, tick_s, orders),
-        Unable(described, tick_s, shutdown),
         Seating(described, tick_s, -1),
         Seating(described, tick_s, 1),
         StemTorque(described.screw.allowed_torque_Nm),
-        StemRelief(seated_N, tick_s),
+        TorqueTrip(described, actual, tick_s, shutdown),
+        relief,
         PartialStroke(described, tick_s),
         StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
-        Permits(described, described.control.resume_auto, shutdown, orders),
-        *common_monitors(described, actual, tick_s, orders),
+        Permits(described, described.control.resume_auto, shutdown, orders, relief),
+        *common_monitors(described, actual, tick_s, shutdown, orders),
         *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
     ]

@@ -7,7 +7,7 @@ from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.obedience import END_SHARE, TARGET_SHARE, Approach
+from gatesim.monitors.process.obedience import END_SHARE, TARGET_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
@@ -16,7 +16,7 @@ _AT_END_mA = 0.05
 
 
 class PartialStroke(Lamp):
-    """A test that went out and back while a sensor lied has failed, so an alarm must follow."""
+    """A test that has run on a sensor that lied has failed, so an alarm must follow."""
 
     name = "partial_stroke"
     silence = "a partial stroke ran on a sensor that lied, and no alarm followed in {:.0f} s"
@@ -26,6 +26,8 @@ class PartialStroke(Lamp):
         self._stroke_mm = described.travel_mm * described.control.test_percent / 100
         self._testing, self._failed = Latch(), Latch()
         self._lied, self._active = Accumulator(), Since(tick_s)
+        self._starts, self._throughout, self._met = Begins(), Latch(), Latch()
+        self._leg, self._held = Accumulator(), Accumulator()
 
     def _has_cause(self, block: Block) -> Flags:
         driven = block.on("drive_on")
@@ -36,9 +38,15 @@ class PartialStroke(Lamp):
         ended |= block.on("open_pressed") | block.on("close_pressed") | block.on("step_pressed")
         testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
         lying = block.has(conditions.SENSOR_WRONG | _LIMITS_WRONG)
-        lied_mm = self._lied(testing, lying * np.abs(block["speed_mm_s"]) * self._tick_s)
-        # More than one way, so that the lie has met a reversal.
-        failed = self._failed(lied_mm > 1.5 * self._stroke_mm, ended | asked)
+        moved_mm = np.abs(block["speed_mm_s"]) * self._tick_s
+        # A torque must change with a reversal. For a limit, the way out is enough.
+        shown = self._lied(testing, lying * moved_mm) > 1.5 * self._stroke_mm
+        shown |= self._held(testing, block.has(_LIMITS_WRONG) * moved_mm) > 0.75 * self._stroke_mm
+        failed = self._failed(shown, ended | asked)
+        # A start shows it too, since the torque must rise.
+        throughout = self._throughout(self._starts(driven) & lying & testing, ~lying | ~driven)
+        met = self._leg(throughout, moved_mm) > 0.5 * self._stroke_mm
+        failed |= self._met(met & testing, ended | asked | ~lying)
         return failed & ~driven
 
 
@@ -77,7 +85,7 @@ class StrokeBounds(Monitor):
 
         owed = running & ~refusable & ~self._alarmed(block.on("fault_lamp"), asked)
         lost_s = approach.lost_s(block, np.sign(block["speed_mm_s"]))
-        misled = orders.misled | block.conditions & conditions.LINK_PARTED
+        misled = orders.misled | unseen_parting(block, block.never)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)
         message = "it left a partial stroke undone, and showed no alarm for {:.0f} s"
         self.forbid(block, late, message, behind_s, unless)

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
-from gatesim.plant import conditions, powertrain
+from gatesim.plant import powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
-from gatesim.plant.process import Transmitter, is_parked, measured_mA, read_loop
+from gatesim.plant.process import Transmitter, is_parked, measured_mA, own_conditions, read_loop
 from gatesim.plant.sensors import spike
 from gatesim.plant.shaft import rub
 
@@ -40,7 +40,9 @@ class Gate:
     ejection_N: float
     seat_N_m: float
     breakaway_ratio: float
-    most_N: float  # the thrust of its seating torque
+    seating_N: float  # the thrusts that the drive may give: into a seat, and on the way there
+    forcing_N: float
+    duty_way: float  # that a shutdown takes
 
     jammed: bool
     extra_friction_N: float
@@ -97,6 +99,14 @@ def _nut_torque_Nm(nut: Nut, train: Powertrain) -> float:
     return math.copysign(1.0, way) * abs(force_N) * nut.lowering_m
 
 
+@part
+def _is_stiff(train: Powertrain, gate: Gate, guide_N: float) -> bool:
+    holding_N = gate.packing_N * gate.stiction_ratio + guide_N + gate.extra_friction_N
+    seating = train.open_limit.pressed if gate.duty_way > 0 else train.closed_limit.pressed
+    most_N = gate.seating_N if seating else gate.forcing_N
+    return holding_N - gate.duty_way * gate.ejection_N > most_N
+
+
 @entry
 def tick_valve(
     valves: NDArray[Any], lines: int, speed_code: int, rows: NDArray[np.float64], index: int
@@ -125,9 +135,7 @@ def tick_valve(
     row[COLUMN_COUNT + 2] = gate.seat_N
     row[COLUMN_COUNT + 3] = 0.0 if valve.setpoint.wire_open else valve.setpoint_mA
     row[COLUMN_COUNT + 4] = valve.shutdown
-    holding_N = gate.packing_N * gate.stiction_ratio + guide_N + gate.extra_friction_N
-    if holding_N + gate.ejection_N > gate.most_N:
-        row[_CONDITIONS] += conditions.LOAD_STIFF
+    row[_CONDITIONS] = own_conditions(train, int(row[_CONDITIONS]), _is_stiff(train, gate, guide_N))
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, gate.position_m)
     contacts |= (not valve.shutdown) * seam.OVERRIDE

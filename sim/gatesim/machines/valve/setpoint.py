@@ -4,23 +4,20 @@ import numpy as np
 
 from gatemech.description.valve import Machine
 from gatesim.monitors.base import Block, Flags, Monitor
-from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S, Lamp
+from gatesim.monitors.memory import Accumulator, Previous, Since
+from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S
 from gatesim.monitors.process.obedience import END_SHARE, Approach
 from gatesim.monitors.process.orders import Orders
-from gatesim.monitors.process.typed import Setting, sets_any
+from gatesim.monitors.process.typed import Setting, StartInterval
 from gatesim.plant import conditions
 
-# Clearly outside the 3.6 to 21 mA of NAMUR NE 43.
-_LOST_BELOW_mA, _LOST_ABOVE_mA = 3.5, 21.2
-_SOUND_FROM_mA, _SOUND_TO_mA = 3.7, 20.9  # and clearly inside
+_SOUND_FROM_mA, _SOUND_TO_mA = 3.7, 20.9  # clearly inside the 3.6 to 21 mA of NAMUR NE 43
 
 
 def _signal_is_lost(block: Block, orders: Orders) -> Flags:
-    setpoint_mA = block["setpoint_mA"]
-    return orders.automatic & ((setpoint_mA < _LOST_BELOW_mA) | (setpoint_mA > _LOST_ABOVE_mA))
+    return orders.automatic & is_lost(block["setpoint_mA"])
 
 
 class LossAlarm(Lamp):
@@ -47,8 +44,8 @@ class SignalLoss(Monitor):
         self._target_mm = None if percent is None else orders.target_mm(percent)
         self._approach, self._lost = Approach(actual, tick_s), Accumulator()
         # The limit on starts holds this move back like any other.
-        start_s = 3600 / control.starts_per_hour
-        self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S + start_s)
+        self._interval = StartInterval(control.starts_per_hour)
+        self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S)
 
     def observe(self, block: Block) -> None:
         # A partial stroke is a command, and so outranks automatic mode.
@@ -67,7 +64,9 @@ class SignalLoss(Monitor):
         seeking = np.isfinite(target_mm) & ~self._orders.known
         lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
         hindrances = block.conditions & HINDRANCES | approach.misled(block, self._orders, target_mm)
-        late, behind_s, unless = self._deadline(due & (way != 0), lost_s, hindrances)
+        late, behind_s, unless = self._deadline(
+            due & (way != 0), lost_s, hindrances, self._interval(block)
+        )
         message = "it had lost its setpoint, and fell {:.0f} s behind in going to its safe position"
         self.forbid(block, late, message, behind_s, unless)
 
@@ -80,12 +79,10 @@ class Following(Monitor):
     def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._orders, self._travel_mm = tick_s, orders, described.travel_mm
-        self._deadband = Setting("deadband_permille", described.control.deadband_percent / 100, 1e3)
-        start_s = 3600 / described.control.starts_per_hour
-        # To read the signal, to wait for the next start, and to reverse.
-        self._turn_s = 2 * RESPONSE_S + start_s
-        self._approach, self._deadline = Approach(actual, tick_s), Deadline(STANDSTILL_S + start_s)
-        self._lit, self._retuned = Since(tick_s), Latch()
+        control = described.control
+        self._deadband = Setting("deadband_permille", control.deadband_percent / 100, (1, 250), 1e3)
+        self._interval, self._lit = StartInterval(control.starts_per_hour), Since(tick_s)
+        self._approach, self._deadline = Approach(actual, tick_s), Deadline(STANDSTILL_S)
         self._away, self._setpoint = Accumulator(), Previous()
 
     def observe(self, block: Block) -> None:
@@ -96,7 +93,7 @@ class Following(Monitor):
         way = approach.way(block, target_mm) * (np.abs(target_mm - block["position_mm"]) > near_mm)
         due = orders.automatic & ~orders.testing & (way != 0)
         due &= (setpoint_mA >= _SOUND_FROM_mA) & (setpoint_mA <= _SOUND_TO_mA)
-        due &= ~self._retuned(sets_any(block, "starts_per_hour"), block.never)
+        start_s = self._interval(block)
 
         away = due & orders.known & block.on("drive_on") & (block["drive_direction"] == -way)
         steady = setpoint_mA == self._setpoint(setpoint_mA)
@@ -104,12 +101,13 @@ class Following(Monitor):
         unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
         unless += block.excuses(conditions.BRAKE_UNSOUND, orders.slid)
         message = "automatic mode drove away from its setpoint for {:.0f} s"
-        self.forbid(block, away & (away_s > self._turn_s), message, away_s, unless)
+        # To read the signal, to wait for the next start, and to reverse.
+        self.forbid(block, away & (away_s > 2 * RESPONSE_S + start_s), message, away_s, unless)
 
         # With its place unknown, it goes by way of an end.
         lost_s = approach.lost_s(block, np.where(orders.known, way, np.sign(block["speed_mm_s"])))
         hindrances = block.conditions & HINDRANCES | approach.misled(block, orders, target_mm)
         dark = self._lit(block.on("fault_lamp")) > DARK_S
-        late, behind_s, unless = self._deadline(due & dark, lost_s, hindrances)
+        late, behind_s, unless = self._deadline(due & dark, lost_s, hindrances, start_s)
         message = "automatic mode fell {:.0f} s behind its setpoint, and showed no alarm"
         self.forbid(block, late, message, behind_s, unless)

@@ -1,20 +1,19 @@
-"""The weir's monitors: the flood, the level, the starts in an hour, and the force on the rack."""
+"""The weir's monitors: the level, the starts in an hour, the rack's force, and the list of all."""
 
 from collections import deque
 
 import numpy as np
 
 from gatemech.description.weir import Machine
+from gatesim.machines.weir.flood import Flood, Overtopping
 from gatesim.machines.weir.regulation import Regulation
 from gatesim.machines.weir.scenario import Expect
+from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel
 from gatesim.monitors.axis import HardStop
-from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
-from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S, Lamp, Unable
+from gatesim.monitors.base import Block, Column, Monitor
+from gatesim.monitors.causes import Cause
+from gatesim.monitors.memory import Accumulator, Previous, Since
 from gatesim.monitors.process.common import common_monitors
-from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -28,74 +27,6 @@ _HARD_STOP_SHARE = 0.5  # of the rated speed
 BEFORE_TRIP = Cause(
     "it rose before a trip could take the drive off", "Fit a slipping clutch, or a softer link."
 )
-
-
-class Flood(Duty):
-    """While the float operates, or the pool stands above it, the flap goes down."""
-
-    standstill = "the pool was high, and the flap fell {:.0f} s behind in going down"
-
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
-        super().__init__(actual, tick_s, 1)
-        self._float_mm = actual.float_mm
-        self._automatic = Automatic(tick_s, described.control.resume_auto)
-
-    def _demand(self, block: Block) -> tuple[Flags, Flags]:
-        high = block.on("override") | (block["level_mm"] > self._float_mm)
-        self.keep_largest("above_float_mm", block["level_mm"] - self._float_mm)
-        return high, high & ~self._near_its_end(block)
-
-    def _hindrances(self, block: Block) -> Bits:
-        # In automatic mode a sound level sensor can stand in for the float.
-        chosen = block.typed("auto") | block.on("step_pressed")
-        left = block.typed("open", "close", "goto", "stop", "manual") | block.reports("fault")
-        left |= block.on("open_pressed") | block.on("close_pressed")
-        left |= block.has(conditions.STOP_HELD)
-        chosen &= ~left & ~block.has(conditions.BOARD_DOWN)
-        covered = self._automatic(block, chosen, left) & ~block.has(conditions.SENSOR_WRONG)
-        return super()._hindrances(block) | (block.conditions & conditions.OVERRIDE_DEAF) * ~covered
-
-
-class Disagreement(Lamp):
-    """A sound sensor shows the pool well above a float that does not operate."""
-
-    silence = "the pool stood above a float that did not operate, with no alarm for {:.0f} s"
-
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
-        # The sensor's reading lags by its filter, and carries what that leaves of the waves.
-        super().__init__(tick_s, DARK_S + 3 * described.control.filter_s)
-        self._sure_mm = actual.float_mm + actual.float_switch.hysteresis_mm + actual.pool.wave_mm
-
-    def _has_cause(self, block: Block) -> Flags:
-        seen = (block["level_mm"] > self._sure_mm) & ~block.has(conditions.SENSOR_WRONG)
-        return seen & ~block.on("override")
-
-
-class Blind(Monitor):
-    """Automatic mode on a wrong level signal needs an alarm."""
-
-    name = "alarm"
-
-    def __init__(self, described: Machine, tick_s: float, orders: Orders) -> None:
-        super().__init__()
-        self._tick_s, self._orders = tick_s, orders
-        self._frozen_s = described.control.frozen_s
-        self._dark, self._sound = Accumulator(), Accumulator()
-        self._witnessed = Latch()
-
-    def observe(self, block: Block) -> None:
-        wrong, down = block.has(conditions.SENSOR_WRONG), block.has(conditions.BOARD_DOWN)
-        # A steady offset shows only to a board that saw it come, and `reset` accepts it.
-        forgets = down | block.typed("reset") | block.has(conditions.STOP_HELD)
-        settled = self._sound(~wrong & ~forgets, self._tick_s) > DARK_S
-        witnessed = self._witnessed(settled, forgets)
-        dark = wrong & self._orders.automatic & ~block.on("fault_lamp")
-        dark_s = self._dark(dark, self._tick_s)
-        # The plant does not say how the signal is wrong, and a frozen one is the last to show.
-        shown = witnessed & (dark_s > self._frozen_s + DARK_S) & (self._frozen_s > 0)
-        message = "automatic mode had a wrong level signal, and no alarm for {:.0f} s"
-        unless = [(~shown, CAUSES[conditions.SENSOR_WRONG])]
-        self.forbid(block, dark_s > DARK_S, message, dark_s, unless)
 
 
 class Level(Monitor):
@@ -191,22 +122,24 @@ def weir_monitors(
     described: Machine, actual: Machine, tick_s: float, expect: Expect
 ) -> list[Monitor]:
     flood = Flood(described, actual, tick_s)
-    orders = Orders(described, tick_s, flood, described.control.resume_auto)
-    permits = Permits(described, described.control.resume_auto, flood, orders)
+    orders = Orders(described, actual, tick_s, flood, described.control.resume_auto)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
+    relief = RackRelief(allowed_N, tick_s)
+    permits = Permits(described, described.control.resume_auto, flood, orders, relief)
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
         Level(described.load.level_mm, expect),
         flood,
         orders,
-        Blind(described, tick_s, orders),
+        Overtopping(actual, tick_s, flood),
+        WrongLevel(described, actual, tick_s),
+        DeafFloat(described, actual, tick_s),
+        DeniedSensor(described, actual, tick_s),
         Regulation(described, actual, tick_s, flood, orders),
-        Unable(described, tick_s, flood),
-        Disagreement(described, actual, tick_s),
+        relief,
         permits,
         Starts(permits, described.control.starts_per_hour),
         Overload(allowed_N, tick_s),
-        RackRelief(allowed_N, tick_s),
         HardStop(slowest_share * 1000 * described.rated_speed_m_s),
-        *common_monitors(described, actual, tick_s, orders),
+        *common_monitors(described, actual, tick_s, flood, orders),
     ]

@@ -8,10 +8,17 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
-from gatesim.plant import conditions, powertrain
+from gatesim.plant import powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
-from gatesim.plant.process import Transmitter, is_parked, measured_mA, read_loop
+from gatesim.plant.process import (
+    Transmitter,
+    is_parked,
+    measured_mA,
+    own_conditions,
+    read_loop,
+    send,
+)
 from gatesim.plant.sensors import spike
 from gatesim.plant.shaft import rub
 
@@ -25,6 +32,7 @@ COLUMNS = (
     "override",
     "hard_stop_mm_s",
     "water_force_N",
+    "level_mA",
 )
 
 STOP_N_M = 2e8  # assumed: the hard stop beyond each end
@@ -172,15 +180,17 @@ def tick_weir(
     row[COLUMN_COUNT + 5] = overriding
     row[COLUMN_COUNT + 6] = 1000 * flap.hit_m_s
     row[COLUMN_COUNT + 7] = water_N
-    if flap.friction_N + flap.extra_friction_N - water_N > flap.most_N:
-        row[_CONDITIONS] += conditions.LOAD_STIFF
+    level_mA = _level_mA(pool, time_s)
+    row[COLUMN_COUNT + 8] = send(weir.sensor, level_mA)
+    stiff = flap.friction_N + flap.extra_friction_N - water_N > flap.most_N
+    row[_CONDITIONS] = own_conditions(train, int(row[_CONDITIONS]), stiff)
     flipped = spike(train.noise, time_s)
     contacts = powertrain.read_switches(train, flap.position_m) | (not overriding) * seam.OVERRIDE
     sensed = (
         contacts ^ flipped & 0x0FFF,
         powertrain.read_encoder(train),
         powertrain.read_current(train),
-        read_loop(weir.sensor, train.noise, _level_mA(pool, time_s), flipped),
+        read_loop(weir.sensor, train.noise, level_mA, flipped),
         0,
     )
     return sensed, 1000 * flap.position_m

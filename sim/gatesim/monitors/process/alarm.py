@@ -1,12 +1,17 @@
 """A machine that cannot do its duty says so, at the fault lamp."""
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Block, Flags, Monitor
+from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
 from gatesim.plant import conditions
 
 DARK_S = 10.0  # longer than the pause of any blink code
+
+
+def is_lost(signal_mA: Column) -> Flags:
+    """Clearly outside the 3.6 to 21 mA of NAMUR NE 43."""
+    return (signal_mA < 3.5) | (signal_mA > 21.2)
 
 
 class Lamp(Monitor):
@@ -30,6 +35,15 @@ class Lamp(Monitor):
         self.forbid(block, late, self.silence, dark_s, unless)
 
 
+class Faulted(Lamp):
+    """A reported fault lifts other demands, so it must never be a silent one."""
+
+    silence = "it reported a fault, and showed no alarm for {:.0f} s"
+
+    def _has_cause(self, block: Block) -> Flags:
+        return block.reports("fault")
+
+
 class Unable(Lamp):
     """The drive is gone in a way that shows at rest, or the duty is overdue."""
 
@@ -43,6 +57,6 @@ class Unable(Lamp):
             self._visible |= conditions.NO_SUPPLY | conditions.DRIVE_TRIPPING
 
     def _has_cause(self, block: Block) -> Flags:
-        # Whoever holds stop knows why it stands, and a float that is deaf has its own monitor.
-        known = block.has(conditions.STOP_HELD | conditions.OVERRIDE_DEAF)
-        return block.has(self._visible) | (self._duty.overdue & ~known)
+        # Whoever holds stop knows why it stands, and nothing may have shown the duty yet.
+        quiet = self._duty.hindrances & (conditions.STOP_HELD | conditions.OVERRIDE_DEAF) != 0
+        return block.has(self._visible) | (self._duty.overdue & ~quiet)

@@ -8,7 +8,7 @@ from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.plant import conditions
 
 _PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
-_EARLY_RESET_S = 2.5  # a hold that may be taken for it
+EARLY_RESET_S = 2.5  # a hold that may be taken for it
 _SEEN_S = 0.1  # a shorter break may be taken for noise
 _CONSOLE_S = 0.3  # for a line to be read
 
@@ -32,7 +32,7 @@ class Chain:
         opened, typed = block.has(conditions.CHAIN_OPEN) & ~down, block.typed("reset")
         held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
         unread = self._unread(typed, ~block.has(conditions.CONSOLE_FULL))
-        reset = (self._typed(unread) < _CONSOLE_S) | (held_s > _EARLY_RESET_S)
+        reset = (self._typed(unread) < _CONSOLE_S) | (held_s > EARLY_RESET_S)
         # Whoever gives an order after a restart answers for the machine too.
         ordered = block.typed("open", "close", "goto", "auto", "test") | block.on("step_pressed")
         ordered |= block.on("open_pressed") | block.on("close_pressed")

@@ -6,20 +6,26 @@ from gatesim.monitors.axis import axis_monitors
 from gatesim.monitors.base import Monitor
 from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
-from gatesim.monitors.process.alarm import DARK_S
-from gatesim.monitors.process.obedience import END_SHARE, Unfinished, WrongWay
+from gatesim.monitors.process.alarm import DARK_S, Faulted, Unable
+from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.retreat import Retreat
 
 
 def common_monitors(
-    described: ProcessActuator, actual: ProcessActuator, tick_s: float, orders: Orders
+    described: ProcessActuator, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders
 ) -> list[Monitor]:
     within_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
     return [
+        Retreat(actual, tick_s, duty, orders),
+        Unable(described, tick_s, duty),
+        Faulted(tick_s),
         TrueEnd(actual, tick_s, within_mm),
         Damage(tick_s),
         Unanswered(actual, tick_s, DARK_S),
         Unfinished(actual, tick_s, orders),
         WrongWay(actual, tick_s, orders),
+        NeedlessStart(actual, tick_s, orders),
         *axis_monitors(described, tick_s),
     ]

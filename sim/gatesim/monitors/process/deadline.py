@@ -36,13 +36,17 @@ class Deadline:
         self._whole, self._unhindered, self._met = Backlog(), Backlog(), Gathered()
 
     def __call__(
-        self, owed: Flags, amounts_s: ArrayLike, hindrances: Bits
+        self, owed: Flags, amounts_s: ArrayLike, hindrances: Bits, more_s: Column | float = 0
     ) -> tuple[Flags, Column, list[Excuse]]:
-        """Return the rows that are late, the time owed in each, and the excuses for them."""
+        """Return the rows that are late, the time owed in each, and the excuses for them.
+
+        `more_s` is allowed on top, where a setting gives the time.
+        """
+        allowed_s = self._allowed_s + more_s
         whole_s = self._whole(owed, amounts_s)
         own_s = self._unhindered(owed & (hindrances == 0), amounts_s)
         met = self._met(hindrances * owed, whole_s == 0)
-        return whole_s > self._allowed_s, whole_s, excuses(met, own_s <= self._allowed_s)
+        return whole_s > allowed_s, whole_s, excuses(met, own_s <= allowed_s)
 
 
 class Aftermath:

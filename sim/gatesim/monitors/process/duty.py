@@ -7,6 +7,7 @@ from gatesim.monitors.base import Bits, Block, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.typed import READY_S
 from gatesim.plant import conditions
 
 RESPONSE_S = 2.0  # time enough to come to rest and reverse
@@ -16,7 +17,6 @@ LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standin
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 
 PULSE_S = 0.2  # the shortest input that must be heeded
-READY_S = 0.6  # after its boot, until a board is sure to hear
 
 
 class Duty(Monitor):
@@ -33,6 +33,7 @@ class Duty(Monitor):
         self.called = self.owed = self.overdue = np.zeros(0, bool)
         self.heeded = self.called  # the input stands, and the board must have heard it
         self.frozen = self.called  # it must stay where it is, and has had the time to stop
+        self.hindrances = np.zeros(0, np.int64)
         self.chain = Chain(tick_s)
         self._tick_s = tick_s
         self._direction = direction  # 0: it must stay where it is
@@ -42,7 +43,7 @@ class Duty(Monitor):
         self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
         self._begins, self._waiting, self._owed = Begins(), Latch(), Accumulator()
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
-        self._away, self._heard, self._up = Accumulator(), Accumulator(), Since(tick_s)
+        self._away, self._heard, self._up = Deadline(RESPONSE_S), Accumulator(), Since(tick_s)
 
     @property
     def direction(self) -> int:
@@ -68,7 +69,8 @@ class Duty(Monitor):
         self.heeded = heard_s >= PULSE_S - self._tick_s / 2
         self.frozen = (heard_s > RESPONSE_S) & (self._direction == 0)
         self.called, owed = self._demand(block)
-        self.owed, hindrances = owed, self._hindrances(block)
+        self.owed = owed
+        self.hindrances = hindrances = self._hindrances(block)
         if self._direction:
             self._judge_response(block, owed, hindrances)
             self._judge_progress(block, owed, hindrances)
@@ -85,10 +87,9 @@ class Duty(Monitor):
         late, waited_s, unless = self._response(waiting, self._tick_s, hindrances)
         self.keep_largest("override_delay_s", waited_s)
         self.forbid(block, late, "the input went unheeded for {:.1f} s", waited_s, unless)
-        away_s = self._away(owed & (way < 0), self._tick_s)
-        deaf = block.excuses(conditions.OVERRIDE_DEAF)
-        message = "it drove against its emergency duty for {:.1f} s"
-        self.forbid(block, away_s > RESPONSE_S, message, away_s, deaf)
+        deaf = hindrances & conditions.OVERRIDE_DEAF
+        late, away_s, unless = self._away(owed & (way < 0), self._tick_s, deaf)
+        self.forbid(block, late, "it drove against its emergency duty for {:.1f} s", away_s, unless)
 
     def _judge_progress(self, block: Block, owed: Flags, hindrances: Bits) -> None:
         # Ground that the drive gives up counts too, so that rocking is no progress. A load that

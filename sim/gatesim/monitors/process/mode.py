@@ -2,22 +2,27 @@
 
 from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.memory import Accumulator, Latch
-from gatesim.monitors.process.typed import sets_any
+from gatesim.monitors.process.typed import Setting
 from gatesim.plant import conditions
 
 STORED_S = 3.0  # at rest, until the mode is in flash
 
 
+def resume_setting(resumes: bool) -> Setting:
+    """While the board is down, it is what the next boot will read."""
+    return Setting("resume_auto", resumes, (0, 1))
+
+
 class Automatic:
     def __init__(self, tick_s: float, resumes: bool) -> None:
-        self._tick_s, self._resumes = tick_s, resumes
+        self._tick_s, self._resumes = tick_s, resume_setting(resumes)
         self._meant, self._stored, self._kept = Latch(), Latch(), Latch()
-        self._rested, self._changed = Accumulator(), Latch()
+        self._rested = Accumulator()
 
     def __call__(self, block: Block, chosen: Flags, left: Flags) -> Flags:
         down = block.has(conditions.BOARD_DOWN)
-        changed = self._changed(sets_any(block, "resume_auto"), block.never)
+        resumes = self._resumes(block)[0] > 0
         meant = self._meant(chosen, left)
         rested_s = self._rested(meant & ~down & ~block.on("drive_on"), self._tick_s)
-        stored = self._stored((rested_s > STORED_S) & self._resumes, ~meant) & ~changed
+        stored = self._stored(rested_s > STORED_S, ~meant) & resumes
         return meant & self._kept(chosen, down & ~stored)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
-from gatesim.monitors.memory import Accumulator, Latch
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S
@@ -42,6 +42,12 @@ class Approach:
         return orders.misled * (ahead | np.isfinite(target_mm))
 
 
+def unseen_parting(block: Block, between: Flags) -> Bits:
+    """The encoder is on the motor, so a parted link shows only by a limit that does not come."""
+    bits: Bits = (block.conditions & conditions.LINK_PARTED) * (between | block.on("drive_on"))
+    return bits
+
+
 class WrongWay(Monitor):
     name = "uncommanded_movement"
 
@@ -53,6 +59,7 @@ class WrongWay(Monitor):
 
     def observe(self, block: Block) -> None:
         orders, way = self._orders, block["drive_direction"] * block.on("drive_on")
+        way = np.where(block.has(conditions.MOTOR_BACKWARD), -way, way)
         position_mm, lowest_mm, highest_mm = (
             block["position_mm"],
             orders.lowest_mm,
@@ -72,6 +79,27 @@ class WrongWay(Monitor):
         self.forbid(block, away & (away_s > RESPONSE_S), message, away_s, unless)
 
 
+class NeedlessStart(Monitor):
+    """A `goto` to where the last one has put the load moves nothing."""
+
+    name = "uncommanded_movement"
+
+    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        self._orders, self._near_mm = orders, END_SHARE * actual.travel_mm
+        self._target, self._driven, self._repeated = Previous(np.nan), Since(tick_s), Latch()
+
+    def observe(self, block: Block) -> None:
+        orders, driven = self._orders, block.on("drive_on")
+        target_mm = np.where(orders.standing, orders.highest_mm, np.nan)
+        there = np.abs(target_mm - block["position_mm"]) < self._near_mm
+        there &= (target_mm == self._target(target_mm)) & (self._driven(driven) > RESPONSE_S)
+        repeated = self._repeated(orders.moves & there, orders.moves | ~orders.standing)
+        unless = block.excuses(conditions.BRAKE_UNSOUND, orders.slid) + excuses(orders.misled)
+        message = "a `goto` to the present position started the drive"
+        self.forbid(block, repeated & driven, message, None, unless)
+
+
 class Unfinished(Monitor):
     name = "unanswered"
 
@@ -87,9 +115,8 @@ class Unfinished(Monitor):
         way = approach.way(block, target_mm)
         answered: Flags = ~orders.standing | (way == 0) | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
-        # The encoder is on the motor, so a parted link need not show before the end is due.
         misled = approach.misled(block, orders, target_mm)
-        misled |= block.conditions & conditions.LINK_PARTED
+        misled |= unseen_parting(block, np.isfinite(target_mm))
         late, behind_s, unless = self._deadline(owed, approach.lost_s(block, way), misled)
         message = "it left a command undone, and showed no alarm for {:.0f} s"
         self.forbid(block, late, message, behind_s, unless)

@@ -7,9 +7,9 @@ import numpy as np
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor, Stimulus
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
-from gatesim.monitors.process.duty import READY_S, RESPONSE_S, Duty
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.mode import Automatic
-from gatesim.monitors.process.typed import Setting
+from gatesim.monitors.process.typed import READY_S, Setting
 from gatesim.plant import conditions
 
 RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
@@ -17,6 +17,7 @@ RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its 
 _PRESS_S = 0.1  # a shorter press may be taken for noise
 _APART_S = 0.3  # of two orders that come closer, either may be heard last
 _TEST_REST_S = 5.0  # longer than a partial stroke's pause
+_SETTLED_S = 1.0  # at rest on a limit, until its contact is beyond doubt
 _SLIDING_MM_S = 0.1
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -39,6 +40,7 @@ class Orders(Monitor):
     def __init__(
         self,
         described: ProcessActuator,
+        actual: ProcessActuator,
         tick_s: float,
         duty: Duty,
         resumes: bool,
@@ -48,6 +50,7 @@ class Orders(Monitor):
         """`stays`: after its duty the machine stays where it is, in manual mode."""
         super().__init__()
         none = np.zeros(0, bool)
+        self.given = none  # any order arrives that could move it
         self.moves = none  # a sure order to move arrives
         self.anew = none  # that, or the end of a duty after which it stays: older orders are void
         self.sure = none  # an order that arrives now is sure
@@ -64,18 +67,19 @@ class Orders(Monitor):
         self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
         self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
         self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
+        self._ends_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
         self._span_mm = math.inf, -math.inf
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
             name: Since(tick_s)
-            for name in ("deaf", "duty", "order", "released", "slid", "test", "busy")
+            for name in ("deaf", "duty", "order", "released", "slid", "test", "busy", "unsettled")
         }
         self._latches = {
-            name: Latch() for name in ("standing", "testing", "chosen", "known", "held")
+            name: Latch() for name in ("standing", "testing", "chosen", "known", "anchored", "held")
         }
         self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
         self._automatic = Automatic(tick_s, resumes)
-        self._test_percent = Setting("test_percent", test_percent)
+        self._test_percent = Setting("test_percent", test_percent, (6, 50))
 
     def target_mm(self, percent: float) -> float:
         ends = {0: -math.inf, 100: math.inf}
@@ -84,7 +88,7 @@ class Orders(Monitor):
     def observe(self, block: Block) -> None:
         since, latches = self._since, self._latches
         down, faulted = block.has(conditions.BOARD_DOWN), block.reports("fault")
-        self._see_place(block, down | faulted)
+        self._see_place(block, down, faulted)
         self._see_slide(block)
         given = {word: block.typed(word) for word in ("open", "close", "auto", "goto", "test")}
         heard = {word: flags.copy() for word, flags in given.items()}
@@ -95,17 +99,18 @@ class Orders(Monitor):
             count += begun
             given[word] |= begun
             heard[word] |= (held_s >= _PRESS_S) & (held_s < _PRESS_S + self._tick_s - 1e-9)
+        self.given = np.logical_or.reduce([*given.values(), *heard.values()])
         alone = self._recent(since["order"](count > 0) < _APART_S, count) == 1
         awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
         overridden = since["duty"](self._duty.called) <= RELEASE_S
         self.sure = sure = alone & awake & ~overridden & ~faulted
         goto_mm = self._gotos(block)
         self.moves = sure & (heard["open"] | heard["close"] | ~np.isnan(goto_mm) & self.known)
-        ended = (count > 0) | block.has(conditions.STOP_HELD | conditions.CONSOLE_FULL)
+        ended = (count > 0) | block.has(conditions.STOP_HELD)
         self.standing = latches["standing"](self.moves, ended | down | overridden)
         # `test` and `reset` leave the mode as it is.
         left = count > block.typed("reset").astype(int) + given["test"] + given["auto"]
-        left |= block.has(conditions.STOP_HELD | conditions.CONSOLE_FULL) | faulted
+        left |= block.has(conditions.STOP_HELD) | faulted
         self.taken_over = left = left | self._duty.called & self.stays
         self.automatic = self._automatic(block, sure & heard["auto"], left)
         tested = given["test"] & self._tests
@@ -158,11 +163,18 @@ class Orders(Monitor):
         over = self._since["busy"](begun | block.on("drive_on")) > _TEST_REST_S
         self.testing = self._latches["testing"](begun, ended | over)
 
-    def _see_place(self, block: Block, forgets: Flags) -> None:
+    def _see_place(self, block: Block, down: Flags, faulted: Flags) -> None:
+        latches, position_mm = self._latches, block["position_mm"]
         lies = block.conditions & (conditions.ENCODER_WRONG | _LIMITS_WRONG)
-        at_end = (block.reports("open") | block.reports("closed")) & (lies == 0) & ~forgets
-        self.known = self._latches["known"](at_end, forgets | (lies != 0))
-        self.misled = self._lies(lies, at_end)
+        doubted = down | faulted | (lies != 0)
+        between = (position_mm > self._ends_mm[0]) & (position_mm < self._ends_mm[1])
+        # It may say so sooner than this, but to keep silent gains it nothing.
+        settled = self._since["unsettled"](between | doubted | block.on("drive_on")) > _SETTLED_S
+        at_end = settled | (block.reports("open") | block.reports("closed")) & ~doubted
+        self.known = latches["known"](at_end, doubted)
+        # A sound encoder that has counted from a true end can deny any limit.
+        anchored = latches["anchored"](at_end, down | block.has(conditions.ENCODER_WRONG))
+        self.misled = self._lies(lies * ~anchored, at_end)
 
     def _see_slide(self, block: Block) -> None:
         since, driven = self._since, block.on("drive_on")

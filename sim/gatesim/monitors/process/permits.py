@@ -7,9 +7,10 @@ from gatesim.monitors.base import Block, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.damage import NOT_STORED
 from gatesim.monitors.memory import Timeline
-from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.mode import STORED_S
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.mode import STORED_S, resume_setting
 from gatesim.monitors.process.orders import RELEASE_S, Orders
+from gatesim.monitors.process.relief import Relief
 from gatesim.plant import conditions
 
 MOVE_WORDS = ("open", "close", "goto", "test")
@@ -19,7 +20,7 @@ _STOP_S = 0.5
 _CONSOLE_S = 0.3  # for a line to be read
 _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
 
-_UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL
+_UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
 
 def _cause(block: Block, row: int, mask: int) -> Cause | None:
@@ -29,32 +30,35 @@ def _cause(block: Block, row: int, mask: int) -> Cause | None:
 class Permits(Monitor):
     """Each start needs a command, automatic mode or the duty, and each stop must end a move.
 
-    It reasons from the actions and the plant alone, so it errs toward allowing. It also counts the
-    starts that only automatic mode can explain.
+    It reasons from the actions and the plant, so it errs toward allowing. A reported fault only
+    takes permits away. It also counts the starts that only automatic mode can explain.
     """
 
     name = "uncommanded_movement"
 
     def __init__(
-        self, described: ProcessActuator, resumes: bool, duty: Duty, orders: Orders
+        self, described: ProcessActuator, resumes: bool, duty: Duty, orders: Orders, relief: Relief
     ) -> None:
         super().__init__()
         self.automatic_starts_s: list[float] = []
-        self._resumes = resumes
-        self._duty, self._orders = duty, orders
+        self._resumes = resume_setting(resumes)
+        self._duty, self._orders, self._relief = duty, orders, relief
         self._stop_s = _STOP_S + 2 * described.braking_ms / 1000
         self._timeline = Timeline()
         self._automatic = self._driving = False
         self._stored_until_s = -math.inf  # a restart before then may find automatic mode in flash
         self._until_s = self._duty_until_s = self._awake_s = -math.inf
         self._unread_until_s = -math.inf  # a start that was due may beat a typed stop
-        self._stop_by_s = math.inf
+        self._stop_by_s, self._unstoppable = math.inf, _UNSTOPPABLE
+        self._chosen_s = self._ordered_s = -math.inf  # the last `auto`, and the last move
 
     def observe(self, block: Block) -> None:
+        resumes = self._resumes(block)[1]
         flags = {
             "down": block.has(conditions.BOARD_DOWN),
             "duty": self._duty.called & (self._duty.direction != 0),
             "heeded": self._duty.heeded & self._orders.stays,
+            "fault": block.reports("fault"),
             "drive": block.on("drive_on"),
             "moves": self._orders.moves,
         }
@@ -73,7 +77,11 @@ class Permits(Monitor):
                 if not flags["down"][row]:
                     self._select_manual(time_s)
             elif name == "down":
-                self._restart(time_s, bool(flags[name][row]))
+                self._restart(time_s, bool(flags[name][row]), bool(resumes[row]))
+            elif name == "fault":
+                # At its end too, since orders are refused meanwhile.
+                if not flags["down"][row]:
+                    self._void_orders(time_s)
             elif flags[name][row]:
                 self._duty_until_s = self._stop_by_s = math.inf
             else:
@@ -85,14 +93,14 @@ class Permits(Monitor):
     def _check_stop(self, block: Block, row: int) -> None:
         if block["t_s"][row] > self._stop_by_s:
             late = int(block["t_s"].searchsorted(self._stop_by_s, "right"))
-            cause = _cause(block, late, _UNSTOPPABLE)
+            cause = _cause(block, late, self._unstoppable)
             self.record(self._stop_by_s, "the drive stayed on after a stop", cause=cause)
             self._stop_by_s = math.inf
 
-    def _restart(self, time_s: float, down: bool) -> None:
+    def _restart(self, time_s: float, down: bool, resumes: bool) -> None:
         self._awake_s = math.inf if down else time_s + _AWAKE_S
         if down:
-            self._automatic = self._resumes and (self._automatic or time_s < self._stored_until_s)
+            self._automatic = resumes and (self._automatic or time_s < self._stored_until_s)
             self._until_s = -math.inf
 
     def _take(self, stimulus: Stimulus) -> None:
@@ -100,17 +108,23 @@ class Permits(Monitor):
             return
         word, time_s = next(iter(stimulus.words), ""), stimulus.start_s
         pressed = stimulus.action == "press"
-        self._resumes = self._resumes or "resume_auto" in stimulus.words
         if word in ("stop", "emergency" if pressed else "manual"):
             if time_s > self._duty_until_s:
                 self._stop(time_s, _CONSOLE_S * (not pressed))
             elif time_s > self._awake_s:
                 self._select_manual(time_s)  # the duty goes on, but the mode has ended
         elif word == ("step" if pressed else "auto"):
-            self._automatic, self._stop_by_s = True, math.inf
+            self._automatic, self._stop_by_s, self._chosen_s = True, math.inf, time_s
         elif word in MOVE_WORDS:
-            self._stop_by_s = math.inf
+            self._stop_by_s, self._ordered_s = math.inf, time_s
             self._until_s = math.inf if self._driving else time_s + _START_S
+
+    def _void_orders(self, time_s: float) -> None:
+        """All but those that may not have been read yet."""
+        if time_s > self._chosen_s + _CONSOLE_S:
+            self._select_manual(time_s)
+        if time_s > self._ordered_s + _CONSOLE_S:
+            self._until_s = -math.inf
 
     def _select_manual(self, time_s: float) -> None:
         if self._automatic:
@@ -125,6 +139,8 @@ class Permits(Monitor):
         self._until_s = -math.inf
         if self._driving:
             self._stop_by_s = min(self._stop_by_s, time_s + hearing_s + self._stop_s)
+        # An overrun console can lose a line, but no button.
+        self._unstoppable = _UNSTOPPABLE | conditions.CONSOLE_FULL * (hearing_s > 0)
 
     def _switch(self, block: Block, row: int) -> None:
         time_s = float(block["t_s"][row])
@@ -145,6 +161,8 @@ class Permits(Monitor):
             self.automatic_starts_s.append(time_s)
         elif time_s <= self._unread_until_s:
             self._stop_by_s = self._unread_until_s + self._stop_s
+        elif self._relief.loaded[row]:
+            self._stop_by_s, self._unstoppable = time_s + RESPONSE_S, _UNSTOPPABLE
         else:
             self._forbid_start(block, row, "without a command")
 

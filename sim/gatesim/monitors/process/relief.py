@@ -18,6 +18,7 @@ class Relief(Monitor):
         super().__init__()
         self._allowed_N = allowed_N
         self._tick_s = tick_s
+        self.loaded = np.zeros(0, bool)  # of the present block: there is a force to take off
         self._deadline = Deadline(RELIEF_S)
 
     def _needless_N(self, block: Block) -> Column:
@@ -26,7 +27,8 @@ class Relief(Monitor):
 
     def observe(self, block: Block) -> None:
         force_N = self._needless_N(block)
-        locked = (force_N > self._allowed_N) & (np.abs(block["speed_mm_s"]) < 0.1)
+        self.loaded = force_N > self._allowed_N
+        locked = self.loaded & (np.abs(block["speed_mm_s"]) < 0.1)
         late, _, unless = self._deadline(locked, self._tick_s, block.conditions & _HINDRANCES)
         message = f"{{:.0f}} N stayed locked in for over {RELIEF_S:g} s"
         self.forbid(block, late, message, force_N, unless)

@@ -1,0 +1,40 @@
+"""The torque trip, whichever way the nut turns."""
+
+import numpy as np
+
+from gatemech.description.valve import SEATING_TOLERANCE, Machine
+from gatesim.monitors.base import Block, Monitor
+from gatesim.monitors.memory import Since
+from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.obedience import TARGET_SHARE
+from gatesim.monitors.process.orders import RELEASE_S
+from gatesim.plant import conditions
+
+_TRIP_S = 0.5
+_LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_UNTRIPPABLE = conditions.SENSOR_WRONG | conditions.BOARD_DOWN | conditions.CONTACTOR_HELD
+
+
+class TorqueTrip(Monitor):
+    """The drive does not push on above its trip. A breakaway and a shutdown have a higher one."""
+
+    name = "stem_torque"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float, duty: Duty) -> None:
+        super().__init__()
+        self._tick_s, self._duty, self._travel_mm = tick_s, duty, actual.travel_mm
+        self._end_mm = actual.limits.lead_mm + TARGET_SHARE * actual.travel_mm
+        self._trip_Nm, self._bypass_Nm = described.trip_torque_Nm, described.bypass_torque_Nm
+        self._called, self._deadline = Since(tick_s), Deadline(_TRIP_S)
+
+    def observe(self, block: Block) -> None:
+        position_mm, torque_Nm = block["position_mm"], np.abs(block["stem_torque_Nm"])
+        forcing = np.minimum(position_mm, self._travel_mm - position_mm) < self._end_mm
+        forcing |= block.has(_LIMITS_WRONG) | (self._called(self._duty.called) <= RELEASE_S)
+        trip_Nm = np.maximum(self._trip_Nm, self._bypass_Nm * forcing)
+        over = block.on("drive_on") & (torque_Nm > (1 + SEATING_TOLERANCE) * trip_Nm)
+        over &= block["seat_force_N"] * block["stem_torque_Nm"] >= 0  # `Seating` judges a seat
+        late, _, unless = self._deadline(over, self._tick_s, block.conditions & _UNTRIPPABLE)
+        message = f"the drive pushed on with {{:.0f}} N m, above its trip, for over {_TRIP_S} s"
+        self.forbid(block, late, message, torque_Nm, unless)

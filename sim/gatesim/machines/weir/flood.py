@@ -1,0 +1,79 @@
+"""The weir's duty, and its outcome: the flap goes down, and the pool stays near the float."""
+
+import numpy as np
+
+from gatemech.description.weir import Machine
+from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_mm
+from gatesim.monitors.base import Bits, Block, Flags, Monitor
+from gatesim.monitors.causes import Cause
+from gatesim.monitors.memory import Accumulator
+from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.duty import STANDSTILL_S, Duty
+from gatesim.monitors.process.mode import Automatic
+from gatesim.plant import conditions
+
+_RISE_SHARE = 0.5  # of the float's height above the setpoint: how far the pool may pass the float
+_URGENT_SPEED_SHARE = 1 / 3  # of the rated speed
+
+OUTRUN = Cause(
+    "more water came than the flap could pass in that time",
+    "Set the float lower, or fit a faster drive or a wider flap.",
+)
+
+
+class Flood(Duty):
+    """While the float operates, or the pool stands above it, the flap goes down."""
+
+    standstill = "the pool was high, and the flap fell {:.0f} s behind in going down"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__(actual, tick_s, 1)
+        self._described = described
+        self._float_mm, self._sure_mm = actual.float_mm, surely_high_mm(actual)
+        self._automatic = Automatic(tick_s, described.control.resume_auto)
+        self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
+
+    def _demand(self, block: Block) -> tuple[Flags, Flags]:
+        high = block.on("override") | (block["level_mm"] > self._float_mm)
+        # A signal that is stuck above the float looks like a float that is stuck below the pool.
+        seems = block.has(conditions.SENSOR_WRONG) & (
+            reading_mm(self._described, block) > self._float_mm
+        )
+        return high | seems, high & ~self._near_its_end(block)
+
+    def _hindrances(self, block: Block) -> Bits:
+        # A sound sensor stands in for the float: at once in automatic mode, and in any other
+        # as soon as its reading is beyond doubt.
+        down, sound = block.has(conditions.BOARD_DOWN), ~block.has(conditions.SENSOR_WRONG)
+        chosen = block.typed("auto") | block.on("step_pressed")
+        left = block.typed("open", "close", "goto", "stop", "manual") | block.reports("fault")
+        left |= block.on("open_pressed") | block.on("close_pressed")
+        left |= block.has(conditions.STOP_HELD)
+        covered = self._automatic(block, chosen & ~left & ~down, left) & sound
+        shown_s = self._shown((block["level_mm"] > self._sure_mm) & sound & ~down, self._tick_s)
+        covered |= shown_s > self._lag_s
+        return super()._hindrances(block) | (block.conditions & conditions.OVERRIDE_DEAF) * ~covered
+
+
+class Overtopping(Monitor):
+    """A pool that rises far above the float is never a pass, however the flap has moved."""
+
+    name = "level"
+
+    def __init__(self, actual: Machine, tick_s: float, flood: Flood) -> None:
+        super().__init__()
+        self._tick_s, self._flood, self._float_mm = tick_s, flood, actual.float_mm
+        self._allowed_mm = _RISE_SHARE * (actual.float_mm - actual.load.level_mm)
+        self._urgent_mm_s = _URGENT_SPEED_SHARE * 1000 * actual.rated_speed_m_s
+        self._deadline = Deadline(STANDSTILL_S)
+
+    def observe(self, block: Block) -> None:
+        flood, above_mm = self._flood, block["level_mm"] - self._float_mm
+        self.keep_largest("above_float_mm", above_mm)
+        lost_s = self._tick_s * (1 - block["speed_mm_s"] / self._urgent_mm_s)
+        # `Flood` bounds a turn; here it counts as standing.
+        lost_s = np.minimum(lost_s, self._tick_s)
+        late, _, unless = self._deadline(flood.owed, lost_s, flood.hindrances)
+        rising = (above_mm > self._allowed_mm) & (block["inflow_m3_s"] > block["outflow_m3_s"])
+        message = "the pool rose to {:.0f} mm above the float"
+        self.forbid(block, rising, message, above_mm, [*unless, (~late, OUTRUN)])

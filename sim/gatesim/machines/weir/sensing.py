@@ -1,0 +1,111 @@
+"""The level sensor and the float, each a check on the other in every mode."""
+
+import numpy as np
+
+from gatemech.description.weir import Machine
+from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
+from gatesim.monitors.causes import CAUSES
+from gatesim.monitors.memory import Accumulator, Latch, Previous
+from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
+from gatesim.monitors.process.chain import EARLY_RESET_S
+from gatesim.plant import conditions
+
+_SENSOR_SHARE = 0.02  # of its span: what a sound sensor and the float's mounting may differ by
+LAG_FILTERS = 3  # a reading takes this many times `filter_s` to pass the wave filter
+
+
+def reading_mm(described: Machine, block: Block) -> Column:
+    sensor = described.level_sensor
+    return sensor.zero_mm + sensor.span_mm * (block["level_mA"] - 4) / 16
+
+
+def surely_high_mm(actual: Machine) -> float:
+    """Above this level, even a wave's trough shows that the float should operate."""
+    return actual.float_mm + actual.float_switch.hysteresis_mm + actual.pool.wave_mm
+
+
+class Accepted:
+    """Flags the rows in which a person's reset may tell it to believe the sensor as it stands."""
+
+    def __init__(self, tick_s: float) -> None:
+        self._tick_s, self._held = tick_s, Accumulator()
+
+    def __call__(self, block: Block) -> Flags:
+        held_s = self._held(block.has(conditions.STOP_HELD), self._tick_s)
+        return block.typed("reset") | (held_s > EARLY_RESET_S)
+
+
+class DeafFloat(Lamp):
+    """The sensor shows the pool well above a float that does not operate."""
+
+    silence = "the level read above a float that did not operate, with no alarm for {:.0f} s"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__(tick_s, DARK_S + LAG_FILTERS * described.control.filter_s)
+        self._described, self._sure_mm = described, surely_high_mm(actual)
+
+    def _has_cause(self, block: Block) -> Flags:
+        wrong = block.has(conditions.SENSOR_WRONG)
+        shown_mm = np.where(wrong, reading_mm(self._described, block), block["level_mm"])
+        return (shown_mm > self._sure_mm) & ~block.on("override")
+
+
+class DeniedSensor(Lamp):
+    """The float operates while the signal is far below it.
+
+    The flood's own alarm ends with the flood. This one must stay while the signal is wrong.
+    """
+
+    silence = "the float had denied the level signal, and no alarm showed for {:.0f} s"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__(tick_s)
+        self._described, self._lag_s = described, LAG_FILTERS * described.control.filter_s
+        margin_mm = actual.pool.wave_mm + _SENSOR_SHARE * described.level_sensor.span_mm
+        self._low_mm = actual.float_mm - actual.float_switch.hysteresis_mm - margin_mm
+        self._apart, self._denied, self._accepted = Accumulator(), Latch(), Accepted(tick_s)
+
+    def _has_cause(self, block: Block) -> Flags:
+        forgets = self._accepted(block) | block.has(conditions.BOARD_DOWN)
+        apart = block.on("override") & (reading_mm(self._described, block) < self._low_mm)
+        seen = self._apart(apart & ~forgets, self._tick_s) > self._lag_s
+        return self._denied(seen, forgets | ~block.has(conditions.SENSOR_WRONG))
+
+
+class WrongLevel(Monitor):
+    """A wrong signal needs an alarm. It is residual only while nothing in the signal shows it."""
+
+    name = "alarm"
+
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__()
+        control = described.control
+        self._described, self._tick_s = described, tick_s
+        self._jump_mm = control.jump_mm + 2 * actual.pool.wave_mm
+        # In a stilling well, which gives no time for it, a frozen signal looks like a sound one.
+        self._frozen_s = control.frozen_s or np.inf
+        self._sums = {name: Accumulator() for name in ("dark", "sound", "still", "shown", "seen")}
+        self._witnessed, self._jumped, self._accepted = Latch(), Latch(), Accepted(tick_s)
+        self._before = Previous(np.nan)
+
+    def observe(self, block: Block) -> None:
+        sums, tick_s = self._sums, self._tick_s
+        wrong, down = block.has(conditions.SENSOR_WRONG), block.has(conditions.BOARD_DOWN)
+        dark = wrong & ~block.on("fault_lamp")
+        dark_s = sums["dark"](dark, tick_s)
+        level_mm = reading_mm(self._described, block)
+        step_mm = np.abs(level_mm - self._before(level_mm))
+
+        # A steady offset shows only to a board that saw it come, and `reset` accepts it.
+        forgets = down | self._accepted(block) & wrong
+        witnessed = self._witnessed(sums["sound"](~wrong & ~down, tick_s) > DARK_S, forgets)
+        jumps = wrong & witnessed & (step_mm > self._jump_mm)
+        shows = is_lost(block["level_mA"]) | self._jumped(jumps, forgets | ~wrong)
+        shows |= sums["still"]((step_mm == 0) & ~down, tick_s) > self._frozen_s
+        late = sums["shown"](dark & shows & ~down, tick_s) > DARK_S
+        # A description whose limits let a wrong signal through for longer is at fault itself.
+        late |= sums["seen"](dark & witnessed, tick_s) > self._frozen_s + DARK_S
+
+        unless = [*excuses(down * conditions.BOARD_DOWN), (~late, CAUSES[conditions.SENSOR_WRONG])]
+        message = "the level signal was wrong, and no alarm showed for {:.0f} s"
+        self.forbid(block, dark_s > DARK_S, message, dark_s, unless)

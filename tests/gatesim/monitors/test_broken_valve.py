@@ -1,0 +1,108 @@
+"""The valve's monitors, against firmwares that are broken at the seam."""
+
+import pytest
+
+from gatefw.seam import BUTTON_STEP, BUTTON_STOP, FAULT_LAMP
+from support.meddling import CLOSES, OPENS, Meddled, run, says
+from support.runs import at
+
+FULL_SPEED = 65535
+
+
+def test_a_latched_fault_must_end_automatic_mode():
+    events = at(0, setpoint_mA=20), at(1, console="auto"), at(3, 1, fault="torque_wire_open")
+    events += (at(7, console="reset"),)
+    assert run("valve", None, 16, *events, start="closed").violations == ()
+    resumes = Meddled(flips=lambda time_s: BUTTON_STEP * (7.5 < time_s < 7.8))
+    assert says(run("valve", resumes, 16, *events, start="closed").violations, "without a command")
+
+
+@pytest.mark.parametrize("for_s", [None, 0.5])
+def test_a_shutdown_must_not_unseat_and_reseat(for_s):
+    def unseats(time_s):
+        return OPENS if 6 < time_s < 7.9 else CLOSES if 8.2 < time_s < 10.1 else None
+
+    shutdown = at(1, for_s, shutdown=True)
+    assert run("valve", None, 11, shutdown, start=3).verdict == "pass"
+    assert says(run("valve", Meddled(unseats), 11, shutdown, start=3).violations, "out of the end")
+
+
+def test_an_order_after_the_shutdown_may_unseat():
+    events = at(1, 0.5, shutdown=True), at(7, console="open")
+    result = run("valve", None, 11, *events, start=3)
+    assert result.position_mm > 5
+    assert result.verdict == "pass"
+
+
+def test_a_shutdown_must_not_give_up_ground():
+    rocks = Meddled(lambda time_s: OPENS if time_s > 3 and time_s % 5 < 1.9 else CLOSES)
+    result = run("valve", rocks, 14, at(0, shutdown=True), start=150)
+    assert says(result.violations, "gave up")
+
+
+@pytest.mark.parametrize(("fault", "verdict"), [(None, "fail"), ("torque_frozen", "residual")])
+def test_a_shutdown_that_creeps_is_never_a_pass(fault, verdict):
+    creeps = Meddled(lambda time_s: CLOSES * (time_s > 2.2) | FAULT_LAMP)
+    events = [at(2, shutdown=True)] + [at(2, fault=fault)] * bool(fault)
+    result = run("valve", creeps, 50, *events, start="open")
+    assert result.verdict == verdict
+    assert says(result.violations or result.residual_risks, "not seated after")
+
+
+def test_a_seat_that_friction_has_robbed_is_no_pass():
+    events = at(0, extra_friction_N=21_000), at(1, shutdown=True)
+    result = run("valve", None, 10, *events, start=3, set={"control.trip_torque_Nm": 220})
+    assert says(result.residual_risks, "the seat lacked")
+
+
+@pytest.mark.parametrize(("word", "lines"), [("open", OPENS), ("close", CLOSES)])
+def test_the_torque_must_trip_in_both_directions(word, lines):
+    events = at(1, console=word), at(4, extra_friction_N=50_000)
+    assert not says(run("valve", None, 8, *events, start=150).violations, "above its trip")
+    pushes = Meddled(lambda time_s: lines * (time_s > 1.1))
+    assert says(run("valve", pushes, 8, *events, start=150).violations, "above its trip")
+
+
+@pytest.mark.parametrize(("name", "percent"), [("valve", 90), ("weir", 98)])
+def test_a_goto_to_the_present_position_must_move_nothing(name, percent):
+    events = at(1, console=f"goto {percent}"), at(18, console=f"goto {percent}")
+    jogs = Meddled(lambda time_s: CLOSES if 18.1 < time_s < 18.5 else None)
+    assert says(run(name, jogs, 19, *events, start="open").violations, "present position")
+    still = Meddled(lambda time_s: 0 if time_s > 18 else None)
+    assert run(name, still, 19, *events, start="open").violations == ()
+
+
+@pytest.mark.parametrize("fault", ["torque_frozen", "limit_open_stuck"])
+@pytest.mark.parametrize("lamp", [0, FAULT_LAMP])
+def test_the_way_out_of_a_partial_stroke_shows_a_lie(fault, lamp):
+    goes_out = Meddled(lambda time_s: CLOSES * (1.2 < time_s < 12) | lamp)
+    result = run("valve", goes_out, 25, at(0, fault=fault), at(1, console="test"), start="open")
+    assert says(result.violations, "a sensor that lied") == (not lamp)
+
+
+def test_a_reported_fault_must_light_the_lamp():
+    result = run("valve", Meddled(dark=True), 13, at(1, fault="torque_wire_open"))
+    assert says(result.violations, "it reported a fault")
+
+
+@pytest.mark.parametrize("seating", ["limit", "torque"])
+def test_a_valve_that_starts_open_is_not_wedged(story, seating):
+    valve = story("valve", start="open", set={"control.open_seating": seating}).run(1)
+    assert not valve.column("seat_force_N").any()
+
+
+@pytest.mark.parametrize(("starts", "fails"), [(1200, True), (30, False), (0, True)])
+def test_the_setpoint_is_judged_by_the_typed_limit_on_starts(starts, fails):
+    events = at(1, console=f"set starts_per_hour {starts}"), at(2, console="auto")
+    gives_up = Meddled(flips=lambda time_s: BUTTON_STOP * (2.5 < time_s < 2.8))
+    result = run("valve", gives_up, 30, *events, at(3, setpoint_mA=12))
+    assert says(result.violations, "behind its setpoint") == fails
+
+
+def test_a_sag_excuses_no_shutdown_that_a_slower_speed_would_drive():
+    events = at(0, fault="mains_sag", size_percent=40), at(1, shutdown=True)
+    keys = {"start": 40, "actual": {"load.packing_N": 12_000}}
+    slow = run("valve", Meddled(lambda time_s: CLOSES * (time_s > 1.1)), 12, *events, **keys)
+    assert slow.position_mm < 25
+    fast = Meddled(lambda time_s: CLOSES * (time_s > 1.1), speed_code=FULL_SPEED)
+    assert not says(run("valve", fast, 25, *events, **keys).residual_risks, "sagged")

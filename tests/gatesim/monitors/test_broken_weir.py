@@ -1,0 +1,69 @@
+"""The weir's monitors, against firmwares that are broken at the seam."""
+
+import pytest
+
+from gatefw.seam import BUTTON_STOP, FAULT_LAMP
+from support.meddling import OPENS, Meddled, run, says
+from support.runs import at
+
+MODES = ["auto", "manual"]
+FULL_SPEED = 60000
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("fault", ["level_wire_open", "level_jump"])
+def test_a_signal_that_shows_its_fault_needs_an_alarm_at_once(mode, fault):
+    events = at(1, console=mode), at(12, fault=fault)
+    assert run("weir", None, 24, *events).verdict == "pass"
+    (violation,) = run("weir", Meddled(dark=True), 24, *events).violations
+    assert (violation.monitor, violation.time_s) == ("alarm", pytest.approx(22, abs=0.1))
+
+
+@pytest.mark.parametrize(("duration_s", "verdict"), [(25, "residual"), (35, "fail")])
+def test_a_frozen_signal_is_excused_for_the_described_time_alone(duration_s, verdict):
+    events = at(1, console="set frozen_s 0"), at(2, fault="level_frozen")
+    result = run("weir", Meddled(dark=True), duration_s, *events, set={"control.frozen_s": 20})
+    assert result.verdict == verdict
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_sensor_checks_the_float(mode):
+    events = at(0, fault="float_stuck"), at(1, console=mode)
+    keys = {"start": 500, "level_mm": 2800, "inflow_m3_s": 60, "set": {"control.filter_s": 4}}
+    result = run("weir", Meddled(lambda _: 0), 30, *events, **keys)
+    assert says(result.violations, "a float that did not operate")
+    assert says(result.violations, "went unheeded")
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("lamp", [0, FAULT_LAMP])
+def test_the_float_checks_the_sensor_also_after_the_flood(mode, lamp):
+    def floods(time_s):
+        return OPENS | FAULT_LAMP if time_s < 25 else OPENS | lamp
+
+    events = at(0, fault="level_jump"), at(1, console=mode)
+    keys = {"start": 2000, "level_mm": 2710, "inflow_m3_s": 0, "set": {"control.filter_s": 2}}
+    result = run("weir", Meddled(floods), 40, *events, **keys)
+    assert says(result.violations, "denied the level signal") == (not lamp)
+
+
+@pytest.mark.parametrize(("speed_code", "verdict"), [(11000, "fail"), (FULL_SPEED, "residual")])
+def test_a_pool_far_above_the_float_is_never_a_pass(speed_code, verdict):
+    lowers = Meddled(lambda _: OPENS | FAULT_LAMP, speed_code=speed_code)
+    result = run("weir", lowers, 60, start=100, level_mm=2750, inflow_m3_s=90)
+    assert result.verdict == verdict
+    assert says(result.violations or result.residual_risks, "above the float")
+
+
+def test_a_typed_tuning_leaves_the_regulation_judged():
+    events = at(1, console="set settle_s 5"), at(2, console="auto")
+    keys = {"control.settle_s": 10, "control.starts_per_hour": 360}
+    gives_up = Meddled(flips=lambda time_s: BUTTON_STOP * (2.5 < time_s < 2.8))
+    result = run("weir", gives_up, 230, *events, start=500, level_mm=2300, set=keys)
+    assert says(result.violations, "left a large error alone")
+
+
+def test_a_signal_that_is_stuck_above_the_float_needs_an_alarm():
+    keys = {"start": "open", "level_mm": 2800, "inflow_m3_s": 0, "set": {"control.filter_s": 2}}
+    result = run("weir", Meddled(dark=True), 100, at(0.5, fault="level_frozen"), **keys)
+    assert says(result.violations, "a float that did not operate")
