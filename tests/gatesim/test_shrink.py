@@ -250,6 +250,19 @@ def test_a_table_of_bytes_is_filled_on_the_host(same):
     assert "def" in same(main=dedent(main) + "print(len(_rules()))")["main"]
 
 
+def test_a_table_is_filled_by_a_function_of_another_module(same):
+    main = """
+        from fw.shared import fill
+        def _rules(): return range(3)
+        FIRST, SECOND = fill(_rules(), 2)
+        print(FIRST, SECOND)
+    """
+    shared = "def fill(rules, count): return bytes(rules), bytes(count)"
+    assert "fill" not in same(main=main, fw_shared=shared)["main"]
+    needy = "_more = [1]\n" + shared.replace("(count)", "(_more)")
+    assert "fill" in same(main=main, fw_shared=needy)["main"]
+
+
 def test_variables_share_a_name_only_when_one_is_done_with(same):
     main = """
         def straight(first):

@@ -3,12 +3,13 @@
 from gatefw import faults
 from gatefw.apps.actuator import HEAT, Actuator
 from gatefw.apps.base import ACCEPTED, FAULT
+from gatefw.apps.decision import look_up
 from gatefw.apps.door import naming, table, tables, words
 from gatefw.apps.door.guards import EDGES
 from gatefw.apps.door.interlock import forbids
-from gatefw.apps.door.memory import Memory
 from gatefw.apps.door.orders import Orders
 from gatefw.apps.door.senses import NEAR_UM, Senses
+from gatefw.apps.memory import Memory
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.control.axis import IDLE
 from gatefw.control.catch import CatchingAxis
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arrest holds
 _COOLING_S = const(60)
+_RECALL_MS = const(800)  # for a limit that bounces at power-up
 _CLOSING = (words.CLOSING, words.CLOSING_WARNED)
 _HINDERED = (faults.STALL, faults.BRAKE_STUCK, faults.OVERLOAD)
 _REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
@@ -61,7 +63,8 @@ class Controller(Actuator):
         self.senses = Senses(settings, inputs, self.switches, axis)
         self.guards = self.senses.guards
         self.orders = Orders(settings, self.senses, self.switches, axis, self.supervisor, journal)
-        self._memory = Memory(journal.state, axis, self.guards, self.check_ms)
+        recall_checks = -(-_RECALL_MS // self.check_ms)
+        self._memory = Memory(journal.state, axis, recall_checks, tables.PASSING, tables.GRAVEST)
         self.mode = words.STOPPED
         self._permit: int = table.MODES[self.mode][2]
         self.state = tables.STOPPED
@@ -113,9 +116,8 @@ class Controller(Actuator):
 
     def decide(self, event: int) -> int:
         """Look the event up in the table, carry out the order, and return it."""
-        cell = self.mode * words.EVENT_COUNT + event
-        mode = table.NEXT_MODES[cell]
-        order = table.ORDERS[cell]
+        mode = look_up(table.NEXT_MODES, words.EVENT_COUNT, self.mode, event)
+        order = look_up(table.ORDERS, words.EVENT_COUNT, self.mode, event)
         if order >= words.REFUSE:
             return order
         orders = self.orders
@@ -277,7 +279,8 @@ class Controller(Actuator):
     # Slow work
 
     def watch_limits(self) -> None:
-        self._memory.recall(self.switches.operated)
+        if self._memory.recall(self.switches.operated) < 0:
+            self.guards.rest_on_floor()
         before_um = self.position.um
         Actuator.watch_limits(self)
         self.guards.shift(self.position.um - before_um)

@@ -3,6 +3,7 @@
 The first rule that names a cell fills it. A cell that no rule names is an error at import.
 """
 
+from gatefw.apps.decision import fill
 from gatefw.apps.door import words as w
 
 _PASSES = w.MAY_PASS | w.PAST_LIMITS
@@ -173,22 +174,4 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
 # fmt: on
 
 
-def _fill() -> tuple[bytes, bytes]:
-    next_modes = bytearray(b"\xff" * (w.MODE_COUNT * w.EVENT_COUNT))
-    orders = bytearray(len(next_modes))
-    filled = 0
-    for modes, events, next_mode, order in _rules():
-        for mode in modes:
-            for event in events:
-                cell = mode * w.EVENT_COUNT + event
-                if next_modes[cell] == w.SAME:
-                    next_modes[cell] = mode if next_mode == w.SAME else next_mode
-                    orders[cell] = order
-                    filled += 1
-    if filled != w.MODE_COUNT * (w.EVENT_COUNT - 1):  # there is no event 0
-        raise ValueError("a cell of the table is empty")
-    return bytes(next_modes), bytes(orders)
-
-
-# The cell of a mode and an event is at mode * EVENT_COUNT + event.
-NEXT_MODES, ORDERS = _fill()
+NEXT_MODES, ORDERS = fill(_rules(), w.MODE_COUNT, w.EVENT_COUNT)

@@ -105,3 +105,20 @@ COMMANDS: "tuple[Command, ...]" = (
     (GOTO, True, b"PERCENT: move there; 0 is closed"),
     (LEARN, False, b"commission, while a wired button is held"),
 )
+
+# These show no damage, or show again by themselves.
+PASSING = (
+    faults.SAFETY_CHAIN_OPEN,
+    faults.DRIVE_TRIP,
+    faults.BUS,
+    faults.MOTOR_HOT,
+    faults.MOTOR_DUTY,
+    faults.BOTH_LIMITS,
+    faults.TICK_LATE,
+    PHASES_SWAPPED,
+    ENCODER_SWAPPED,
+    LIMITS_SWAPPED,
+    NORMALLY_OPEN,
+)
+# Each outranks those before it.
+GRAVEST = (EDGE_DEAF, faults.BRAKE_WEAK, faults.BRAKE_SLIP, LEAF_SANK)

@@ -1,5 +1,6 @@
 """The words that the door's four steps share. `table.py` says what each mode does."""
 
+from gatefw.apps import decision
 from gatefw.compat import const
 
 # Modes. At rest:
@@ -35,7 +36,7 @@ LOWERING = const(24)
 LIFTING = const(25)  # off what it met
 SUSPENDED = const(26)  # clear of that, until a button says what to do
 MODE_COUNT = const(27)
-SAME = const(255)
+SAME = decision.SAME
 
 # Events. Requests, by what the door can do about them:
 STOP = const(1)

@@ -25,8 +25,7 @@ def shrink(sources: Mapping[str, str]) -> Program:
     program = {name: strip_hints(ast.parse(text)) for name, text in sources.items()}
     classes = own_classes(program)  # while the imports still show who needs which
     constants = inline_constants(program)
-    for tree in program.values():
-        fill_tables(tree)
+    fill_tables(program)
     inline_calls(program)
     drop_unused(program, constants)
     shorten_names(program, classes)

@@ -3,42 +3,67 @@
 import ast
 import builtins
 
-from gatesim.rigs.shrink.scopes import bindings, descendants
+from gatesim.rigs.shrink.scopes import Program, bindings, descendants, imports
 
 _PURE = ("ValueError", "bytearray", "bytes", "len", "range", "tuple")
 
 
-def fill_tables(tree: ast.Module) -> None:
-    """Work out `A, B = _fill()`, if it needs only private functions that nothing else uses."""
-    for statement in list(tree.body):
-        match statement:
-            case ast.Assign(value=ast.Call(func=ast.Name(id=name), args=[], keywords=[])):
-                functions = _closed_functions(tree, statement, name)
-                tables = _run(functions, name) if functions else None
-                if isinstance(tables, tuple) and all(type(table) is bytes for table in tables):
-                    statement.value = ast.Tuple([ast.Constant(table) for table in tables])
-                    tree.body = [node for node in tree.body if node not in functions]
+def fill_tables(program: Program) -> None:
+    """Work out `A, B = fill(_rules())`, if it needs only functions that stand alone.
+
+    They are imported, or else private and used by nothing else.
+    """
+    for tree in program.values():
+        for statement in list(tree.body):
+            match statement:
+                case ast.Assign(targets=[ast.Tuple()], value=ast.Call(func=ast.Name()) as call):
+                    functions = _closed_functions(tree, statement, _borrowed(program, tree))
+                    tables = _run(functions, call) if functions else None
+                    if isinstance(tables, tuple) and all(type(one) is bytes for one in tables):
+                        statement.value = ast.Tuple([ast.Constant(one) for one in tables])
+                        tree.body = [node for node in tree.body if node not in functions]
 
 
-def _closed_functions(tree: ast.Module, call: ast.stmt, name: str) -> list[ast.stmt]:
+def _functions(tree: ast.Module) -> dict[str, ast.FunctionDef]:
     counts = bindings(tree)
-    private = {
+    return {
         node.name: node
         for node in tree.body
-        if isinstance(node, ast.FunctionDef) and node.name[0] == "_" and counts[node.name] == 1
+        if isinstance(node, ast.FunctionDef) and counts[node.name] == 1
     }
-    needed = [name]
+
+
+def _outer_names(function: ast.FunctionDef, home: ast.Module) -> set[str]:
+    counts = bindings(home)
+    outer = _names([function]) - set(bindings(ast.Module([function], [])))
+    return outer - {pure for pure in _PURE if not counts[pure]}
+
+
+def _borrowed(program: Program, tree: ast.Module) -> dict[str, ast.FunctionDef]:
+    """The functions that it imports, and that need nothing from their own module."""
+    return {
+        name: function
+        for name, (module, member) in imports(tree)
+        if name == member and module in program and bindings(tree)[name] == 1
+        if (function := _functions(program[module]).get(name))
+        if not _outer_names(function, program[module])
+    }
+
+
+def _closed_functions(
+    tree: ast.Module, call: ast.Assign, borrowed: dict[str, ast.FunctionDef]
+) -> list[ast.stmt]:
+    known = borrowed | {name: node for name, node in _functions(tree).items() if name[0] == "_"}
+    needed = sorted(_names([ast.Expr(call.value)]))
     for each in needed:
-        if each not in private:
+        if each not in known:
             return []
-        function = private[each]
-        if any(isinstance(node, ast.Global | ast.alias) for node in descendants(function)):
+        if any(isinstance(node, ast.Global | ast.alias) for node in descendants(known[each])):
             return []
-        outer = _names([function]) - set(bindings(ast.Module([function], [])))
-        needed += sorted(outer - {pure for pure in _PURE if not counts[pure]} - set(needed))
-    functions: list[ast.stmt] = [private[each] for each in needed]
+        needed += sorted(_outer_names(known[each], tree) - set(needed))
+    functions: list[ast.stmt] = [known[each] for each in needed]
     others = [node for node in tree.body if node is not call and node not in functions]
-    return [] if _names(others) & set(needed) else functions
+    return [] if _names(others) & set(needed) - set(borrowed) else functions
 
 
 def _names(statements: list[ast.stmt]) -> set[str]:
@@ -46,7 +71,7 @@ def _names(statements: list[ast.stmt]) -> set[str]:
     return {node.id for node in nodes if isinstance(node, ast.Name)}
 
 
-def _run(functions: list[ast.stmt], name: str) -> object:
+def _run(functions: list[ast.stmt], call: ast.Call) -> object:
     scope = {"__builtins__": {pure: getattr(builtins, pure) for pure in _PURE}}
     exec(ast.unparse(ast.fix_missing_locations(ast.Module(functions, []))), scope)
-    return eval(f"{name}()", scope)
+    return eval(ast.unparse(call), scope)

@@ -6,20 +6,22 @@ from typing import Any
 from unittest.mock import Mock
 
 from gatefw.apps.actuator import HEAT
-from gatefw.apps.door.memory import Memory
+from gatefw.apps.door.tables import GRAVEST, PASSING
+from gatefw.apps.memory import Memory
 from gatefw.control.axis import IDLE, MOVING
 from gatefw.storage.files import MemoryFiles
 from gatefw.storage.state import State
 from gatesim.proof.search.door.state import FAULTS
 
-_LONG_MS = 60_000  # one check of this length ends the time in which it recalls
+_LONG_MS = 60_000
 _SWING_TICKS = 49  # the last in which the leaf may still swing, after the motor stands
 
 
 def _memory(end: int = 0, fault: int = 0) -> Any:
     state, axis = State(MemoryFiles({})), Mock(ticks=_LONG_MS, ticks_per_s=200)
     state.keep(end, fault)
-    return SimpleNamespace(state=state, axis=axis, memory=Memory(state, axis, Mock(), _LONG_MS))
+    memory = Memory(state, axis, 1, PASSING, GRAVEST)
+    return SimpleNamespace(state=state, axis=axis, memory=memory)
 
 
 @cache
