@@ -73,15 +73,17 @@ class Actuator(Application):
         self.parted_um = 0  # how far the load can move without the motor, if its link parts
         self._travel_ms = [travel_ms(settings, -1), travel_ms(settings, 1)]
         self._second_ms = self._reset_ms = self._last_end = 0
-        self.checks[: CHECK_TICKS - 1] = [
-            supervisor.measure,
-            supervisor.check_stall,
-            supervisor.check_load,
-            self._check_travel,
-            supervisor.follow_load,
-            self._record,
-            self._keep_house,
-        ]
+        self.schedule(
+            [
+                supervisor.measure,
+                supervisor.check_stall,
+                supervisor.check_load,
+                self._check_travel,
+                supervisor.follow_load,
+                self._record,
+                self._keep_house,
+            ]
+        )
 
     @micropython.native
     def step_axis(self, operated: int) -> None:
@@ -200,7 +202,9 @@ class Actuator(Application):
             self.supervisor.check_travel()
             return
         self.watch_limits()
-        end = self.position.end
+        self.note_end(self.position.end)
+
+    def note_end(self, end: int) -> None:
         if end and end != self._last_end:
             if end < 0 < self._last_end:
                 self.journal.count_cycle()

@@ -51,9 +51,7 @@ class Application:
         self.unsaved: dict[str, int] | None = None  # learned settings, stored at the next rest
         self.faults = {row[0]: row for row in faults.GENERAL + self.own_faults}
         self.check_ms: int = settings["tick_ms"] * CHECK_TICKS
-        # One of these runs in each tick. The last is taken; fill the others.
-        self.checks: list[Callable[[], None]] = [self.nothing] * CHECK_TICKS
-        self.checks[-1] = self._serve_panel
+        self.schedule([self.nothing] * (CHECK_TICKS - 1))
         self.slot = 0
         self._age_ms = self._stop_held_ms = self._blink_ms = self._standing_notice = 0
 
@@ -62,6 +60,10 @@ class Application:
         self.switches.update(self.inputs.switches, 0)
         self.slot = (self.slot + 1) % CHECK_TICKS
         self.checks[self.slot]()
+
+    def schedule(self, checks: "list[Callable[[], None]]") -> None:
+        """Take seven slow checks. One runs in each tick, and the lamp's is the eighth."""
+        self.checks = checks + [self._serve_panel]
 
     def nothing(self) -> None:
         pass

@@ -47,6 +47,9 @@ class Memory:
             return end
         return 0
 
+    def has_recalled(self) -> bool:
+        return not self._recall_checks
+
     def note_start(self, urgent: int) -> None:
         """A cut in mid-travel must find no end in flash. So the start waits until it is out."""
         self._recall_checks = 0

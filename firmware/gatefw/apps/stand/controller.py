@@ -67,15 +67,17 @@ class Controller(Application):
         self._still_ms = _STILL_MS
         self._measuring = False
         self.configure()
-        self.checks[: CHECK_TICKS - 1] = [
-            self._read_speed,
-            self._read_torques,
-            self._check_load,
-            self._regulate,
-            self._command,
-            self._sequence,
-            self._report,
-        ]
+        self.schedule(
+            [
+                self._read_speed,
+                self._read_torques,
+                self._check_load,
+                self._regulate,
+                self._command,
+                self._sequence,
+                self._report,
+            ]
+        )
 
     def configure(self) -> None:
         settings = self.settings

@@ -58,6 +58,12 @@ class Setpoint:
         deadband_uA: int = self._settings["deadband_permille"] * (SPAN_UA // 1000)
         return deadband_uA
 
+    def note_served(self) -> None:
+        self.served_uA = self.wanted_uA
+
+    def forget_served(self) -> None:
+        self.served_uA = NOWHERE
+
     def has_moved(self) -> bool:
         """It is compared with the setpoint last served, not with the gate, so nothing can hunt."""
         wanted_uA = self.wanted_uA

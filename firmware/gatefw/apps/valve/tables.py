@@ -1,6 +1,6 @@
 """The valve's own settings, faults and commands. Torques are the nut's."""
 
-from gatefw.apps import process
+from gatefw.apps.process import tables as process
 from gatefw.compat import TYPE_CHECKING
 from gatefw.faults import LATCHES, NOTICE
 from gatefw.settings import FIXED, FREE, SAFETY
@@ -8,7 +8,7 @@ from gatefw.settings import FIXED, FREE, SAFETY
 if TYPE_CHECKING:
     from gatefw.apps.base import Command
     from gatefw.faults import Fault
-    from gatefw.settings import Row
+    from gatefw.settings import Row, Settings
 
 # The profile's points lie at 5, 15, ... 95 percent: first those of opening, then those of closing.
 TORQUE_POINTS = 10
@@ -31,6 +31,11 @@ SETTINGS: "tuple[Row, ...]" = process.SETTINGS + (
     ("seat_speed_um_s", "um/s", 50, 2_000_000, None, FIXED, "from a limit into its seat"),
     ("close_seat_um", "um", 50, 100_000, None, SAFETY, "search for the seat past closed"),
     ("open_seat_um", "um", 50, 1_100_000, None, SAFETY, "search for the back seat"),
+    ("close_wind_um", "um", 0, 100_000, 0, FIXED, "least wind-up in the seat"),
+    ("open_wind_um", "um", 0, 100_000, 0, FIXED, "least wind-up in the back seat"),
+    ("seat_give_um", "um", 0, 100_000, 0, FIXED, "a seat yields this far; 0: unknown"),
+    ("strain_mNm", "mN m", 0, _TORQUE, 0, FIXED, "torque that draws strain_mA"),
+    ("strain_um_s", "um/s", 0, 500_000, 0, FIXED, "and the motor's slip at it"),
     ("closed_play_um", "um", 0, 100_000, None, SAFETY, "lost motion near closed"),
     ("open_play_um", "um", 0, 100_000, None, SAFETY, "lost motion near open"),
     ("deadband_permille", "0.1 %", 1, 250, None, FREE, "setpoint change that is ignored"),
@@ -48,9 +53,12 @@ SEAT_NOT_FOUND = 52
 SIGNAL_LOST = 53
 SHUTDOWN = 54
 TORQUE_RISING = 55
+TORQUE_FROZEN = 56
+
+PASSING = process.PASSING + (TORQUE_LOST,)
 
 # fmt: off
-FAULTS: "tuple[Fault, ...]" = (
+FAULTS: "tuple[Fault, ...]" = process.FAULTS + (
     (TORQUE_TRIP, b"torque_trip", LATCHES,
      "Too much torque away from a seat.", "An obstruction, the packing, the line's pressure."),
     (TORQUE_LOST, b"torque_lost", LATCHES,
@@ -63,6 +71,8 @@ FAULTS: "tuple[Fault, ...]" = (
      "The emergency shutdown input opened.", "The plant's safety system; its cable."),
     (TORQUE_RISING, b"torque_rising", NOTICE,
      "The torque is well above its reference.", "Packing, stem, grease; then send `serviced`."),
+    (TORQUE_FROZEN, b"torque_frozen", LATCHES,
+     "The torque signal does not follow the motor.", "Sensor; a stem or nut that has parted."),
 )
 # fmt: on
 
@@ -75,3 +85,10 @@ COMMANDS: "tuple[Command, ...]" = process.COMMANDS + (
     (PROFILE, True, b"PERCENT: the last torques near there"),
     (REFERENCE, False, b"take the last torque profile as healthy"),
 )
+
+
+def fill_in(settings: "Settings") -> None:
+    """Settings from an earlier release know the motor's slip only at the breakaway torque."""
+    if not (settings["strain_mNm"] and settings["strain_um_s"]):
+        settings["strain_mNm"] = settings["bypass_torque_mNm"]
+        settings["strain_um_s"] = settings["overload_um_s"]

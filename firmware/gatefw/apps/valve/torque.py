@@ -1,6 +1,7 @@
 """The nut's torque, and its profile along the stroke."""
 
 from gatefw.apps.actuator import UNKNOWN
+from gatefw.apps.valve.seat import LEVEL_PERCENT
 from gatefw.apps.valve.tables import HEALTHY, TORQUE_POINTS
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.control.current_loop import SPAN_UA, CurrentLoop, scale
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
 
 _IDLE_UA = const(12_000)
 _PATIENCE_TICKS = const(4)
+_BACKWARD_PERCENT = const(85)  # of the weaker seat's torque
+_REST_MS = const(480)
+_PROOF_MS = const(1600)
 
 
 class Torque:
@@ -20,32 +24,98 @@ class Torque:
         self.loop = CurrentLoop(settings["loop_full_scale_uA"], _PATIENCE_TICKS, _IDLE_UA)
         self.mNm = 0  # the last check's mean; positive turns toward open
         self._last: list[int] = stored.setdefault("torques_mNm", [0] * len(settings[HEALTHY]))
-        self.measured = False  # the profile has changed since it was stored
+        self._measured = False
         self._settings = settings
         self._span_mNm: int = 2 * settings["sensor_range_mNm"]
-        self._limit_uA = self._point = 0
-        self._was_over = False
+        self.usual_mNm = 0  # over the last second of this move
+        self.above_level = False  # at which a seat is told from a jam
+        self.stuck = False  # it shows a torque at rest, so it can trip nothing
+        self._frozen = False
+        self._limit_uA = self._point = self._over = 0
+        self._smooth_mNm = self._rest_mNm = self._swing_mNm = self._moved_ms = self._idle_ms = 0
+        self._level_uA = self._backward_uA = 0
 
-    def limit_to(self, torque_mNm: int) -> None:
-        """Set what `exceeds` tests, but never more than the stem allows."""
-        torque_mNm = min(torque_mNm, self._settings["most_torque_mNm"])
+    def is_sound(self) -> bool:
+        return not (self._frozen or self.loop.lost)
+
+    def is_flat(self) -> bool:
+        """Whether the signal has failed to rise, as it does into a seat."""
+        return abs(abs(self.mNm) - self.usual_mNm) < self._settings["close_torque_mNm"] >> 3
+
+    def blame(self) -> None:
+        self._frozen = True
+
+    def forgive(self) -> None:
+        self._frozen = self.stuck = False
+
+    def take_measured(self) -> bool:
+        """Whether the profile has changed since this was last asked."""
+        measured = self._measured
+        self._measured = False
+        return measured
+
+    def note_start(self, usual_mNm: int) -> None:
+        self.usual_mNm = usual_mNm
+
+    def limit_to(self, torque_mNm: int, seat_mNm: int) -> None:
+        """Set what `judge` tests, but never more than the stem allows."""
+        settings = self._settings
+        self._limit_uA = self._as_uA(min(torque_mNm, settings["most_torque_mNm"]))
+        self._level_uA = self._as_uA(seat_mNm) * LEVEL_PERCENT // 100
+        least_mNm = min(torque_mNm, settings["open_torque_mNm"], settings["close_torque_mNm"])
+        self._backward_uA = self._as_uA(least_mNm) * _BACKWARD_PERCENT // 100
+
+    def _as_uA(self, torque_mNm: int) -> int:
         span_mNm = self._span_mNm
         while torque_mNm > 0xFFFF:
             torque_mNm >>= 1
             span_mNm >>= 1
-        self._limit_uA = torque_mNm * SPAN_UA // span_mNm
+        return torque_mNm * SPAN_UA // span_mNm
 
     @micropython.native
-    def exceeds(self, direction: int) -> bool:
-        """Call it in every tick of a move. One sample could be a spike, so it takes two."""
-        was_over = self._was_over
-        self._was_over = (self.loop.uA - _IDLE_UA) * direction >= self._limit_uA
-        return was_over and self._was_over
+    def judge(self, direction: int) -> int:
+        """Call it in every tick of a move. Return 1 for too much, -1 for that the other way, or 0.
 
-    def take_mean(self) -> None:
+        One sample could be a spike, so it takes two.
+        """
+        effort_uA = (self.loop.uA - _IDLE_UA) * direction
+        self.above_level = effort_uA >= self._level_uA
+        before = self._over
+        self._over = (
+            1 if effort_uA >= self._limit_uA else -1 if effort_uA <= -self._backward_uA else 0
+        )
+        return before if before == self._over else 0
+
+    def pass_check(self, direction: int, idle: bool, check_ms: int) -> bool:
+        """`direction` is that of a move under way. Return whether the signal is newly frozen.
+
+        The thread holds by itself, so a sound signal is nothing at rest and something in a move.
+        """
         mean_uA = self.loop.take_mean_uA()
-        if mean_uA:
-            self.mNm = scale(mean_uA - _IDLE_UA, self._span_mNm)
+        if not mean_uA or self.loop.lost:
+            self._moved_ms = self._idle_ms = 0
+            return False
+        settings = self._settings
+        self.mNm = scale(mean_uA - _IDLE_UA, self._span_mNm)
+        self._smooth_mNm += self.mNm - self._smooth_mNm >> 2
+        self._idle_ms = min(self._idle_ms + check_ms, _REST_MS) if idle else 0
+        if idle:
+            self._rest_mNm = self._smooth_mNm
+            self._moved_ms = self._swing_mNm = 0
+            if self._idle_ms < _REST_MS:
+                return False
+            self.stuck = abs(self._smooth_mNm) > settings["trip_torque_mNm"] >> 2
+            return self.stuck and not self._frozen
+        if not direction:
+            return False
+        self.usual_mNm += self.mNm * direction - self.usual_mNm >> 5
+        if self._moved_ms >= _PROOF_MS:
+            return False
+        # The mean over the whole start leaves little of the noise.
+        self._moved_ms += check_ms
+        self._swing_mNm += (self.mNm - self._rest_mNm) // (_PROOF_MS // check_ms)
+        flat = self._moved_ms >= _PROOF_MS and abs(self._swing_mNm) < settings["wear_mNm"] >> 3
+        return flat and not self._frozen
 
     def follow(self, stem_um: int, travel_um: int, direction: int) -> bool:
         """Note the torque at each point that a steady move passes. Return whether it shows wear."""
@@ -58,7 +128,7 @@ class Torque:
         settings = self._settings
         torque_mNm = max(1, min(self._span_mNm >> 1, self.mNm * direction))
         self._last[index] = torque_mNm
-        self.measured = True
+        self._measured = True
         healthy_mNm: int = settings[HEALTHY][index]
         excess_mNm: int = torque_mNm - healthy_mNm - settings["wear_mNm"]
         allowed_percent: int = settings["wear_percent"]

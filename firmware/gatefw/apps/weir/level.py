@@ -9,6 +9,13 @@ if TYPE_CHECKING:
 
 _PATIENCE_SAMPLES = const(8)
 _TRUST_S = const(10)  # of good readings, before the level counts again
+_DENIED_UM = const(120_000)  # below a float that operates
+# From the float's level: where each judgement begins, and where it ends
+_BRIM_UM = const(-20_000)
+_YOUNG_BRIM_UM = const(-45_000)  # until the filter has settled, a trough may hide a flood
+_BELOW_BRIM_UM = const(-60_000)
+_FLOOD_UM = const(40_000)
+_EBB_UM = const(15_000)
 
 
 class Level:
@@ -17,9 +24,12 @@ class Level:
         self.um = 0
         self.known = False
         self.alarm = 0
+        self.brimming = False  # the float is about to operate
+        self.flooded = False  # it should have, beyond doubt
+        self.denies_float = False  # it was flooded, and the float has not operated since
         self._settings = settings
         self._half_um = self._anchor_um = self._still_s = self._good_s = self._age_s = 0
-        self._denied = False
+        self._denied = self._floated = False
 
     def trusted(self) -> bool:
         filter_s: int = self._settings["filter_s"]
@@ -27,6 +37,7 @@ class Level:
 
     def accept(self) -> None:
         """Believe the sensor again, wherever it stands."""
+        self.denies_float = self.flooded
         if self.alarm == tables.LEVEL_IMPLAUSIBLE:
             self.known = self._denied = False
 
@@ -40,6 +51,24 @@ class Level:
             reading_um = scale(mean_uA - ZERO_UA, 1000 * settings["sensor_span_mm"])
             self.alarm = self._judge(reading_um + 1000 * settings["sensor_zero_mm"], floating)
         self._good_s = 0 if self.alarm else min(self._good_s + 1, _TRUST_S)
+        self._check_float(floating)
+
+    def _present_um(self) -> int:
+        """The second lag trails the first as that trails the pool."""
+        return 2 * self._half_um - self.um
+
+    def _check_float(self, floating: bool) -> None:
+        settings = self._settings
+        above_um = self._present_um() - 1000 * settings["float_mm"]
+        settled = self._age_s >= settings["filter_s"]
+        brim_um = _BRIM_UM if settled else _YOUNG_BRIM_UM
+        self.brimming = not self.alarm and above_um > (_BELOW_BRIM_UM if self.brimming else brim_um)
+        # A float that has operated in this flood is not stuck, and a still signal may be frozen.
+        self._floated = floating or (self._floated and above_um > _EBB_UM)
+        rises = above_um > _FLOOD_UM and not self._still_s and settled
+        stays = self.flooded and above_um > _EBB_UM
+        self.flooded = (rises or stays) and not (self.alarm or self._floated)
+        self.denies_float = self.flooded or (self.denies_float and not floating)
 
     def _judge(self, reading_um: int, floating: bool) -> int:
         settings = self._settings
@@ -52,7 +81,7 @@ class Level:
             return tables.LEVEL_IMPLAUSIBLE
         self._filter(reading_um, settings["filter_s"])
         # A sensor that reads low would raise the flap again as soon as the float lets go.
-        if floating and self.um < 1000 * settings["float_mm"] - (jump_um >> 1):
+        if floating and 1000 * settings["float_mm"] - self.um > min(jump_um >> 1, _DENIED_UM):
             self._denied = True
         if abs(reading_um - self._anchor_um) > 1000 * settings["frozen_band_mm"]:
             self._anchor_um = reading_um

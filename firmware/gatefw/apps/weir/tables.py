@@ -1,6 +1,6 @@
 """The weir's own settings and faults."""
 
-from gatefw.apps import process
+from gatefw.apps.process import tables as process
 from gatefw.compat import TYPE_CHECKING
 from gatefw.faults import NOTICE
 from gatefw.settings import FIXED, FREE, SAFETY
@@ -22,6 +22,7 @@ SETTINGS: "tuple[Row, ...]" = process.SETTINGS + (
     ("frozen_band_mm", "mm", 1, 200, None, FREE, "what counts as still"),
     ("jump_mm", "mm", 20, 30_000, None, FREE, "a reading that jumps so is implausible"),
     ("overload_slip_um_s", "um/s", 10, 500_000, None, SAFETY, "whole slip that is an overload"),
+    ("hard_stop_um", "um", 0, 1_100_000, 50_000, FIXED, "from a limit to its hard stop"),
     ("sensor_zero_mm", "mm", -20_000, 20_000, None, SAFETY, "level at 4 mA"),
     ("sensor_span_mm", "mm", 200, 30_000, None, SAFETY, "from 4 to 20 mA"),
     ("float_mm", "mm", 100, 25_000, None, SAFETY, "level at which the float operates"),
@@ -33,9 +34,10 @@ LEVEL_LOST = 40
 LEVEL_FROZEN = 41
 LEVEL_IMPLAUSIBLE = 42
 HIGH_LEVEL = 43
+FLOAT_STUCK = 44
 
 # fmt: off
-FAULTS: "tuple[Fault, ...]" = (
+FAULTS: "tuple[Fault, ...]" = process.FAULTS + (
     (LEVEL_LOST, b"level_lost", NOTICE,
      "The level signal is outside 3.6 to 21 mA.", "Sensor, its supply, cable and shunt."),
     (LEVEL_FROZEN, b"level_frozen", NOTICE,
@@ -44,5 +46,7 @@ FAULTS: "tuple[Fault, ...]" = (
      "The level jumped, or the float denies it.", "Sensor and float; then send `reset`."),
     (HIGH_LEVEL, b"high_level", NOTICE,
      "The high-level float operated.", "The pool's level; the float and its cable."),
+    (FLOAT_STUCK, b"float_stuck", NOTICE,
+     "The sensor shows the pool above an idle float.", "Float and sensor; then send `reset`."),
 )
 # fmt: on

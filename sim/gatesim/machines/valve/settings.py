@@ -5,10 +5,11 @@ from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatemech.errors import InputError
 from gatesim.engine.machine import Settings
 from gatesim.machines.process.settings import process_settings
-from gatesim.machines.settings import Motion, checked, micro
+from gatesim.machines.settings import Motion, checked, micro, slip_m_s
 
 _CREEP_SHARE = 0.3
 _SEAT_SHARE = 0.12
+_LEAST_WIND_SHARE = 0.7  # the stem and the seat may be stiffer than described
 _LOSS_PERCENT = {"stay": -1, "close": 0, "open": 100}
 _DIRECTIONS = {"close": -1, "stay": 0, "open": 1}
 
@@ -39,10 +40,15 @@ def _seats(valve: Machine) -> Settings:
         # A board that starts inside a limit takes that for the end, which it may be short of.
         return 1.25 * thread.thrust_N(torque_Nm) * give_mm_N + 2 * link.backlash_mm + lead_mm
 
+    def wind_um(torque_Nm: float) -> int:
+        return round(1000 * _LEAST_WIND_SHARE * thread.thrust_N(torque_Nm) * give_mm_N)
+
     def play_mm(position_mm: float) -> float:
         swing_N = valve.stem_force_N(position_mm, 1) - valve.stem_force_N(position_mm, -1)
         return swing_N / link.stiffness_N_mm + link.backlash_mm
 
+    opens = valve.control.shutdown == "open"
+    duty_Nm = valve.open_torque_Nm if opens else valve.close_torque_Nm
     close_mm = depth_mm(valve.close_torque_Nm)
     open_mm = valve.limits.hard_stop_mm + depth_mm(valve.open_torque_Nm)
     # After a restart in one seat the count is off by that seat's depth.
@@ -50,6 +56,9 @@ def _seats(valve: Machine) -> Settings:
     return {
         "close_seat_um": round(1000 * close_mm),
         "open_seat_um": round(1000 * open_mm),
+        "close_wind_um": wind_um(valve.close_torque_Nm),
+        "open_wind_um": wind_um(valve.open_torque_Nm),
+        "seat_give_um": round(1000 * thread.thrust_N(duty_Nm) / valve.seat.stiffness_N_mm),
         "closed_play_um": round(1000 * play_mm(0)),
         "open_play_um": round(1000 * play_mm(valve.travel_mm)),
         "bypass_um": round(1000 * 2 * max(close_mm, open_mm)),
@@ -79,7 +88,8 @@ def derive(valve: Machine) -> Settings:
         ramp_s=1,
         overload_N=1.25 * thread.thrust_N(bypass_Nm),  # slip only backs up the torque sensor
     )
-    settings = process_settings(valve, motion, control.resume_auto, control.starts_per_hour)
+    seat_N = thread.thrust_N(valve.close_torque_Nm)
+    settings = process_settings(valve, motion, control.resume_auto, control.starts_per_hour, seat_N)
     loss = control.signal_loss
     settings |= {
         **_seats(valve),
@@ -94,6 +104,8 @@ def derive(valve: Machine) -> Settings:
         "trip_torque_mNm": round(1000 * valve.trip_torque_Nm),
         "bypass_torque_mNm": round(1000 * bypass_Nm),
         "most_torque_mNm": round(1000 * most_Nm),
+        "strain_mNm": round(1000 * valve.close_torque_Nm),
+        "strain_um_s": micro(slip_m_s(valve, seat_N, 1)),
         "sensor_range_mNm": round(1000 * valve.sensor_range_Nm),
         "seat_speed_um_s": round(settings["creep_speed_um_s"] * _seat_share(valve)),
         "deadband_permille": round(10 * control.deadband_percent),

@@ -50,7 +50,14 @@ def derive(weir: Machine) -> Settings:
     gain, integral_s = _gains(weir)
     # The level changes the link's stretch, and with it where the encoder finds a limit.
     search_mm = weir.limits.lead_mm + 4 + 1.5 * weir.most_water_force_N / weir.link.stiffness_N_mm
-    settings = process_settings(weir, motion, control.resume_auto, control.starts_per_hour) | {
+    settings = process_settings(
+        weir, motion, control.resume_auto, control.starts_per_hour, weir.overload_N
+    )
+    settings |= {
+        "hard_stop_um": round(1000 * (weir.limits.lead_mm + weir.limits.hard_stop_mm)),
+        # The water speeds a loose flap up, so the motor must catch it early.
+        "catch_slip": 1,
+        "slip_um": max(50, micro(0.08 * speed_m_s)),
         "open_overtravel_um": round(1000 * search_mm),
         "close_overtravel_um": round(1000 * search_mm),
         "level_mm": round(flap.level_mm),

@@ -1,0 +1,1 @@
+"""What the weir and the valve share: manual and automatic moves, and one emergency duty."""

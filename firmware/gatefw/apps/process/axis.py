@@ -1,0 +1,134 @@
+"""An axis that goes by the count alone, eases a jam, and holds a load whose brake has failed.
+
+ARRESTING  brake and motor stop the rotor together
+RELIEVING  the motor turns back a little, so that the link unwinds
+HOLDING    the motor holds the load in place of the brake
+
+The drive stays on from a jam to the end of its easing, so that is no start that nobody asked for.
+"""
+
+from gatefw.compat import TYPE_CHECKING, const
+from gatefw.control.axis import (
+    ARRESTING,
+    BLIND,
+    HOLDING,
+    PLAIN,
+    RELEASING,
+    RELIEVING,
+    SETTING,
+    Axis,
+)
+from gatefw.seam import BRAKE_RELEASE
+
+if TYPE_CHECKING:
+    from gatefw.drives.base import BaseDrive
+    from gatefw.settings import Settings
+
+_HOLD_GAIN_PER_S = const(4)
+_STILL_UM_S = const(3000)
+
+
+class EasingAxis(Axis):
+    def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
+        super().__init__(settings, drive)
+        self._phases[ARRESTING] = self._arrest
+        self._phases[RELIEVING] = self._unwind
+        self._phases[HOLDING] = self._hold
+        self.easing = False
+        self.eased = False  # the link has unwound since the last jam
+        self.beyond_um = 0  # it slows down for its target, and stops this far past it
+        self.arrived = False  # the count ended the move
+        self._ease_um_s: int = settings["creep_speed_um_s"] * 2
+        self._ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
+
+    # Orders
+
+    def run_to(
+        self, way: int, target_um: int, beyond_um: int, speed_um_s: int, manner: int
+    ) -> None:
+        """It begins once the easing is over."""
+        direction = self.direction
+        if self.easing or self.phase == HOLDING:
+            self.direction = way  # or it would halt
+        self.move(way, target_um, speed_um_s, manner | BLIND | PLAIN)
+        self.direction = direction
+        self.beyond_um = beyond_um
+        self.arrived = False
+
+    def ease(self) -> None:
+        """Call it in the tick of the safety stop."""
+        self.eased = False
+        if self._ease_ticks and self.drive.variable_speed and self.direction:
+            self.easing = True
+            self.enter(ARRESTING)
+            self._feed(0)
+
+    def catch(self) -> None:
+        self.direction = self.direction or 1
+        self.load.look_up(self.position, self.direction)
+        self.rest_um = self._last_um = self.position.um
+        self.enter(HOLDING)
+
+    def halt(self) -> None:
+        if self.phase == ARRESTING or self.phase == HOLDING:
+            self.drop()
+        else:
+            self.easing = self.arrived = False
+            Axis.halt(self)
+
+    def drop(self) -> None:
+        self.easing = self.arrived = False
+        Axis.drop(self)
+
+    # The phases
+
+    def _try_start(self, operated: int) -> None:
+        # A search goes on past its target, so it may begin there too.
+        beyond_um = self.beyond_um * self.wanted
+        self._target_um += beyond_um
+        Axis._try_start(self, operated)
+        self._target_um -= beyond_um
+        self.arrived = not self.wanted and not self.fault
+
+    def _reach_target(self, remaining_um: int) -> bool:
+        if remaining_um + self.beyond_um > self._landing_um:
+            return False
+        self.halt()
+        self.arrived = True
+        return True
+
+    def _leave_to_brake(self) -> None:
+        arrived = self.arrived
+        Axis._leave_to_brake(self)
+        self.arrived = arrived
+
+    def _arrest(self, operated: int) -> None:
+        self._feed(0)
+        if self.ticks >= self.stop_ticks:
+            self.enter(RELIEVING)
+
+    def _unwind(self, operated: int) -> None:
+        # By time, since the encoder may be what has failed.
+        self._outputs.lines |= BRAKE_RELEASE
+        ticks = self.ticks - self._release_ticks
+        turns = 0 < ticks <= self._ease_ticks
+        self._feed(-self.direction * self._ease_um_s if turns else 0)
+        if ticks >= self._ease_ticks + self.engage_ticks:
+            self.easing = False
+            self.eased = True
+            if self.wanted == self.direction:
+                self._begin(RELEASING)
+            else:
+                self.enter(SETTING)
+
+    def _hold(self, operated: int) -> None:
+        um = self.position.um
+        # It holds the load where that comes to rest, and does not wind it back.
+        play_um = self._settings["drag_um_s"] // _HOLD_GAIN_PER_S
+        self.rest_um = max(um - play_um, min(um + play_um, self.rest_um))
+        self._feed(self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S)
+        if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
+            self.ticks = 0
+        self._last_um = um
+        if self.wanted and self.ticks > self.magnetise_ticks:
+            self._begin(RELEASING)

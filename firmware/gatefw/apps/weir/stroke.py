@@ -1,0 +1,34 @@
+"""The flap's move. Its force shows in the motor's slip, and an end is a hard stop."""
+
+from gatefw.apps.process.stroke import Stroke
+from gatefw.compat import const
+
+_FORCING_PERCENT = const(106)  # a flood must not be stopped by a load just below the overload
+
+
+class FlapStroke(Stroke):
+    def strain_percent(self) -> int:
+        return _FORCING_PERCENT if self.urgent else 100
+
+    def is_strained(self) -> bool:
+        return self._strain.exceeds(self.strain_percent(), self._settings["overload_slip_um_s"], 0)
+
+    def feels_end(self) -> bool:
+        trust = self._trust
+        stop_um: int = self._settings["hard_stop_um"]
+        return self.pressing and (not trust.contact or trust.depth_um() > stop_um)
+
+    def take_end(self) -> None:
+        Stroke.take_end(self)
+        self._axis.ease()
+
+    def note_missed_limit(self) -> None:
+        # A link that had parted would have let the flap fall, so the count can be believed.
+        self._trust.blame_limit(self.way, True)
+        if self._trust.sure:
+            self._trust.reach(self.way)
+
+    def _search_um(self) -> int:
+        settings = self._settings
+        search_um: int = settings["hard_stop_um"] + 3 * settings["open_overtravel_um"]
+        return search_um
