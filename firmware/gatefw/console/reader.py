@@ -37,7 +37,9 @@ class Reader:
 
     def read(self) -> bool:
         """Return True once a line is whole. Call `clear` when done with it."""
-        for _ in range(_BYTES_PER_TICK):
+        left = _BYTES_PER_TICK
+        while left:
+            left -= 1
             byte = self._port.read_byte()
             if byte < 0:
                 break

@@ -10,6 +10,8 @@ from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.control.load import LoadProfile
 from gatefw.control.position import ARRIVED, CLAIMED, Position
 from gatefw.control.profile import Profile
+from gatefw.control.pull import Pull
+from gatefw.control.relief import Relief
 from gatefw.faults import (
     BRAKE_SLIP,
     CURRENT_SENSOR,
@@ -47,14 +49,6 @@ TO_TOP = const(16)  # it ends at the open end, though the count cannot say so
 _LONGEST_TICKS = const(100_000_000)
 _SENSOR_LAG_MS = const(700)  # a drive's current reading can be half a second old
 _STILL_MS = const(20)
-_STUCK_MS = const(350)
-_PROGRESS_UM = const(250)
-_SINK_UM = const(2500)
-_LEAD_UM = const(2000)
-_PULLING_S = const(3)
-_PULLS = const(2)
-_RETURN_GAIN_PER_S = const(12)
-_UNWIND_UM = const(15_000)  # no link stretches further
 
 
 class Axis:
@@ -75,7 +69,7 @@ class Axis:
         self.demand_um_s = 0
         self.goal_um_s = 0
         self.cruise_um_s = 0
-        self.pulling_um_s = 0  # the most speed, until the load has shown that it follows
+        self.pull = Pull()
         self.relieving = False
         self.slipping = False  # the brake does not hold, so the motor must
         self.barred = False  # a start must wait
@@ -87,9 +81,9 @@ class Axis:
         self._inputs = drive.inputs
         self._outputs = drive.outputs
         self._target_um = self._limit_ahead = self._last_um = 0
-        self._tries = 0
-        self._to_end = self._moves_on = self._returns = self._unwinds = False
-        self._waited_ticks = self._still_ticks = self._pulled_um = self._asked_um = 0
+        self._relief = Relief(self.position)
+        self._to_end = self._moves_on = self._eases = False
+        self._waited_ticks = self._still_ticks = 0
         self._phases = [self._idle, self._settle, self._prove] + [self._idle] * 3
         self._phases += [self._set_brake, self._relieve, self._release, self._move, self._halt]
         self.configure(settings)
@@ -111,16 +105,16 @@ class Axis:
         self._creep_um: int = settings["creep_um"]
         self._landing_um: int = settings["landing_um"]
         self._slip_um: int = settings["slip_um"]
-        self._pull_um_s: int = settings["overload_um_s"] * settings["pull_percent"] // 100
-        self._overtravel_um = self._free_um = 0
+        self._lands_softly = settings["pull_percent"] > 0
+        self._overtravel_um = 0
+        self.pull.configure(settings)
+        self._relief.configure(settings, self.load)
         self.magnetise_ticks = ticks(settings, settings["magnetise_ms"])
         self._release_ticks = ticks(settings, settings["release_ms"])
-        self._relief_ticks = self._release_ticks + ticks(settings, 100 + 4 * settings["link_ms"])
         self.engage_ticks = ticks(settings, settings["engage_ms"])
         self.stop_ticks = ticks(settings, settings["stop_ms"])
         self.lag_ticks = ticks(settings, _SENSOR_LAG_MS)
         self._still_limit = ticks(settings, _STILL_MS)
-        self._stuck_limit = ticks(settings, _STUCK_MS)
 
     # Orders
 
@@ -142,19 +136,21 @@ class Axis:
         self._limit_ahead = 0 if manner & BLIND else LIMIT_OPEN if direction > 0 else LIMIT_CLOSED
         self._waited_ticks = self.claimed = 0
         if manner & URGENT:
-            self.pulling_um_s = 0
+            self.pull.end()
         self.goal_um_s = speed_um_s if self.position.known else min(speed_um_s, self.creep_um_s)
 
     def relieve(self) -> None:
         """After a stall, open the brake on a motor that only carries, so that the link unwinds."""
         direction = self.direction or 1
-        # If the load never moved, and the link was at ease, its start is the place.
-        self._returns = self.pulling_um_s > 0 and self.position.known and not self._unwinds
+        self._aim_relief()
         self.drop()
         self.relieving = True
         self._moves_on = False
         self.wanted = -direction
         self.manner = self._waited_ticks = 0
+
+    def _aim_relief(self) -> None:
+        self._relief.aim(self.pull.um_s > 0 and not self.pull.wound, self.start_um)
 
     def halt(self) -> None:
         """Ramp down quickly and set the brake."""
@@ -165,6 +161,10 @@ class Axis:
         elif phase == RELEASING or phase == RELIEVING:
             self.enter(SETTING)
         elif phase == MOVING:
+            # A pull that is cut short must not stay in the link.
+            self._eases = self.pull.strains
+            if self._eases:
+                self._aim_relief()
             self.profile.quicken()
             self.enter(HALTING)
         if phase < PROVING:
@@ -243,17 +243,14 @@ class Axis:
         ]
         position.leave()
         self.profile.start(0)
-        self.load.trim_um_s = self.pulling_um_s = self._pulled_um = self._still_ticks = 0
-        self._tries = self._asked_um = 0
+        self.load.trim_um_s = self._still_ticks = 0
+        self.pull.end()
         if not self.relieving:
-            self._unwinds = False
             self.start_um = position.um
-            if self._pull_um_s and not self.manner & (URGENT | PLAIN):
-                # Where the place is unknown, so is the weight that the motor must add.
-                spread_um_s = 0 if position.known else self.load.spread_um_s
-                self.pulling_um_s = self._pull_um_s + spread_um_s
-                stretch_um = (self.pulling_um_s + spread_um_s >> 3) * settings["link_ms"] // 90
-                self._free_um = stretch_um + settings["backlash_um"]
+            if self.manner & (URGENT | PLAIN):
+                self.pull.note_wound(False)
+            else:
+                self.pull.begin(position, self.load, self.direction)
         self.enter(phase)
 
     def _feed(self, demand_um_s: int) -> None:
@@ -305,7 +302,8 @@ class Axis:
             overdue = self.ticks > self.magnetise_ticks + self.lag_ticks
             # The signal may be what has failed. A load that runs back is the real proof.
             if self._current_flows() or (overdue and self.manner & URGENT):
-                self._last_um = self.rest_um = self.position.um
+                self.rest_um = self.position.um
+                self._relief.begin()
                 self.enter(RELIEVING if self.relieving else RELEASING)
             elif overdue:
                 self.fail(NO_TORQUE)
@@ -318,23 +316,12 @@ class Axis:
 
     def _relieve(self, operated: int) -> None:
         self._outputs.lines |= BRAKE_RELEASE
-        um = self.position.um
-        if self._returns:
-            demand_um_s = self.load.hold_um_s + (self.start_um - um) * _RETURN_GAIN_PER_S
-            self._feed(max(0, demand_um_s) if self.load.hold_um_s > 0 else demand_um_s)
-        else:
-            # Too little leaves weight on the jam. Too much would leave the link strained.
-            load = self.load
-            unsure_um_s = load.hold_um_s >> 2 if self.position.known else load.spread_um_s
-            self._feed(max(0, load.slip_um_s - unsure_um_s) if load.hold_um_s > 0 else 0)
-        if not self.ticks & 3:
-            sunk_um_s = (self._last_um - um) * self.ticks_per_s >> 2
-            self._last_um = um
-            falls = self.load.hold_um_s > 0 and sunk_um_s > 3 * self.creep_um_s
-            if falls or abs(um - self.rest_um) > _UNWIND_UM:
-                self.fail(NO_TORQUE)
-                return
-        if self.ticks >= self._relief_ticks:
+        relief = self._relief
+        self._feed(relief.demand_um_s())
+        if relief.lets_fall(self.ticks):
+            self.fail(NO_TORQUE)
+        elif self.ticks >= relief.full_ticks:
+            self.pull.note_wound(False)
             self.wanted = self.wanted if self._moves_on else 0
             self.enter(SETTING)
 
@@ -361,37 +348,15 @@ class Axis:
                     self.goal_um_s = self.slow_um_s
             if remaining_um <= self._landing_um and self._reach_target(remaining_um):
                 return
-        if self.pulling_um_s:
-            self._pull()
-        else:
+        pull = self.pull
+        if not pull.um_s:
             self._follow(self.goal_um_s)
-
-    def _pull(self) -> None:
-        """A motor's force follows its slip, so a slow start bounds the pull on a stuck load."""
-        moved_um = (self.position.um - self.start_um) * self.direction
-        self._still_ticks += 1
-        if abs(moved_um - self._pulled_um) > _PROGRESS_UM:
-            self._pulled_um = moved_um or 1
-            self._still_ticks = 0
-        if self._still_ticks > self._stuck_limit:
-            # A jam lets the link stretch, and then holds. A heavy load may need more to move.
-            heavy = self._pulled_um < 0 < self.load.hold_um_s * self.direction
-            if self._pulled_um and not heavy:
-                self.fail(STALL)
-                return
-            self._still_ticks = 0
-            self._tries += 1
-            self.pulling_um_s += self._pull_um_s
-        self._follow(min(self.goal_um_s, self.pulling_um_s))
-        self._asked_um += self.profile.speed_um_s // self.ticks_per_s
-        if moved_um > self._asked_um + _LEAD_UM and not self._unwinds:
-            # The link may have been left wound up the other way, and that is no movement.
-            self._unwinds = True
-            self._free_um += _UNWIND_UM
-        # What sinks, or does not move at all, is for the supervisor to name.
-        crawls = self.ticks > _PULLING_S * self.ticks_per_s  # a heavy load that does follow
-        if crawls or self._tries == _PULLS or not -_SINK_UM < moved_um < self._free_um:
-            self.pulling_um_s = 0
+        elif pull.is_stuck(
+            (position.um - self.start_um) * direction, profile.speed_um_s, self.ticks
+        ):
+            self.fail(STALL)
+        else:
+            self._follow(min(self.goal_um_s, pull.um_s or self.goal_um_s))
 
     @micropython.native
     def _follow(self, goal_um_s: int) -> None:
@@ -430,7 +395,7 @@ class Axis:
             if (
                 remaining_um * (self.creep_um_s >> 8)
                 <= self._landing_um * (self.profile.speed_um_s >> 8)
-                or not self._pull_um_s
+                or not self._lands_softly
             ):
                 self._arrive()
         elif position.lead_um - remaining_um > self._overtravel_um + position.uncertainty_um:
@@ -441,8 +406,14 @@ class Axis:
         self.halt()
 
     def _halt(self, operated: int) -> None:
-        self._follow(0)
-        if not self.profile.speed_um_s:
+        if self._eases:
+            self.profile.start(0)
+            self._feed(self._relief.demand_um_s())
+        else:
+            self._follow(0)
+        if not self.profile.speed_um_s and (
+            not self._eases or self.ticks >= self._relief.brief_ticks
+        ):
             self.enter(SETTING)
 
     def _set_brake(self, operated: int) -> None:

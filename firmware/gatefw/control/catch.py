@@ -5,9 +5,11 @@ TESTING    the brake has to hold against the motor, before the motor lets go
 HOLDING    the brake has failed, and the motor holds the load in its place
 """
 
+from gatefw import faults
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import (
     ARRESTING,
+    BLIND,
     HOLDING,
     IDLE,
     PAST,
@@ -21,7 +23,6 @@ from gatefw.control.axis import (
     Axis,
 )
 from gatefw.control.position import SURE_UM
-from gatefw.faults import BRAKE_SLIP, BRAKE_WEAK
 from gatefw.seam import SAFETY_CHAIN
 from gatefw.settings import ticks
 
@@ -38,6 +39,15 @@ _OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
 _HANDOVER_MS = const(100)
 _TEST_MS = const(250)
 _RETEST_MS = const(600)  # a brake that is only late has closed by then
+# With these the drive and the count still work, so there is time for a halt.
+_GENTLE = (
+    faults.MOTOR_HOT,
+    faults.BOTH_LIMITS,
+    faults.LIMIT_MISPLACED,
+    faults.LIMIT_NOT_RELEASED,
+    faults.OPEN_TIME,
+    faults.CLOSE_TIME,
+)
 
 
 class CatchingAxis(Axis):
@@ -84,13 +94,22 @@ class CatchingAxis(Axis):
             self.profile.start(0)
             self.enter(SETTING)
 
+    def fail(self, fault: int) -> None:
+        if fault in _GENTLE and self.phase > SETTLING:
+            self._owe(fault)
+        else:
+            Axis.fail(self, fault)
+
     def give_up(self, fault: int) -> None:
-        # A heavy leaf that the brake stops on its way up falls back into the link.
         if self._hangs and self.direction > 0:
-            self._owed_fault = fault
-            self.halt()
+            self._owe(fault)
         else:
             self.fail(fault)
+
+    def _owe(self, fault: int) -> None:
+        """Halt, and fail at rest. The brake alone would jolt the leaf past what its link bears."""
+        self._owed_fault = self._owed_fault or fault
+        self.halt()
 
     def note_reference(self) -> None:
         Axis.note_reference(self)
@@ -104,8 +123,6 @@ class CatchingAxis(Axis):
         self._suspect = self._suspect or self.slipping
         self.slipping = self._assists = self._handed_over = False
         Axis.drop(self)
-        self.fault = self.fault or self._owed_fault
-        self._owed_fault = 0
 
     # The phases
 
@@ -115,12 +132,19 @@ class CatchingAxis(Axis):
         Axis._begin(self, phase)
 
     def _idle(self, operated: int) -> None:
-        if self._suspect and not self.wanted:
-            # Not before, so that a leaf which is reversing still gets out of the way.
-            self._suspect = False
-            self.fail(BRAKE_WEAK)
-        elif not self._falls_again(operated):
+        paid = (self._suspect or self._owed_fault) and self._pays()
+        if not (paid or self._falls_again(operated)):
             Axis._idle(self, operated)
+
+    def _pays(self) -> bool:
+        """A fault waits for rest, so that a leaf which is reversing still gets out of the way."""
+        if self._suspect and not self.wanted:
+            self._suspect = False
+            self.fail(faults.BRAKE_WEAK)
+        elif self._owed_fault and not (self.wanted and self.manner & BLIND):
+            self.fail(self._owed_fault)
+            self._owed_fault = 0
+        return self.fault != 0
 
     def _falls_again(self, operated: int) -> bool:
         """Just after the motor has let go, a far smaller slide than `slip_um` is a fall."""
@@ -156,6 +180,8 @@ class CatchingAxis(Axis):
             if self.stopped_from_um_s and self.stop_was_clean and self.position.has_encoder:
                 late = self.overrun_um > self.expected_overrun_um() + _OVERRUN_UM
                 self._suspect = self._suspect or late or not self._still_ticks
+            if self._suspect or self._owed_fault:
+                self._pays()
 
     def _brake_fails(self) -> bool:
         """Whether a sinking load has not slowed since the brake should have gripped."""
@@ -204,7 +230,7 @@ class CatchingAxis(Axis):
         at_top = at_top and settings["brake_test_um_s"] and not self.relieving
         if self.slipping and self._grounded:
             self.slipping = False
-            self.fail(BRAKE_SLIP)
+            self.fail(faults.BRAKE_SLIP)
         elif self.slipping:
             self._take_load()
         elif not (at_top or self._hangs):
@@ -233,7 +259,7 @@ class CatchingAxis(Axis):
             self.wanted = 0
             self._take_load()
         else:
-            self.fail(BRAKE_WEAK)
+            self.fail(faults.BRAKE_WEAK)
 
     def _slipped(self, operated: int, moved_um: int) -> None:
         self.rest_um = self.position.um

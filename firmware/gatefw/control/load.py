@@ -28,7 +28,16 @@ class LoadProfile:
         self.slip_um_s = 0  # signed; added to the wanted speed
         self.loss_um_s = 0  # the same, where the drive cannot add it
         self.hold_um_s = 0  # holds the load still
+        self.surplus_um_s = 0  # weight beyond the profile, as measured before a stall; 0: unknown
         self.trim_um_s = 0  # in the move's direction; set by the supervisor
+
+    def note_surplus(self, surplus_um_s: int) -> None:
+        self.surplus_um_s = surplus_um_s
+
+    def room_um_s(self, position: "Position") -> int:
+        """How much less it takes to open from here than from the heaviest place."""
+        self.look_up(position, 1)
+        return self._middle_opening_um_s + self.spread_um_s - self.slip_um_s
 
     def look_up(self, position: "Position", direction: int) -> None:
         if position.known:

@@ -90,7 +90,7 @@ class Supervisor:
         steady = set_um_s == last_um_s and set_um_s > 0
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
-        if self.steady:
+        if self.steady and not axis.pull.um_s:
             self._follow_usual()
         progress_um = (um - self._start_um) * axis.direction
         if progress_um > self._furthest_um:
@@ -126,6 +126,14 @@ class Supervisor:
         """Whether the load has risen of a sudden, in the move that has just ended."""
         return self.extra_um_s - self._usual_um_s > self._overload_um_s
 
+    def surplus_um_s(self) -> int:
+        """The weight beyond the profile, as slip while opening. 0 if that move has not shown it."""
+        if self._samples < _MEAN_CHECKS or self._move != self._axis.moves:
+            return 0
+        # On the way down, the gears' losses hide a part of it.
+        usual_um_s = self._usual_um_s
+        return (usual_um_s if self._axis.direction > 0 else -usual_um_s * 5 >> 2) or 1
+
     def _strains(self) -> bool:
         stall_mA: int = self._settings["stall_mA"]
         return self._axis.drive.current_mA() > stall_mA
@@ -137,7 +145,7 @@ class Supervisor:
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
             self._check_current()
             return
-        if axis.pulling_um_s:
+        if axis.pull.um_s:
             return
         if self.feels and self._samples >= _MEAN_CHECKS:
             self._feel()
@@ -145,9 +153,8 @@ class Supervisor:
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
         if abs(self.speed_um_s) < self._last_set_um_s >> 3 and self._strains():
-            allowed_um_s = min(
-                allowed_um_s, self._last_set_um_s >> 1
-            )  # creep may be less than that
+            # Creep speed may be less than what is allowed.
+            allowed_um_s = min(allowed_um_s, self._last_set_um_s >> 1)
         behind_um = (self.extra_um_s - allowed_um_s) * CHECK_TICKS // axis.ticks_per_s
         self._lag_um = max(0, self._lag_um + behind_um)
         self._lagging_checks = self._lagging_checks + 1 if behind_um > 0 else 0
@@ -184,7 +191,7 @@ class Supervisor:
         axis = self._axis
         if axis.phase != MOVING or not self.steady or self._move != axis.moves:
             return
-        if axis.pulling_um_s or axis.manner & URGENT:
+        if axis.pull.um_s or axis.manner & URGENT:
             return
         load = axis.load
         # What is asked beyond full output is not given, so it is no load and must not wind up.
@@ -201,7 +208,8 @@ class Supervisor:
             limit_um_s += load.spread_um_s
         # The cap keeps one jolt from tripping it, so that a jam is named as a stall.
         self._filtered_um_s += min(extra_um_s, 3 * limit_um_s) - self._filtered_um_s >> 3
-        if self._filtered_um_s > limit_um_s and not (axis.slipping or self._lagging_checks):
+        stalling = 0 < self._lagging_checks <= _STUCK_CHECKS
+        if self._filtered_um_s > limit_um_s and not (axis.slipping or stalling):
             axis.give_up(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
 
     def follow_load(self) -> None:

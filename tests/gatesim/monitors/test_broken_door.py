@@ -5,6 +5,7 @@ import pytest
 from gatefw.apps.door import memory, senses, table, words
 from gatefw.control.axis import Axis
 from gatefw.control.catch import CatchingAxis
+from gatefw.control.pull import Pull
 from gatefw.control.supervisor import Supervisor
 from support.runs import at, below, run
 
@@ -19,17 +20,13 @@ def ignoring(mode, *events):
     return (table, "NEXT_MODES", next_modes), (table, "ORDERS", orders)
 
 
-def pull_at_once(axis):
-    axis.pulling_um_s = 0
-
-
 def nothing(*arguments):
     return False
 
 
 BREAKS = {
     "no bounded pull on a laden leaf": (
-        [(Axis, "_pull", pull_at_once)],
+        [(Pull, "begin", nothing)],
         (5, "closed", at(0.2, extra_load_kg=45), at(0.5, fault="jam"), at(2, press="open")),
         "jam",
     ),

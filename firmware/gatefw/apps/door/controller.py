@@ -10,13 +10,14 @@ from gatefw.apps.door.memory import Memory
 from gatefw.apps.door.orders import Orders
 from gatefw.apps.door.senses import NEAR_UM, Senses
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import IDLE
+from gatefw.control.axis import IDLE, PROVING
 from gatefw.control.catch import CatchingAxis
 from gatefw.seam import (
     BEAM,
     BRAKE_RELEASE,
     DRIVE_FAULT,
     LIMITS,
+    SAFETY_CHAIN,
     THERMOSTAT,
     WARNING,
     Inputs,
@@ -33,7 +34,8 @@ if TYPE_CHECKING:
 _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arrest holds
 _COOLING_S = const(60)
 _CLOSING = (words.CLOSING, words.CLOSING_WARNED)
-_HINDERED = (faults.STALL, faults.BRAKE_STUCK, faults.OVERLOAD)
+_STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
+_HINDERED = _STALLS + (faults.OVERLOAD,)
 _REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
 
 
@@ -56,7 +58,8 @@ class Controller(Actuator):
             self.fitted_switches |= BEAM
         super().__init__(settings, inputs, outputs, journal, drive)
         axis = self.axis
-        self.position.be_wary(self.position.has_encoder and drive.variable_speed)
+        self._governs = self.position.has_encoder and drive.variable_speed
+        self.position.be_wary(self._governs)
         self.parted_um = _FALL_UM * settings["catch_slip"]
         self.senses = Senses(settings, inputs, self.switches, axis)
         self.guards = self.senses.guards
@@ -161,6 +164,7 @@ class Controller(Actuator):
         closed = self.position.end < 0 and self.mode in _CLOSING
         if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
             self.latch(tables.EDGE_DEAF)
+        self.axis.load.note_surplus(0)
         self.decide(naming.place(self.senses.facts()))
         self._unsettled = self.axis.wanted != 0
         self._seen = self._seen & EDGES | self.position.end + 2
@@ -177,7 +181,7 @@ class Controller(Actuator):
         position = self.position
         target_um = -1
         if word == b"stop":
-            self.senses.void_hold()
+            self.senses.note_stop()
             return self._answer(words.STOP)
         if word is tables.STEP:
             signal = naming.LINE_STEP
@@ -228,7 +232,11 @@ class Controller(Actuator):
     def _trip(self, operated: int) -> None:
         operated &= ~(THERMOSTAT if self._permit & words.PAST_HEAT else 0)
         operated &= ~(LIMITS if self._permit & words.PAST_LIMITS else 0)
-        if operated & self.trip_switches or operated & LIMITS == LIMITS or self.drive.fault:
+        drive = self.drive
+        dead = self._drive_has_tripped() or ~operated & drive.ready_switches
+        if dead and self.axis.phase >= PROVING and not operated & SAFETY_CHAIN:
+            self.axis.fail(drive.fault or faults.DRIVE_TRIP)  # heat or limits must not hide it
+        elif operated & self.trip_switches or operated & LIMITS == LIMITS or drive.fault:
             Actuator._trip(self, operated)
 
     def latch(self, fault: int) -> None:
@@ -241,11 +249,13 @@ class Controller(Actuator):
         if first:
             self._counted = self.position.known
         self._counted = self._counted and fault in tables.COUNT_HOLDS
-        stalled = fault == faults.STALL and self.position.has_encoder and self.drive.variable_speed
+        stalled = fault in _STALLS and self.axis.direction and self._governs
         hindered = fault in _HINDERED or (
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
         )
         event = self.senses.stall(fault == faults.STALL) if hindered else words.FAULT
+        if hindered and self.mode != words.FREEING_UP:
+            self.axis.load.note_surplus(self.supervisor.surplus_um_s())
         Actuator.latch(self, fault)
         self._memory.note_fault(fault)
         self._cool_s = 0

@@ -15,7 +15,8 @@ EDGES = const(0x3000)
 
 PAST_EDGE_UM = const(10_000)  # an edge lets go while it still presses with 50 N
 
-_FLOOR_MARGIN_UM = const(4000)
+_FLOOR_MARGIN_UM = const(3000)
+_FELT_MARGIN_UM = const(2000)
 _CLEAR = b"clear"
 _BROKEN = b"broken"
 _NONE = b"none"
@@ -119,11 +120,8 @@ class Guards:
 
     def floor_was_felt(self) -> bool:
         """False if the floor presses the edge beyond doubt, and it has not switched."""
-        pressing = self._position.um < self._floor_um - _FLOOR_MARGIN_UM // 2
+        pressing = self._position.um < self._floor_um - _FELT_MARGIN_UM
         return bool(self.tripped & CLOSING_EDGE or not (pressing and self._edges))
-
-    def note_false(self, edges: int) -> None:
-        self._idle |= edges
 
     def note_touch(self, edge: int) -> None:
         self._met = edge

@@ -143,7 +143,8 @@ class Freeing(Job):
     def _prepare(self) -> None:
         self.blow = False  # the edge switched too late; that is latched once the leaf stands
         self._way = self._distance_um = self._asked_um = self._clear_um = 0
-        self._short = self._judged = self._retraces = False
+        self._furthest_um = self._vain_um = 0  # asked for since the count last advanced
+        self._short = self._judged = False
 
     def take_blow(self) -> bool:
         blow = self.blow
@@ -152,18 +153,13 @@ class Freeing(Job):
 
     def begin(self, way: int, distance_um: int, again: bool, judged: bool) -> None:
         """`again`: it was freeing the other side. `judged`: the edge alone has stopped the leaf."""
-        self._retraces = False
         self._way = way
         self._distance_um = max(_FREE_UM, distance_um)
         self._short = again
         self._judged = judged
-        self._asked_um = self._clear_um = 0
+        self._asked_um = self._clear_um = self._furthest_um = self._vain_um = 0
         self._senses.note_job(False, again, False)
         self._guards.go_past(BEAM | self._false(True) & edge_ahead(way))
-
-    def retrace(self) -> None:
-        """It goes back over ground that the leaf covered a moment ago."""
-        self._retraces = True
 
     def end(self) -> None:
         self._senses.note_job(False, False, False)
@@ -173,16 +169,15 @@ class Freeing(Job):
         guards = self._guards
         way = self._way
         own = edge_ahead(-way)
-        fresh = self._retraces and self._clear_um <= PAST_EDGE_UM
-        false = self._false(not self._asked_um or (fresh and self._asked_um < guards.depth_um))
-        if fresh and self._asked_um:
-            guards.note_false(false & ~own & ~guards.passed)
+        false = self._false(not self._asked_um)
         guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
         if axis.phase != MOVING or axis.direction != way:
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
         step_um = axis.profile.speed_um_s // axis.ticks_per_s
         self._asked_um += step_um
         moved_um = (axis.position.um - axis.start_um) * way
+        self._vain_um = 0 if moved_um > self._furthest_um else self._vain_um + step_um
+        self._furthest_um = max(self._furthest_um, moved_um)
         if self._judged and self._asked_um >= _SPRING_UM:
             self._judge_blow(moved_um)
         self._clear_um = 0 if operated & own else self._clear_um + step_um
@@ -190,21 +185,33 @@ class Freeing(Job):
         at_limit = operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED)
         # The limit may lie, and confirming it must not bring the leaf back onto them.
         roomy = self._clear_um > PAST_EDGE_UM + _ROOM_UM
-        if at_limit and ((clear and roomy) or guards.faulty() & own or self._is_at_end(moved_um)):
-            return self._finish(False)
+        if at_limit and not axis.pull.um_s:
+            # Any edge has let go by then, and the hard stop may be near.
+            shorted = operated & own and moved_um > guards.depth_um - PAST_EDGE_UM
+            if shorted:
+                guards.note_free(own, True)
+            if (clear and roomy) or guards.faulty() & own or self._is_at_end(moved_um):
+                return self._finish(False)
         if clear and (self._short or guards.passed & EDGES):
             return self._finish(False)
         if self._asked_um < self._distance_um:
             return 0
         if self._clear_um > PAST_EDGE_UM or (guards.faulty() & own and moved_um > guards.depth_um):
             return self._finish(not (self._short or self.blow or self._senses.faulted))
-        return self._finish(False) if self._asked_um > self._distance_um + guards.depth_um else 0
+        return self._give_up(moved_um, self._distance_um + guards.depth_um)
+
+    def _give_up(self, moved_um: int, most_um: int) -> int:
+        """The edge stays pressed. Either it is shorted, or the leaf does not follow."""
+        axis = self._axis
+        if self._vain_um > most_um and axis.position.has_encoder:
+            axis.fail(faults.NO_TORQUE)
+        return self._finish(False) if moved_um > most_um else 0
 
     def _false(self, early: bool) -> int:
         """The edges that are tripped and touch nobody.
 
-        `early`: the leaf has not moved yet, or only within what it has just left. An edge that
-        trips then is shorted, unless the edge that is being left is the faulty one.
+        `early`: the leaf has not moved yet. An edge that trips then is shorted, unless
+        the edge that is being left is the faulty one.
         """
         guards = self._guards
         if not guards.tripped:

@@ -150,7 +150,7 @@ class Learning(Job):
         axis = self._axis
         # Near a limit, which may be the wrong one, what presses the edge is taken for the floor.
         self._senses.note_job(False, False, self._limits_seen != 0)
-        if axis.phase == MOVING and not axis.pulling_um_s:
+        if axis.phase == MOVING and not axis.pull.um_s:
             self._probe_ms += self._tick_ms
         if abs(self._position.um - self._start_um) > _RUNAWAY_UM:
             axis.fail(faults.NO_TORQUE)

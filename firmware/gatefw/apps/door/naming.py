@@ -18,7 +18,6 @@ CLAIM_CLOSED = const(1 << 10)  # the move has ended at that limit, unconfirmed
 CLAIM_OPEN = const(1 << 11)
 ABOVE_TARGET = const(1 << 12)
 BELOW_TARGET = const(1 << 13)
-LIMIT_IN_DOUBT = const(1 << 14)  # the open limit is operated, unconfirmed
 WENT_UP = const(1 << 15)
 CLOSING_ON = const(1 << 16)
 STOP_HELD = const(1 << 17)
@@ -111,9 +110,7 @@ def _hold(up: bool, facts: int) -> int:
     if facts & FAULT:
         allowed = torn or facts & (RESCUABLE if up else HOLD_ONLY)
         return (w.RESCUE_UP if up else w.RESCUE_DOWN) if allowed else 0
-    if passes or (up and facts & LIMIT_IN_DOUBT):
-        return w.HELD_UP if up else w.HELD_DOWN
-    return 0
+    return w.HELD_UP if up else w.HELD_DOWN
 
 
 def release(facts: int) -> int:

@@ -4,7 +4,13 @@ from gatefw.apps.door import jobs
 from gatefw.apps.door.guards import EDGES, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
-from gatefw.faults import BOTH_LIMITS, ENCODER_DEAD, LIMIT_MISPLACED, LIMIT_NOT_RELEASED
+from gatefw.faults import (
+    BOTH_LIMITS,
+    ENCODER_DEAD,
+    LIMIT_MISPLACED,
+    LIMIT_NOT_RELEASED,
+    OVERLOAD,
+)
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -77,8 +83,8 @@ class Orders:
             self._away_up,
             self._away_down,
             self._relieve,
-            self._relieve_then_up,
-            self._relieve_then_down,
+            self._back_off_up,
+            self._back_off_down,
             self._hold_up,
             self._hold_down,
             self._await_button,
@@ -218,8 +224,6 @@ class Orders:
             distance_um = max(distance_um, 2 * self._guards.depth_um)
         again = toward and (self._last_job is self.freeing or self._backs_off)
         self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
-        if toward and not again and self._senses.touched_now():
-            self.freeing.retrace()
 
     def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
         axis = self._axis
@@ -232,7 +236,7 @@ class Orders:
             speed_um_s = axis.creep_um_s
         self._senses.note_move(way)
         self._backs_off = way < 0
-        self._supervisor.excuse(self._fault if self._fault == ENCODER_DEAD else 0)
+        self._supervisor.excuse(ENCODER_DEAD if self._fault == ENCODER_DEAD else OVERLOAD)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
         self.freeing.begin(way, distance_um, again, judged)
         self.job = self.freeing
@@ -245,15 +249,18 @@ class Orders:
             self._guards.note_free(edge_ahead(-way), True)  # the limit and the hard stop agree
         self._axis.relieve()
 
-    def _relieve_then_up(self) -> None:
+    def _back_off_up(self) -> None:
         self._give_way(1)
 
-    def _relieve_then_down(self) -> None:
+    def _back_off_down(self) -> None:
         self._give_way(-1)
 
     def _give_way(self, way: int) -> None:
-        self._relieve()
+        """It may be a jam after all, so it begins with a bounded pull."""
+        self._timer.suspend()
         self._guards.note_block(edge_ahead(-way))
+        self._axis.drop()
+        self._axis.pull.note_wound(True)
         self._free(way, 2 * self._guards.depth_um, False, False, 0)
 
     # Only while a button is held

@@ -13,6 +13,7 @@ from gatefw.seam import (
     BUTTON_OPEN,
     BUTTON_STEP,
     BUTTON_STOP,
+    LIMIT_CLOSED,
     LIMIT_OPEN,
     SAFETY_CHAIN,
     Inputs,
@@ -33,6 +34,7 @@ _UNDER_WAY_UM = const(20_000)
 _SUNK_UM = const(4000)
 _BOOT_MS = const(400)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
+_WAY_BUTTONS = BUTTON_OPEN | BUTTON_CLOSE
 _UPWARD = (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
 # After these the motor may have no torque, so the brake opens again only when a person asks.
 _NO_TORQUE = (
@@ -59,9 +61,10 @@ class Senses:
         self.asked_um = 0  # the target of the request that is being decided
         self.asked_way = 0
         self.button = 0  # the last open or close button, while it may still become a hold
+        self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
-        self._failed_move = self._touched_move = -1
+        self._failed_move = self._touched_move = self._stopped_move = -1
         self._last_way = 0  # none since the boot
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
@@ -83,7 +86,7 @@ class Senses:
 
     def note_failure(self, fault: int) -> None:
         axis = self._axis
-        self.button = 0
+        self.void_hold()
         if fault in _NO_TORQUE or fault == tables.LEAF_SANK:
             self._failed_move = axis.moves
         elif fault == faults.BRAKE_STUCK:
@@ -103,7 +106,11 @@ class Senses:
         self._floor_unsure = floor_unsure
 
     def void_hold(self) -> None:
-        self.button = 0
+        self.button = self._offered = 0
+
+    def note_stop(self) -> None:
+        self.void_hold()
+        self._stopped_move = self._axis.moves
 
     # Facts
 
@@ -121,10 +128,6 @@ class Senses:
         axis = self._axis
         frees = axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0
         return bool(frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM)
-
-    def touched_now(self) -> bool:
-        """Whether the present move has met something."""
-        return self._touched_move == self._axis.moves
 
     def facts(self) -> int:
         operated = self._switches.operated
@@ -146,11 +149,10 @@ class Senses:
             off_um = position.um - self._aim_um
             if abs(off_um) > NEAR_UM:
                 facts |= naming.ABOVE_TARGET if off_um > 0 else naming.BELOW_TARGET
-        if operated & (BUTTON_STOP | SAFETY_CHAIN | BUTTON_OPEN | LIMIT_OPEN):
+        if operated & (BUTTON_STOP | SAFETY_CHAIN | BUTTON_OPEN):
             facts |= naming.STOP_HELD if operated & BUTTON_STOP else 0
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
-            facts |= naming.LIMIT_IN_DOUBT if operated & LIMIT_OPEN and not position.end else 0
         if self._last_way > 0:
             facts |= naming.WENT_UP
         elif axis.wanted < 0:
@@ -185,6 +187,10 @@ class Senses:
             # Whoever holds a button sees more.
             facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
         event = naming.request(signal, facts)
+        if event == words.FREE_UP or event == words.FREE_DOWN:
+            self._offered = 0
+        if naming.PRESS_STEP < signal < naming.HOLD_OPEN:
+            self.button = 0  # the last word counts
         up = signal in _UPWARD
         if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
@@ -195,7 +201,9 @@ class Senses:
     def press(self, pressed: int) -> int:
         self.button = self._held_ms = 0
         if pressed & BUTTON_STOP:
+            self.note_stop()
             return words.STOP
+        self._offered |= pressed & _WAY_BUTTONS
         if pressed & BUTTON_STEP and not pressed & BUTTON_OPEN:
             return self.request(naming.PRESS_STEP, -1)
         self.button = BUTTON_OPEN if pressed & BUTTON_OPEN else BUTTON_CLOSE
@@ -234,7 +242,9 @@ class Senses:
                 return words.BEAM if axis.wanted < 0 else words.BEAM_LATE
         way = axis.wanted
         if way and tripped & (guards.opening if way > 0 else guards.closing):
-            return self._touch(way) if tripped & edge_ahead(way) else words.BEAM
+            # A leaf that still runs the other way has touched nobody on this side.
+            touches = tripped & edge_ahead(way) and (axis.direction != -way or phase <= ARRESTING)
+            return self._touch(way) if touches else words.BEAM
         if axis.slipping and new_edges & tripped & CLOSING_EDGE and phase > ARRESTING:
             return self._touch(-1)
         return 0
@@ -260,15 +270,20 @@ class Senses:
         return naming.touch(way, facts | naming.HELD_FAST * fast)
 
     def stall(self, stands: bool) -> int:
-        """The axis stands, or only labours. Under way, that may be a person whom an edge missed."""
+        """The axis stands, or only labours. That may be a person whom an edge missed."""
         axis = self._axis
         way = axis.direction
         side = edge_ahead(way)
-        if axis.pulling_um_s or not way or (way > 0 and not self.guards.opening):
+        operated = self._switches.operated
+        if self._stopped_move == axis.moves or operated & (SAFETY_CHAIN | BUTTON_STOP):
+            return words.FAULT
+        if not way or (way > 0 and not self.guards.opening):
             return words.STUCK
+        if axis.pull.um_s and operated & (LIMIT_CLOSED if way > 0 else LIMIT_OPEN):
+            return words.STUCK  # at an end, there is nowhere to back off to
         if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
             return words.STUCK
-        if self._switches.operated & (SAFETY_CHAIN | BUTTON_STOP) or self.guards.on_floor & side:
+        if self.guards.on_floor & side:
             return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
 
@@ -288,13 +303,19 @@ class Senses:
         if self._boot_ms < _BOOT_MS:
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:
-                return self._greet(operated & ~switches.held)
+                guards.note_booted()
+                self._offered = operated & _WAY_BUTTONS
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
-            self.button = 0  # letting go of these must start nothing
+            self.void_hold()  # letting go of these must start nothing
+        self._offered &= operated
+        standing = self._axis.phase == IDLE and not self._axis.wanted and not self._testing
         self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
+        if caught and standing and self._offered and not self._floor_unsure:
+            event = self._offer()
+            if event:
+                return event
         if self.button:
             self._held_ms += self._check_ms
-            standing = self._axis.phase == IDLE and not self._axis.wanted and not self._testing
             if not switches.held & self.button or self._held_ms > _HOLD_LATEST_MS:
                 self.button = 0
             elif self._held_ms > _HOLD_MS and standing:
@@ -305,13 +326,12 @@ class Senses:
             return self.request(naming.TIMER_DUE, -1)
         return 0
 
-    def _greet(self, down: int) -> int:
-        """A button that was held through the boot starts nothing, unless it frees someone."""
-        self.guards.note_booted()
-        caught = self.guards.caught() | self.guards.may_hide()
-        if caught == CLOSING_EDGE and down & BUTTON_OPEN:
-            return self.request(naming.PRESS_OPEN, -1)
-        if caught == OPENING_EDGE and down & BUTTON_CLOSE:
+    def _offer(self) -> int:
+        """A button that is still held for the way out frees someone, as a fresh press would."""
+        caught = self.guards.caught() or self.guards.may_hide()
+        if caught == CLOSING_EDGE and self._offered & BUTTON_OPEN:
+            return self.request(naming.LINE_OPEN, -1)
+        if caught == OPENING_EDGE and self._offered & BUTTON_CLOSE:
             return self.request(naming.LINE_CLOSE, -1)
         return 0
 

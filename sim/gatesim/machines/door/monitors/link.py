@@ -6,12 +6,12 @@ import numpy as np
 
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.force import PEAK_N
-from gatesim.machines.door.monitors.loads import NO_ENCODER, UNPLACED, Unplaced
+from gatesim.machines.door.monitors.loads import NO_ENCODER
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
 from gatesim.plant import conditions
 
 LOCKED_N, LOCKED_S = 200.0, 3.0
@@ -31,6 +31,15 @@ UNSEEN = Cause("the drive stopped before the jam could show", "Inspect the link 
 
 _JOLT_S = 1.5  # for which the leaf rings after a stop
 _SEEN_S = 0.6  # of a driven motor that stands, after which a controller must know of the jam
+_CUT_S = 0.05  # from the cause of a safety stop to the stop
+# A count that is wrong looks like a leaf that falls.
+_SUDDEN = (
+    conditions.NO_TORQUE
+    | conditions.BRAKE_LOCKED
+    | conditions.ENCODER_WRONG
+    | conditions.CLOSING_EDGE_FAULTY
+    | conditions.OPENING_EDGE_FAULTY
+)
 
 
 def _blind(block: Block) -> list[Excuse]:
@@ -48,47 +57,41 @@ class _Pin:
         self._laden_N = door.control.overload_kg * GRAVITY_M_S2
         self._pull_N = self.allowed_N - max(map(door.hanging_force_N, door.places_mm))
         self._seizes, self._cuts, self._grips = Begins(), Begins(), Begins()
-        self._jolted, self._hung, self._let_go, self._jammed = (
+        self._jolted, self._hung, self._let_go, self._forced = (
             Since(situation.tick_s) for _ in range(4)
         )
-        self._struck, self._freeing = Latch(), Latch()
-        self._unplaced, self._extra = Unplaced(), Previous()
+        self._struck, self._freeing, self._rings = Latch(), Latch(), Latch()
+        self._extra, self._wound = Previous(), Highest()
 
     def excuses(
         self, block: Block, jammed: Flags, blocked: Flags, driven_s: Column
     ) -> list[Excuse]:
         now, door = self._now, self._now.door
-        link_N, extra_N = block["link_force_N"], block["extra_load_N"]
+        link_N, extra_N = np.abs(block["link_force_N"]), block["extra_load_N"]
         turning = np.abs(block["drive_speed_mm_s"]) > STILL_MM_S
         rolling = block.on("brake_released") | turning
         struck = self._seizes(jammed) & rolling | block.has(conditions.EDGE_DEAF) & now.pushing
-        eased = (np.abs(link_N) < self.allowed_N) & now.starts
-        struck = self._struck(struck, ~blocked | eased)
+        struck = self._struck(struck, ~blocked | (link_N < self.allowed_N) & now.starts)
         freeing = self._freeing(jammed & now.touching, ~blocked)
-        laden = extra_N >= self._laden_N
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
-        # A stop is a safety stop if something is wrong, and the drive goes off under way.
-        wrong = (block.conditions != 0) | laden | now.learning
-        wrong |= now.touching | block.on("beam_blocked")
-        cut = self._cuts(~now.running) & turning & wrong
+        # The controller had no choice: it lost the drive, or a guard bids it stop at once.
+        # Commissioning is asked to measure such a stop.
+        forced = block.has(_SUDDEN) | now.touching | block.on("beam_blocked") | now.learning
+        cut = self._cuts(~now.running) & turning & (self._forced(forced) < _CUT_S)
         cut |= self._grips(block.has(conditions.BRAKE_LOCKED)) & rolling
         jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
-        springs = (self._let_go(struck) < _JOLT_S) & ~blocked  # a wound link that comes free
-        # A jam carries what an eased link does not, and drops that when it lets go.
-        drops = (self._jammed(jammed) < _JOLT_S) & ~blocked
-        unplaced = self._unplaced(block, now, block.never)
-        if np.abs(link_N).max() <= self.allowed_N:
+        # A link that comes free rings with what the blow has left in it, and with no more.
+        rings = self._rings(struck, now.starts | (self._let_go(struck) > _JOLT_S))
+        rings &= ~blocked & (link_N <= self._wound(link_N * struck, ~rings))
+        if link_N.max() <= self.allowed_N:
             return []
         borne_N = block["hanging_N"] + np.maximum(self._pull_N, swings * extra_N)
         return [
-            (struck & ((driven_s <= _SEEN_S) | ~now.running), MOMENTUM),
+            (struck & ((driven_s <= _SEEN_S) | ~now.running) | rings, MOMENTUM),
             (freeing, FREEING),
-            (laden & (link_N <= borne_N), LADEN),
+            ((extra_N >= self._laden_N) & (link_N <= borne_N), LADEN),
             (jolted, JOLT),
             (~blocked & (door.drive.kind == "contactors"), DIRECT),
-            (springs, MOMENTUM),
-            (drops & unplaced, UNPLACED),
-            (drops & laden, LADEN),
             *excuses(now.unheld | now.undriven * ~blocked),
             (blocked & (not door.encoder.fitted), NO_ENCODER),
             *_blind(block),

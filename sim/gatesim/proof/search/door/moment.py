@@ -146,7 +146,8 @@ class Moment:
         elif tripped & BEAM and door.way < 0 and driven:
             return w.BEAM if door.wanted < 0 else w.BEAM_LATE
         if tripped & EDGE[door.wanted]:
-            return self._touch(door.wanted)
+            leaving = door.way == -door.wanted and driven
+            return w.BEAM if leaving else self._touch(door.wanted)
         if tripped & BEAM and door.wanted < 0:
             return w.BEAM
         return self._touch(-1) if door.slipping and new & tripped & CLOSING_EDGE else 0

@@ -51,7 +51,7 @@ def _away(way: int, door: Door) -> None:
 
 
 def _give_way(way: int, door: Door) -> None:
-    axis.relieve(door)
+    axis.drop(door)
     door.blocked = EDGE[-way]
     _free(way, door)
 
@@ -91,8 +91,8 @@ ACTS: dict[int, tuple[Act, ...]] = {
     w.AWAY_UP: (partial(_away, 1),),
     w.AWAY_DOWN: (partial(_away, -1),),
     w.RELIEVE: (_DISARM, _set("blocked", 0), axis.relieve),
-    w.RELIEVE_THEN_UP: (_DISARM, partial(_give_way, 1)),
-    w.RELIEVE_THEN_DOWN: (_DISARM, partial(_give_way, -1)),
+    w.BACK_OFF_UP: (_DISARM, partial(_give_way, 1)),
+    w.BACK_OFF_DOWN: (_DISARM, partial(_give_way, -1)),
     w.HOLD_UP: (_DISARM, partial(_hold, 1)),
     w.HOLD_DOWN: (_DISARM, partial(_hold, -1)),
     w.AWAIT_BUTTON: (_DISARM, _set("passed", 0), _set("job", s.AWAIT)),

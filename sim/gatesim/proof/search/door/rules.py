@@ -158,7 +158,8 @@ def _guarding(moment: Moment) -> str:
         return INTO_BEAM
     if moment.forbidden:
         return INTERLOCK_IDLE
-    if moment.latched == faults.STALL and not before.slipping and door.phase != s.RELIEVING:
+    eased = door.phase == s.RELIEVING or door.wanted == -before.way or moment.touched
+    if moment.latched == faults.STALL and not (before.slipping or eased):
         return RELIEVED
     lets_go = before.slipping and not door.slipping and not moment.latched
     return NEVER_LETS_GO if lets_go else ""

@@ -70,11 +70,8 @@ def facts(door: Door) -> int:
         found |= _edge_facts(door, edges)
     if door.end:
         found |= n.END_OPEN if door.end > 0 else n.END_CLOSED
-    else:
-        if door.claimed:
-            found |= n.CLAIM_OPEN if door.claimed > 0 else n.CLAIM_CLOSED
-        if at_limit(door, 1):
-            found |= n.LIMIT_IN_DOUBT
+    elif door.claimed:
+        found |= n.CLAIM_OPEN if door.claimed > 0 else n.CLAIM_CLOSED
     return found | n.CLOSING_ON if door.wanted < 0 else found
 
 

@@ -1,0 +1,106 @@
+"""The bounded pull. A motor's force follows its slip, so a slow start cannot tear a stuck link."""
+
+from gatefw.compat import TYPE_CHECKING, const
+from gatefw.settings import ticks
+
+if TYPE_CHECKING:
+    from gatefw.control.load import LoadProfile
+    from gatefw.control.position import Position
+    from gatefw.settings import Settings
+
+UNWIND_UM = const(25_000)  # no link stretches further
+
+_STUCK_MS = const(350)
+_CRAWL_MS = const(3000)
+_PROGRESS_UM = const(250)
+_SINK_UM = const(2500)
+_LEAD_UM = const(2000)
+_LAG_UM = const(600)
+_TRIES = const(2)
+
+
+class Pull:
+    def __init__(self) -> None:
+        self.um_s = 0  # the most speed, until the load has shown that it follows
+        self.wound = False  # the link may not have been at ease when the move began
+        self._lifts = False
+        self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
+        self._ahead_um = self._window_um = self._taut_um = self._free_um = 0
+        self._unsure_um = self._unsure_step_um = 0  # the lag that an unknown weight can explain
+
+    def configure(self, settings: "Settings") -> None:
+        self._settings = settings
+        self._step_um_s: int = settings["overload_um_s"] * settings["pull_percent"] // 100
+        self._ticks_per_s: int = 1000 // settings["tick_ms"]
+        self._stuck_ticks = ticks(settings, _STUCK_MS)
+        self._crawl_ticks = ticks(settings, _CRAWL_MS)
+
+    @property
+    def strains(self) -> bool:
+        """Whether the motor has fallen behind, so that the link may be taking the pull."""
+        return self.um_s > 0 and self._ahead_um + self._unsure_um < -_LAG_UM
+
+    def begin(self, position: "Position", load: "LoadProfile", direction: int) -> None:
+        step_um_s = self._step_um_s
+        if not step_um_s:
+            return
+        settings = self._settings
+        # Where the place is unknown, so is the weight that the motor must add.
+        spread_um_s = 0 if position.known else load.spread_um_s
+        self.um_s = step_um_s + spread_um_s
+        stretch_um = (self.um_s + spread_um_s >> 3) * settings["link_ms"] // 90
+        self._free_um = stretch_um + settings["backlash_um"]
+        self._lifts = direction * load.middle_closing_um_s > 0
+        self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
+        self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
+        self._unsure_step_um = (spread_um_s * 3 >> 1) // self._ticks_per_s
+        if self._lifts and load.surplus_um_s > 0:
+            self._allow_for(load.surplus_um_s, load.room_um_s(position) + step_um_s)
+
+    def _allow_for(self, surplus_um_s: int, room_um_s: int) -> None:
+        """A load that was just weighed must rise, unless that pull would break the pin."""
+        wanted_um_s = surplus_um_s + self._step_um_s
+        broken = surplus_um_s > room_um_s + (self._step_um_s >> 2)
+        self.um_s = max(self.um_s, wanted_um_s if broken else min(wanted_um_s, room_um_s))
+
+    def end(self) -> None:
+        self.um_s = 0
+
+    def note_wound(self, wound: bool) -> None:
+        self.wound = wound
+
+    def is_stuck(self, moved_um: int, speed_um_s: int, age_ticks: int) -> bool:
+        """Follow one tick of the pull, and end it once the load has shown what it does."""
+        self._still_ticks += 1
+        if abs(moved_um - self._pulled_um) > _PROGRESS_UM:
+            self._pulled_um = moved_um or 1
+            self._still_ticks = 0
+        if self._still_ticks > self._stuck_ticks:
+            # A jam lets the link stretch, and then holds. A heavy load may need more to move.
+            if self._pulled_um > 0 or (self._pulled_um and not self._lifts):
+                return True
+            self._still_ticks = 0
+            self._tries += 1
+            self.um_s += self._step_um_s
+        self._asked_um += speed_um_s // self._ticks_per_s
+        self._ahead_um = moved_um - self._asked_um
+        self._unsure_um += self._unsure_step_um
+        free_um = self._free_um
+        if self.wound or self._ahead_um > _LEAD_UM:
+            free_um += free_um + self._unwind(moved_um, age_ticks)
+        # What sinks, crawls or does not move at all is for the supervisor to name.
+        over = age_ticks > self._crawl_ticks or self._tries == _TRIES
+        if over or not -_SINK_UM < moved_um < free_um:
+            self.um_s = 0
+            self.wound = False
+        return False
+
+    def _unwind(self, moved_um: int, age_ticks: int) -> int:
+        """Return how far the motor has run free, as it does while it only takes up the link."""
+        self.wound = True
+        if not age_ticks & 7:
+            gained_um = self._ahead_um - self._window_um
+            self._window_um = self._ahead_um
+            if gained_um * self._ticks_per_s > 8 * self._step_um_s:
+                self._taut_um = min(moved_um, UNWIND_UM)
+        return self._taut_um
