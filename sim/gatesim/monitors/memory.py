@@ -9,7 +9,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gatesim.monitors.base import Bits, Block, Column, Flags, Stimulus
+from gatesim.monitors.base import Bits, Block, Column, Excuse, Flags, Stimulus
+from gatesim.monitors.causes import Cause
 from gatesim.plant.compiled import entry
 
 Values = TypeVar("Values", Column, Flags, Bits)
@@ -85,6 +86,22 @@ class Gathered:
         for bit, latch in self._latches.items():
             gathered |= bit * latch(bits & bit != 0, clears)
         return gathered
+
+
+class Lasting:
+    """Each excuse that covered an excess, from then until a row that clears it."""
+
+    def __init__(self) -> None:
+        self._latches: dict[Cause, Latch] = {}
+
+    def __call__(self, found: list[Excuse], exceeded: Flags, clears: Flags) -> list[Excuse]:
+        covered = dict.fromkeys(self._latches, np.zeros(len(exceeded), np.bool_))
+        for flags, cause in found:
+            covered[cause] = covered.get(cause, False) | flags & exceeded
+        return [
+            (self._latches.setdefault(cause, Latch())(flags, clears), cause)
+            for cause, flags in covered.items()
+        ]
 
 
 class Previous:

@@ -44,7 +44,7 @@ class Trapped(DoorMonitor):
         now = self.now
         leaving = now.advancing_mm_s < -STILL_MM_S
         known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
-        asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0))
+        asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0) | now.torn)
         asked |= now.held_away & known | self._asked_unsensed(block)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
@@ -81,6 +81,8 @@ class Trapped(DoorMonitor):
         closed_last = self._closed_last(now.pushing, now.starts | block.reports("opening"))
         stood = self._busy(~block.reports("stopped") & ~steps) > _STOOD_S
         opens = now.asked_open | now.asked_step & below & closed_last & stood
+        # Only a held button may run it toward an edge that is faulty.
+        overruled |= block.has(conditions.OPENING_EDGE_FAULTY)
         asked = self._opens(opens & unfaulted & ~overruled, ~unfaulted | overruled | steps)
         # A held open contact bars a close, and `step` after the press is a stop.
         unbarred = below | (now.open.up_s > now.close.held_s)

@@ -5,7 +5,7 @@ import numpy as np
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Gathered, Highest, Latch, Since
+from gatesim.monitors.memory import Accumulator, Gathered, Highest, Lasting, Latch, Since
 from gatesim.plant import conditions
 
 # EN 12453, as quoted by the Door and Hardware Federation.
@@ -23,6 +23,11 @@ UNSENSED = Cause(
 LATCHED = Cause(
     "the edge had not told of them, and a latched fault awaited a reset",
     "Hold stop for 3 s, and then press open. Keep a crank at hand.",
+)
+
+AS_FLOOR = Cause(
+    "the motor had to set the leaf down, and the edge could not tell them from the floor",
+    "Mend the brake.",
 )
 
 START_S = 2.0  # from a command to a leaf that moves
@@ -49,7 +54,7 @@ class Force(DoorMonitor):
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._met = Highest(), Gathered()
-        self._struck: dict[Cause, Latch] = {}
+        self._struck = Lasting()
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._deaf = Since(self.tick_s)
         self._in_contact = False
@@ -92,6 +97,7 @@ class Force(DoorMonitor):
             found += block.excuses(conditions.CONTACTOR_HELD)
             found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
             found += excuses(now.unheld, tried)
+            found.append((now.as_floor & now.caught, AS_FLOOR))
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
             found += (
                 excuses(now.undriven, ~now.pushing & ~now.retried)
@@ -99,12 +105,8 @@ class Force(DoorMonitor):
                 else []
             )
         # A leaf that lies on something after such a blow may still settle, if nothing drives it.
-        blows = dict.fromkeys(self._struck, block.never)
-        for flags, cause in found:
-            blows[cause] = blows.get(cause, block.never) | flags & rising
-        for cause, blow in blows.items():
-            struck = self._struck.setdefault(cause, Latch())(blow, ~now.touching)
-            found.append((struck & ~now.pushing & ~now.retried, cause))
+        struck = self._struck(found, rising, ~now.touching)
+        found += [(flags & ~now.pushing & ~now.retried, cause) for flags, cause in struck]
         return found
 
     def _unfreeable(self, block: Block) -> list[Excuse]:

@@ -60,7 +60,7 @@ class Reaction(DoorMonitor):
         backing = now.backing_off | self._backed(now.backing_off)
         self.keep_largest("reaction_ms", reaction_ms)
         if late.any():
-            on_floor = now.caught & (block["position_mm"] < 0) & ~now.touching
+            on_floor = now.caught & (block["position_mm"] < 0) & (~now.touching | now.as_floor)
             # A spike spoils one sample, and with it the one before.
             spiked = (delays & conditions.SPIKE != 0) & (np.maximum(reaction_ms, passed_ms) > 40)
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))

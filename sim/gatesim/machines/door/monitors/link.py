@@ -11,7 +11,16 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
+from gatesim.monitors.memory import (
+    Accumulator,
+    Begins,
+    Gathered,
+    Highest,
+    Lasting,
+    Latch,
+    Previous,
+    Since,
+)
 from gatesim.plant import conditions
 
 LOCKED_N, LOCKED_S = 200.0, 3.0
@@ -60,14 +69,15 @@ class _Pin:
         self._jolted, self._hung, self._let_go, self._forced = (
             Since(situation.tick_s) for _ in range(4)
         )
-        self._struck, self._freeing, self._rings = Latch(), Latch(), Latch()
-        self._extra, self._wound = Previous(), Highest()
+        self._struck, self._freeing, self._stays = Latch(), Latch(), Lasting()
+        self._extra, self._wound, self._peak = Previous(), Highest(), Highest()
 
     def excuses(
         self, block: Block, jammed: Flags, blocked: Flags, driven_s: Column
     ) -> list[Excuse]:
         now, door = self._now, self._now.door
         link_N, extra_N = np.abs(block["link_force_N"]), block["extra_load_N"]
+        weight_N = np.abs(block["hanging_N"])
         turning = np.abs(block["drive_speed_mm_s"]) > STILL_MM_S
         rolling = block.on("brake_released") | turning
         struck = self._seizes(jammed) & rolling | block.has(conditions.EDGE_DEAF) & now.pushing
@@ -80,13 +90,15 @@ class _Pin:
         cut = self._cuts(~now.running) & turning & (self._forced(forced) < _CUT_S)
         cut |= self._grips(block.has(conditions.BRAKE_LOCKED)) & rolling
         jolted = (self._jolted(cut) < _JOLT_S) & ~blocked
-        # A link that comes free rings with what the blow has left in it, and with no more.
-        rings = self._rings(struck, now.starts | (self._let_go(struck) > _JOLT_S))
-        rings &= ~blocked & (link_N <= self._wound(link_N * struck, ~rings))
-        if link_N.max() <= self.allowed_N:
-            return []
+        # A link that comes free swings about the weight, by what the blow has left in it.
+        rings = self._let_go(struck) < _JOLT_S
+        rings &= ~blocked & (link_N <= self._wound(link_N * struck, ~rings) + 2 * weight_N)
+        exceeded = link_N > self.allowed_N
+        rising = link_N >= self._peak(link_N, ~exceeded)
+        if not exceeded.any():
+            return self._stays([], exceeded, ~exceeded)
         borne_N = block["hanging_N"] + np.maximum(self._pull_N, swings * extra_N)
-        return [
+        found = [
             (struck & ((driven_s <= _SEEN_S) | ~now.running) | rings, MOMENTUM),
             (freeing, FREEING),
             ((extra_N >= self._laden_N) & (link_N <= borne_N), LADEN),
@@ -96,6 +108,8 @@ class _Pin:
             (blocked & (not door.encoder.fitted), NO_ENCODER),
             *_blind(block),
         ]
+        # What the brake has closed on stays in the link, but the drive must add nothing to it.
+        return found + self._stays(found, exceeded, ~exceeded | rising & now.running)
 
 
 class Jam(DoorMonitor):

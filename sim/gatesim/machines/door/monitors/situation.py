@@ -23,6 +23,8 @@ _SLOW_SHARE = 1.5  # of the slow speed, which hold-to-run may not exceed
 _LETTING_GO_S = 0.45  # from a released button to rest
 _SWING_S = 0.2  # for which a leaf may still move on after its drive
 _MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
+_BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
+_FLOOD_S = 0.5  # for which a line may wait in an overrun console
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
 _SUNK_MM = 2.0
 _DEEP_MM = 60.0  # no edge is pressed this far
@@ -87,7 +89,7 @@ class Situation(Monitor):
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._touch, self._position = Begins(), Begins(), Previous()
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
-        self._rested = Accumulator()
+        self._rested, self._switches = Accumulator(), Begins()
         self._sunk, self._sank, self._resets = Accumulator(), Gathered(), Resets(tick_s)
         self._faults, self._alike, self._since_short = Begins(), Begins(), Accumulator()
 
@@ -116,7 +118,11 @@ class Situation(Monitor):
         for button in (self.open, self.close):
             button.see_run(self.starts, over, block.reports("fault"))
         self.touching = block.on("contact_force_N")
-        self.pressing = self.touching & block.on("edge_pressed")
+        # An edge that switches only this low tells of the floor, whatever lies on that.
+        edge, pressed = self.door.edge, block.on("edge_pressed")
+        low = self._switches(pressed) & (block["position_mm"] < edge.floor_mm - edge.switch_mm / 3)
+        self.as_floor = self._latches["floor"](low, ~pressed) & (way < 0)
+        self.pressing = self.touching & pressed & ~self.as_floor
         self.advancing_mm_s = block["speed_mm_s"] * way
         self.pushing = self.running & (block["drive_direction"] * way > 0)
         # The edge that is in contact cannot tell of it.
@@ -177,7 +183,7 @@ class Situation(Monitor):
             | (self.stopped_s < _GAP_S) * conditions.STOP_HELD
         )
         self.free_s = since["hindered"](self.hindrances != 0)
-        self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < 0.5
+        self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < _FLOOD_S
         typed = block.typed("step") | np.where(way < 0, block.typed("open"), block.typed("close"))
         tapped = np.where(way < 0, self.open.pressed(self.free_s), self.close.pressed(self.free_s))
         typed &= ~self.dead_man  # whoever holds the button is in charge
@@ -199,6 +205,7 @@ class Situation(Monitor):
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
         felt |= self.torn * conditions.EDGES_ALIKE
+        felt |= (self.flooded & (since["typed"](self.typed_stop) < _FLOOD_S)) * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         belated = touch & (since["deaf"](block.has(conditions.EDGE_DEAF)) < _GAP_S)
         felt |= (belated & (since["live"](block.on("drive_on")) > _SWING_S)) * conditions.EDGE_DEAF
@@ -208,11 +215,11 @@ class Situation(Monitor):
     def _see_momentum(self, block: Block) -> None:
         """A leaf that ran away stays loose until it stands, or the motor governs it again."""
         speed_mm_s = np.abs(block["speed_mm_s"])
-        settled = (speed_mm_s < STILL_MM_S) | self.running & (speed_mm_s < self.governed_mm_s)
+        still = self._since["moved"](speed_mm_s >= STILL_MM_S) > _BOUNCE_S
+        settled = still | self.running & (speed_mm_s < self.governed_mm_s)
         over = self._since["unheld"](block.has(_UNHELD)) > _MOMENTUM_S
         self.unheld = self._unheld(block.conditions & _UNHELD, settled | over)
         over = self._since["dead"](block.has(conditions.NO_TORQUE)) > _MOMENTUM_S
-        still = speed_mm_s < STILL_MM_S
         self.undriven = self._dead(block.conditions & conditions.NO_TORQUE, still | over)
 
     def _see_purposes(self, block: Block) -> None:
