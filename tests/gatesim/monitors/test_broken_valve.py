@@ -106,3 +106,10 @@ def test_a_sag_excuses_no_shutdown_that_a_slower_speed_would_drive():
     assert slow.position_mm < 25
     fast = Meddled(lambda time_s: CLOSES * (time_s > 1.1), speed_code=FULL_SPEED)
     assert not says(run("valve", fast, 25, *events, **keys).residual_risks, "sagged")
+
+
+@pytest.mark.parametrize(("fault", "permitted"), [("jam", True), ("torque_wire_open", False)])
+def test_only_a_locked_force_permits_a_start_after_a_fault(fault, permitted):
+    backs_off = Meddled(lambda time_s: CLOSES * (1.1 < time_s < 4) | OPENS * (9 < time_s < 10))
+    result = run("valve", backs_off, 11, at(1, console="close"), at(2, fault=fault), start=150)
+    assert says(result.violations, "without a command") != permitted

@@ -58,5 +58,7 @@ class Unable(Lamp):
 
     def _has_cause(self, block: Block) -> Flags:
         # Whoever holds stop knows why it stands, and nothing may have shown the duty yet.
-        quiet = self._duty.hindrances & (conditions.STOP_HELD | conditions.OVERRIDE_DEAF) != 0
+        quiet: Flags = (
+            self._duty.hindrances & (conditions.STOP_HELD | conditions.OVERRIDE_DEAF) != 0
+        )
         return block.has(self._visible) | (self._duty.overdue & ~quiet)
