@@ -64,8 +64,13 @@ class Circuit:
         return self.rotor_ohm / (coupling * self.leakage_H) * share / (1 + math.sqrt(1 - share**2))
 
 
-@lru_cache(maxsize=64)
 def fit_circuit(motor: Motor) -> Circuit:
+    # Inertia is no part of the circuit, and a campaign draws it anew for every approach.
+    return _fit(motor.model_copy(update={"inertia_kg_m2": 1.0}))
+
+
+@lru_cache(maxsize=64)
+def _fit(motor: Motor) -> Circuit:
     """Fit four elements to six catalogue values, by weighted least squares.
 
     The rated point is held almost exactly. One cage cannot match a deep-bar rotor at standstill,

@@ -25,12 +25,11 @@ class Judge:
         self._actions: list[Stimulus] = []  # that began since the last block
 
     def __getstate__(self) -> dict[str, Any]:
-        assert not self.states
-        return self.__dict__ | {"rows": self.rows[self.last_row].copy(), "last_row": 0}
+        return self.__dict__ | {"rows": self.rows[: self.last_row + 1]}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__ = state | {"rows": np.empty((BLOCK_ROWS, len(state["rows"])))}
-        self.rows[0] = state["rows"]
+        self.__dict__ = state | {"rows": np.empty((BLOCK_ROWS, len(state["_columns"])))}
+        self.rows[: self.last_row + 1] = state["rows"]
 
     @property
     def truth(self) -> dict[str, float]:
@@ -73,6 +72,7 @@ class Judge:
         for observer in self.observers:
             observer(rows, self.states)
         self.states = []
+        self.rows[0], self.last_row = self.rows[self.last_row], 0
 
     def finish(self) -> None:
         self.flush()

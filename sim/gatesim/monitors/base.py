@@ -190,7 +190,7 @@ class Monitor:
         unless: Iterable[Excuse] = (),
     ) -> None:
         """Record every flagged row: as residual where an excuse covers it, else as a violation."""
-        if not exceeded.any():
+        if not np.count_nonzero(exceeded):
             return
         for excused, cause in (*unless, (exceeded, None)):
             if (flags := exceeded & excused).any():

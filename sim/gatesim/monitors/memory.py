@@ -14,36 +14,38 @@ from gatesim.plant.compiled import entry
 
 Values = TypeVar("Values", Column, Flags, Bits)
 
+_PARTS = 1e9
+
+# These fill an array that they are given, since Numba is slow to return one.
+
 
 @entry
-def _sum(flags: Flags, amounts: Column, total: float) -> Column:
-    sums = np.zeros(len(flags))
+def _sum(flags: Flags, wanted: bool, amounts: Column, total: float, sums: Column) -> float:
     for row in range(len(flags)):
-        if flags[row]:
-            # Rounded, so that 150 ticks are not over 0.75 s.
-            sums[row] = np.rint((total + amounts[min(row, len(amounts) - 1)]) * 1e9) / 1e9
-        total = sums[row]
-    return sums
+        # In whole billionths, so that 150 ticks are not over 0.75 s.
+        amount = np.rint(amounts[min(row, len(amounts) - 1)] * _PARTS)
+        total = total + amount if flags[row] == wanted else 0.0
+        sums[row] = total / _PARTS
+    return total
 
 
 @entry
-def _hold(sets: Flags, clears: Flags, on: bool) -> Flags:
-    flags = np.zeros(len(sets), np.bool_)
+def _hold(sets: Flags, clears: Flags, on: bool, flags: Flags) -> bool:
     for row in range(len(sets)):
         on = sets[row] or (on and not clears[row])
         flags[row] = on
-    return flags
+    return on
 
 
 class Accumulator:
     """A sum that restarts wherever its flag is false."""
 
     def __init__(self, carried: float = 0.0) -> None:
-        self._carried = carried
+        self._carried = float(round(carried * _PARTS))
 
     def __call__(self, flags: Flags, amounts: ArrayLike) -> Column:
-        sums = _sum(flags, np.array(amounts, float, copy=None, ndmin=1), self._carried)
-        self._carried = sums.item(-1)
+        sums, amounts = np.empty(len(flags)), np.array(amounts, float, copy=None, ndmin=1)
+        self._carried = _sum(flags, True, amounts, self._carried, sums)
         return sums
 
 
@@ -52,10 +54,12 @@ class Since:
 
     def __init__(self, tick_s: float) -> None:
         self._tick_s = tick_s
-        self._sum = Accumulator(1e6)
+        self._carried = 1e6 * _PARTS
 
     def __call__(self, flags: Flags) -> Column:
-        return self._sum(~flags, self._tick_s)
+        times_s, tick_s = np.empty(len(flags)), np.array((self._tick_s,))
+        self._carried = _sum(flags, False, tick_s, self._carried, times_s)
+        return times_s
 
 
 class Latch:
@@ -65,8 +69,8 @@ class Latch:
         self._on = initial
 
     def __call__(self, sets: Flags, clears: Flags) -> Flags:
-        flags = _hold(sets, clears, self._on)
-        self._on = flags.item(-1)
+        flags = np.empty(len(sets), bool)
+        self._on = _hold(sets, clears, self._on, flags)
         return flags
 
 

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from struct import Struct
 from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
@@ -22,6 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 RecordType = TypeVar("RecordType")
 
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_, complex: np.complex128}
+_PACKINGS = {float: "d", int: "q", bool: "?", complex: "dd"}
 
 
 @cache
@@ -61,6 +63,12 @@ def entry(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def unchecked(function: Function, *arguments: Any) -> Function:
+    """Return an entry that takes only the types of these arguments, and so is called sooner."""
+    signature = tuple(map(numba.typeof, arguments))
+    return cast(Function, cast(Any, function).compile(signature))
+
+
 def _cache_folder(source: Path) -> Path:
     # Numba notices a change only in the entry's own file, so the folder's name covers the rest.
     digest = hashlib.sha256()
@@ -92,27 +100,42 @@ def _dtype(layout: type) -> np.dtype[Any]:
 class _View:
     """Attribute access to a record from Python. A misspelt name raises instead of being lost."""
 
-    def __init__(self, array: NDArray[Any], path: tuple[str, ...] = ()) -> None:
-        record = array[0]
-        for name in path:
-            record = record[name]
-        self.__dict__.update(_array=array, _path=path, _record=record)
+    __slots__ = ("_array", "_bytes", "_offset")
+
+    def __init__(self, array: NDArray[Any], offset: int = 0, data: Any = None) -> None:
+        self._array = array
+        self._bytes = data or array.view(np.uint8).data
+        self._offset = offset
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _View, (self._array, self._path)  # so that a copy looks into the copied array
+        return type(self), (self._array, self._offset)  # so that a copy looks into the copied array
 
-    def __getattr__(self, name: str) -> Any:
-        value = self._record[name]
-        if not value.dtype.names:
-            return value.item()
-        view = self.__dict__[name] = _View(self._array, (*self._path, name))
-        return view
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        self._record[name] = value
+@cache
+def _view_type(layout: type) -> type[_View]:
+    fields = _dtype(layout).fields
+    assert fields
+    members = {name: _field(kind, fields[name][1]) for name, kind in get_type_hints(layout).items()}
+    return type(layout.__name__, (_View,), {"__slots__": (), **members})
+
+
+def _field(kind: type, offset: int) -> property:
+    if kind not in _SCALARS:
+        view_type = _view_type(kind)
+        return property(lambda view: view_type(view._array, view._offset + offset, view._bytes))
+    packing = Struct(_PACKINGS[kind])
+
+    def read(view: _View) -> Any:
+        return kind(*packing.unpack_from(view._bytes, view._offset + offset))
+
+    def write(view: _View, value: Any) -> None:
+        parts = (value.real, value.imag) if kind is complex else (kind(value),)
+        packing.pack_into(view._bytes, view._offset + offset, *parts)
+
+    return property(read, write)
 
 
 def new_record(layout: type[RecordType]) -> tuple[NDArray[Any], RecordType]:
     """Return a zeroed array of one record with the class's annotated fields, and that record."""
     array = np.zeros(1, _dtype(cast(type, layout)))
-    return array, cast(RecordType, _View(array))
+    return array, cast(RecordType, _view_type(cast(type, layout))(array))

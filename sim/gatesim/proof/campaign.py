@@ -1,4 +1,4 @@
-"""Seeded random scenarios. Runs that begin alike branch from one snapshot of that beginning."""
+"""Seeded random scenarios. Runs that begin alike are copies of one such beginning."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,11 +11,11 @@ from gatemech.errors import InputError
 from gatesim.engine.cases import Family
 from gatesim.engine.scenario import Keys
 from gatesim.engine.simulation import Simulation
-from gatesim.engine.snapshot import Snapshot
 from gatesim.machines.lookup import machine_of, make_scenario, start_simulation
 from gatesim.monitors.base import ResidualRisk, Violation
 from gatesim.proof.parallel import in_parallel
-from gatesim.rigs.cpython import CPythonRig
+from gatesim.rigs.copying import copy_of
+from gatesim.rigs.cpython import CPythonRig, SlottedRig
 
 _MOST_DRAWS = 20
 
@@ -46,7 +46,8 @@ def _grow_trunk(description: Description, random: Random) -> tuple[Family, Keys,
         family = machine_of(description).draw(description, random)
         keys = family.trunk | {"seed": random.randrange(2**31)}
         try:
-            simulation = start_simulation(description, make_scenario(description, keys))
+            scenario = make_scenario(description, keys)
+            simulation = start_simulation(description, scenario, SlottedRig())
         except InputError:
             # Tolerances can make a machine that is no valid description.
             if not draws_left:
@@ -62,18 +63,27 @@ def _run_family(description: Description, seed: int, numbers: tuple[int, ...]) -
     family, trunk, simulation = _grow_trunk(description, Random(f"{seed}/{numbers[0] // size}"))
     if not family.branch:
         return [_conclude(simulation, seed, numbers[0], trunk)]
-    snapshot, fork = Snapshot(simulation), simulation.truth
-    runs = []
+    simulation.judge.flush()
+    fork, fork_s = simulation.truth, simulation.time_s
+    branches = []
     for number in numbers:
         events, end_s = family.branch(Random(f"{seed}/run {number}"), fork)
-        simulation = snapshot.copy()
-        simulation.plan(make_scenario(description, {"duration_s": 1, "event": events}).event)
-        simulation.advance(end_s - simulation.time_s)
-        if family.unsettled and (more_s := family.unsettled(simulation.truth)):
-            simulation.advance(more_s)
-        keys = trunk | {"duration_s": round(simulation.time_s, 3), "event": trunk["event"] + events}
-        runs.append(_conclude(simulation, seed, number, keys))
-    return runs
+        parts_s = min([end_s, *(event.get("at_s", 0) for event in events)])
+        end_tick = simulation.ticks + max(1, round((end_s - fork_s) / simulation.tick_s))
+        branches.append((parts_s, number, events, end_tick))
+    runs = []
+    # Until its first event, a branch is the trunk that runs on undisturbed.
+    for parts_s, number, events, end_tick in sorted(branches):
+        if (shared_s := parts_s - simulation.time_s - 2 * simulation.tick_s) > 0:
+            simulation.advance(shared_s)
+        branch = copy_of(simulation)
+        branch.plan(make_scenario(description, {"duration_s": 1, "event": events}).event)
+        branch.advance((end_tick - branch.ticks) * branch.tick_s)
+        if family.unsettled and (more_s := family.unsettled(branch.truth)):
+            branch.advance(more_s)
+        keys = trunk | {"duration_s": round(branch.time_s, 3), "event": trunk["event"] + events}
+        runs.append(_conclude(branch, seed, number, keys))
+    return sorted(runs, key=lambda run: run.number)
 
 
 def _conclude(simulation: Simulation, seed: int, number: int, keys: Keys) -> Run:

@@ -5,6 +5,7 @@ from typing import Any
 from gatefw.link import bench
 from gatefw.storage.files import MemoryFiles
 from gatesim.rigs.base import Rig, Sensed
+from gatesim.rigs.copying import copy_of
 
 
 class _Recorder:
@@ -12,12 +13,13 @@ class _Recorder:
 
     def __init__(self, controller: Any, cells: set[tuple[int, int]]) -> None:
         self._controller = controller
+        self._decide = type(controller).decide
         self._cells = cells
 
     def __call__(self, event: int) -> Any:
         controller = self._controller
         self._cells.add((controller.mode, event))
-        return type(controller).decide(controller, event)
+        return self._decide(controller, event)
 
 
 class CPythonRig(Rig):
@@ -67,3 +69,12 @@ class CPythonRig(Rig):
 
     def send(self, data: bytes) -> None:
         self._port.receive(data)
+
+
+class SlottedRig(CPythonRig):
+    """Faster over a long run, but `vars` shows nothing of its firmware's objects."""
+
+    def boot(self) -> None:
+        super().boot()
+        parts = self.firmware, self._port, self.files, self.cells
+        self.firmware, self._port, self.files, self.cells = copy_of(parts)

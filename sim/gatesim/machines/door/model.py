@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from gatemech.description.door import Machine
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.engine.machine import Setup, values_of
@@ -11,7 +13,7 @@ from gatesim.machines.door import plant
 from gatesim.machines.door.monitors import door_monitors
 from gatesim.monitors.base import Stimulus
 from gatesim.plant import conditions
-from gatesim.plant.compiled import new_record
+from gatesim.plant.compiled import new_record, unchecked
 
 _SOUND_SWITCHING = 1.5  # an edge that needs more than this share of its described travel is deaf
 
@@ -43,7 +45,7 @@ class Model(AxisModel):
 
     def __init__(self, setup: Setup) -> None:
         self.records, self.door = new_record(plant.Door)
-        self.tick = plant.tick_door
+        self.tick = unchecked(plant.tick_door, self.records, 0, 0, np.empty((2, 2)), 0)
         actual: Machine = setup.actual
         super().__init__(setup, self.door.train, actual.load.moving_mass_kg, plant.SOLID_N_M)
         self._actual = actual
