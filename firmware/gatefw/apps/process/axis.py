@@ -12,6 +12,7 @@ from gatefw.control.axis import (
     ARRESTING,
     BLIND,
     HOLDING,
+    IDLE,
     PLAIN,
     RELEASING,
     RELIEVING,
@@ -101,6 +102,12 @@ class EasingAxis(Axis):
         arrived = self.arrived
         Axis._leave_to_brake(self)
         self.arrived = arrived
+
+    def _settle(self, operated: int) -> None:
+        Axis._settle(self, operated)
+        # A start on a load that still slides would only be overrun.
+        if self.phase == IDLE and not self._still_ticks and self._settings["catch_slip"]:
+            self._slipped(operated, 0)
 
     def _arrest(self, operated: int) -> None:
         self._feed(0)

@@ -243,6 +243,9 @@ class ProcessActuator(Actuator):
             trust.note_recalled()
         if self._memory.has_recalled():
             trust.settle(self.stroke.near_um(), self.stroke.by_force())
+        fault = trust.follow_end(self.stroke.by_force())
+        if fault:
+            self.latch(fault)
         end = self.position.end
         self.note_end(end)
         if end != self._seen:
@@ -272,7 +275,7 @@ class ProcessActuator(Actuator):
         axis = self.axis
         operated = self.switches.operated
         facts = self.facts()
-        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, facts & naming.MET)
+        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.position.end == duty.way)
         self._store_flags()
         if self.is_called():
             facts |= naming.CALLED
@@ -291,8 +294,8 @@ class ProcessActuator(Actuator):
 
     def keep_house(self) -> None:
         self.starts.pass_check(self.axis.moves)
-        heard = self.permit & words.REGULATES and not self.switches.operated & BUTTON_STOP
-        if self.automatic and heard and not self.is_called():
+        held = self.switches.operated & BUTTON_STOP or self._unready_ms or self.is_called()
+        if self.automatic and self.permit & words.REGULATES and not held:
             self.regulate()
         self._show_notice()
 
@@ -523,7 +526,7 @@ class ProcessActuator(Actuator):
 
     def _clear_fault(self) -> None:
         self.last_fault = 0
-        self.trust.forgive()
+        self.trust.forgive(self.stroke.by_force())
         self.journal.state.keep(self.journal.state.end, 0)
         self._show_state()
 

@@ -24,7 +24,7 @@ class Duty:
         self._check_ms = check_ms
         self._input_ms = self._ran_ms = self._tries = self._backward = 0
 
-    def pass_check(self, operated: int, running: int, met: int) -> None:
+    def pass_check(self, operated: int, running: bool, there: bool) -> None:
         if bool(operated) == self.standing:
             self._input_ms = 0
         else:
@@ -32,7 +32,7 @@ class Duty:
             if self._input_ms >= (_RELEASE_MS if self.standing else _HEED_MS):
                 self.standing = not self.standing
                 self._input_ms = 0
-        self.owed = (self.owed or (self.standing and self._latches)) and not met
+        self.owed = (self.owed or (self.standing and self._latches)) and not there
         if self.wait_ms > 0:
             self.wait_ms -= self._check_ms
         self._ran_ms = self._ran_ms + self._check_ms if running else 0

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from gatefw.control.axis import Axis
 
 _BOUNCE_MS = const(600)  # longer than the worst reed switch bounces
+_STIRRED_UM = const(50)
 _LONGEST_MS = const(60_000)
 
 
@@ -40,6 +41,7 @@ class Trust:
         self.contact = 0  # the end whose limit operated under way,
         self.contact_um = 0  # at this count
         self._shift_um = self._reached = self._absent_ms = 0
+        self._left = self._left_um = 0  # the end that the last move began at
         self._placing = False
 
     # What it is told
@@ -61,6 +63,10 @@ class Trust:
                 self._shift_um = off_um if abs(off_um) > position.window_um >> 2 else 0
 
     def note_start(self) -> None:
+        position = self._position
+        if position.end:
+            self._left = position.end
+            self._left_um = position.um
         self.proved = self._reached = 0
 
     def note_recalled(self) -> None:
@@ -69,7 +75,7 @@ class Trust:
     def forget(self) -> None:
         self._position.forget()
         self.sure = self._placing = False
-        self.contact = self.proved = self._shift_um = self._reached = 0
+        self.contact = self.proved = self._shift_um = self._reached = self._left = 0
 
     def blame_encoder(self) -> None:
         self.forget()
@@ -81,10 +87,10 @@ class Trust:
         if not (keeps_count and self.sure):
             self.forget()
 
-    def forgive(self) -> None:
-        """A person has reset it. An end that only a lying limit let stand goes too."""
+    def forgive(self, by_force: int) -> None:
+        """A person has reset it. An end without its limit goes too, unless it is a seat."""
         position = self._position
-        if position.end and not self.limits & limit_of(position.end):
+        if position.end and not (self.limits | by_force) & limit_of(position.end):
             position.end = self.proved = 0
         self.liars = 0
         self.forgive_encoder()
@@ -187,16 +193,27 @@ class Trust:
             position.arrive(reached)
             self.proved = reached
             self.sure = True
+        elif way and way == self._left and (self._left_um - position.um) * way < _STIRRED_UM:
+            position.arrive(way)  # the move never took it out
+        self._left = 0
         if self.blind:
             position.known = self.sure = False
-        self._follow_end()
         self._axis.note_reference()
 
-    def _follow_end(self) -> None:
-        """A crank or the water can take the load off its limit."""
+    def follow_end(self, by_force: int) -> int:
+        """A crank or the water can take the load off its limit. Return a fault or 0."""
         position = self._position
         end = position.end
         absent = end and not (self.limits | self.liars) & limit_of(end)
-        self._absent_ms = self._absent_ms + self._check_ms if absent else 0
-        if self._absent_ms >= _BOUNCE_MS:
-            position.end = self.proved = self.contact = 0
+        if not absent:
+            self._absent_ms = 0
+            self._left_um = position.um
+            return 0
+        self._absent_ms += self._check_ms
+        if self._absent_ms < _BOUNCE_MS:
+            return 0
+        if by_force & limit_of(end) and abs(position.um - self._left_um) < _STIRRED_UM:
+            self.liars |= limit_of(end)  # nothing but the motor takes a gate out of its seat
+            return faults.LIMIT_NOT_FOUND
+        position.end = self.proved = self.contact = 0
+        return 0

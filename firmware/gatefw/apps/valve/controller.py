@@ -98,10 +98,10 @@ class Controller(ProcessActuator):
         """The motor labours, and the sensor has not said so."""
         torque = self._torque
         stroke = self.stroke
-        if not torque.is_sound():
-            self.meet_force(tables.TORQUE_TRIP)
-        elif self.strain.current_denies(stroke.strain_percent()):
+        if self.strain.current_denies(stroke.strain_percent()):
             ProcessActuator.meet_strain(self)
+        elif not torque.is_sound():
+            self.meet_force(tables.TORQUE_TRIP)
         elif stroke.pressing and stroke.feels_end() and torque.is_flat():
             self.decide(words.END_FELT)
             self._blame_sensor()
@@ -192,7 +192,8 @@ class Controller(ProcessActuator):
         self._setpoint.pass_check(self.check_ms)
         stem.follow()
         moving = axis.phase == MOVING
-        if torque.pass_check(axis.direction if moving else 0, axis.phase == IDLE, self.check_ms):
+        turns = moving and self.supervisor.speed_um_s > 0
+        if torque.pass_check(axis.direction if turns else 0, axis.phase == IDLE, self.check_ms):
             self._blame_sensor()
         steady = moving and self.trust.sure and not self.fault
         if torque.follow(stem.um, position.travel_um, axis.direction if steady else 0):

@@ -19,7 +19,7 @@ class Seat:
         self._position = position
         self.found = False
         self._way = 0  # of the push that is remembered
-        self._below_um = self._met_um = self._least_um = 0
+        self._from_um = self._below_um = self._met_um = self._least_um = 0
 
     def note_block(self, way: int, forced: bool) -> None:
         """A slow push this way was stopped. 0 forgets it."""
@@ -30,14 +30,19 @@ class Seat:
         # Friction just short of the trip lets the gate slide on a little.
         self._least_um = give_um // (4 if forced else 9)
         self._way = way
+        self._from_um = self._position.um
         self.found = False
 
     def follow(self, way: int, above: bool, eased: bool) -> bool:
         """Call it in every tick of a move. Return whether `found` has changed."""
         um = self._position.um
         give_um: int = self._settings["seat_give_um"]
+        if (um - self._from_um) * way < 0:
+            self._from_um = um
         if not above:
             self._below_um = um
+        # A stem that was still wound up passes the level before it turns.
+        eased = eased and (self._below_um - self._from_um) * way > give_um >> 3
         gained_um = (self._below_um - self._met_um) * way
         found = above and eased and way == self._way and self._least_um < gained_um < give_um
         found = found and (um - self._met_um) * way < 3 * give_um

@@ -107,6 +107,7 @@ class Torque:
             self.stuck = abs(self._smooth_mNm) > settings["trip_torque_mNm"] >> 2
             return self.stuck and not self._frozen
         if not direction:
+            self._moved_ms = self._moved_ms if self._moved_ms >= _PROOF_MS else 0
             return False
         self.usual_mNm += self.mNm * direction - self.usual_mNm >> 5
         if self._moved_ms >= _PROOF_MS:
