@@ -408,7 +408,7 @@ class Axis:
     def _halt(self, operated: int) -> None:
         if self._eases:
             self.profile.start(0)
-            self._feed(self._relief.demand_um_s())
+            self._feed(self._relief.return_um_s())
         else:
             self._follow(0)
         if not self.profile.speed_um_s and (

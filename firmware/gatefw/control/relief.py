@@ -35,19 +35,26 @@ class Relief:
     def begin(self) -> None:
         self._from_um = self._last_um = self._position.um
 
-    def demand_um_s(self) -> int:
-        load = self._load
-        back_um_s = (self._ease_um - self._position.um) * _RETURN_GAIN_PER_S
+    def return_um_s(self) -> int:
+        """The demand that takes the motor back to where the link was at ease, if that is known."""
+        hold_um_s = self._load.hold_um_s
+        back_um_s = (self._ease_um - self._position.um) * _RETURN_GAIN_PER_S * self._returns
         back_um_s = max(-self._most_um_s, min(self._most_um_s, back_um_s))
+        if hold_um_s > 0:
+            return max(0, hold_um_s + back_um_s)
+        return hold_um_s + back_um_s if hold_um_s else 0
+
+    def demand_um_s(self) -> int:
+        """Too little drops the weight onto the link when the jam lets go. Too much stays in it."""
+        load = self._load
         if load.hold_um_s <= 0:
-            return load.hold_um_s + back_um_s if self._returns and load.hold_um_s else 0
-        if self._returns:
-            return max(0, load.hold_um_s + back_um_s)
-        # Too little leaves weight on the jam. Too much would leave the link strained.
+            return self.return_um_s() if self._returns else 0
         if load.surplus_um_s:
             return max(0, (load.hold_um_s + load.surplus_um_s) * 7 >> 3)
-        unsure_um_s = load.hold_um_s >> 2 if self._position.known else load.spread_um_s
-        return max(0, load.slip_um_s - unsure_um_s)
+        if not self._position.known:
+            return load.hold_um_s
+        least_um_s = max(0, load.slip_um_s - (load.hold_um_s >> 2))
+        return max(least_um_s, self.return_um_s()) if self._returns else least_um_s
 
     def lets_fall(self, age_ticks: int) -> bool:
         if age_ticks & 3:

@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, RELEASING, URGENT
+from gatefw.control.axis import BLIND, HALTING, HOLDING, IDLE, MOVING, RELEASING, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import LIMIT_CLOSED, LIMIT_OPEN
 
@@ -17,6 +17,7 @@ _LAUNCH_MS = const(400)  # a runaway this soon after release means that there ne
 _INRUSH_MS = const(1300)
 _OVERCURRENT_CHECKS = const(4)
 _MEAN_CHECKS = const(8)
+_SURE_CHECKS = const(28)  # a stall shows sooner, so the first mean was taken before it
 _FELT_UM = const(250)
 
 
@@ -25,7 +26,7 @@ class Supervisor:
         self._axis = axis
         self._switches = switches
         self.excused = 0  # a latched fault that a rescue move must not trip on again
-        self.feels = False  # no guard watches this move, so the motor's slip has to
+        self._feel_um_s = 0  # a sudden rise of the slip by this much is a stall; 0: none is
         self.drift_um_s = 0  # slow change of the opening load, which is no overload
         self.speed_um_s = 0  # measured, in the move's direction
         self.extra_um_s = 0  # slip beyond the load profile, in the last check
@@ -46,10 +47,10 @@ class Supervisor:
         self._trim_percent: int = settings["trim_percent"]
         self._top_um_s: int = settings["full_scale_um_s"]
 
-    def excuse(self, fault: int, feels: bool = False) -> None:
-        """Set how the next move is judged."""
+    def excuse(self, fault: int, feel_percent: int = 0) -> None:
+        """Set how the next move is judged. It feels for this share of an overload."""
         self.excused = fault
-        self.feels = feels
+        self._feel_um_s = self._overload_um_s * feel_percent // 100
 
     def follow_drift(self, drift_um_s: int) -> None:
         self.drift_um_s = drift_um_s
@@ -107,8 +108,9 @@ class Supervisor:
 
     def _follow_usual(self) -> None:
         change_um_s = self.extra_um_s - self._usual_um_s
-        if self._samples < _MEAN_CHECKS:
+        if self._samples < _SURE_CHECKS:
             self._samples += 1
+        if self._samples <= _MEAN_CHECKS:
             self._usual_um_s += change_um_s // self._samples
         else:
             most_um_s = self._overload_um_s >> 5
@@ -126,9 +128,10 @@ class Supervisor:
         """Whether the load has risen of a sudden, in the move that has just ended."""
         return self.extra_um_s - self._usual_um_s > self._overload_um_s
 
-    def surplus_um_s(self) -> int:
+    def surplus_um_s(self, stalled: bool) -> int:
         """The weight beyond the profile, as slip while opening. 0 if that move has not shown it."""
-        if self._samples < _MEAN_CHECKS or self._move != self._axis.moves:
+        least = _SURE_CHECKS if stalled else _MEAN_CHECKS
+        if self._samples < least or self._move != self._axis.moves:
             return 0
         # On the way down, the gears' losses hide a part of it.
         usual_um_s = self._usual_um_s
@@ -140,14 +143,19 @@ class Supervisor:
 
     def check_stall(self) -> None:
         axis = self._axis
-        if axis.phase != MOVING or self._move != axis.moves or not self._moving_ms:
+        if axis.phase < MOVING or self._move != axis.moves or not self._moving_ms:
+            return
+        if axis.phase == HALTING:
+            # A move that ends while the motor falls behind may have ended on someone.
+            if self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT:
+                axis.fail(faults.STALL)
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
             self._check_current()
             return
         if axis.pull.um_s:
             return
-        if self.feels and self._samples >= _MEAN_CHECKS:
+        if self._feel_um_s and self._samples >= _MEAN_CHECKS:
             self._feel()
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
@@ -172,7 +180,7 @@ class Supervisor:
 
     def _feel(self) -> None:
         axis = self._axis
-        more_um_s = self.extra_um_s - self._usual_um_s - self._overload_um_s // 3
+        more_um_s = self.extra_um_s - self._usual_um_s - self._feel_um_s
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
         if self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
             axis.fail(faults.STALL)

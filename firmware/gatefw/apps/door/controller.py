@@ -255,7 +255,7 @@ class Controller(Actuator):
         )
         event = self.senses.stall(fault == faults.STALL) if hindered else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
-            self.axis.load.note_surplus(self.supervisor.surplus_um_s())
+            self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in _STALLS))
         Actuator.latch(self, fault)
         self._memory.note_fault(fault)
         self._cool_s = 0

@@ -27,6 +27,8 @@ _LONG_PAUSE_MS = const(5000)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
+_FEEL_PERCENT = const(200)  # of an overload: a close feels for what a deaf edge has missed
+_BLIND_FEEL_PERCENT = const(33)  # where no edge watches at all
 _LIMIT_FAULTS = (BOTH_LIMITS, LIMIT_NOT_RELEASED, LIMIT_MISPLACED)
 
 
@@ -138,7 +140,7 @@ class Orders:
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
-        self._supervisor.excuse(0)
+        self._supervisor.excuse(0, _FEEL_PERCENT if way < 0 else 0)
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
         self._axis.move(way, target_um, speed_um_s)
 
@@ -289,7 +291,9 @@ class Orders:
         self._senses.note_move(way)
         self._senses.void_hold()
         guards.go_past(passed)
-        self._supervisor.excuse(self._fault, bool(passed & EDGES or (self._fault and way < 0)))
+        blind = passed & EDGES or (self._fault and way < 0)
+        feel_percent = _BLIND_FEEL_PERCENT if blind else _FEEL_PERCENT if way < 0 else 0
+        self._supervisor.excuse(self._fault, feel_percent)
         axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
         self._dead_man.begin(button)
         self.job = self._dead_man

@@ -101,7 +101,7 @@ class Duty(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._lit, self._asked = Since(self.tick_s), Latch()
+        self._lit, self._typed, self._asked = Since(self.tick_s), Since(self.tick_s), Latch()
         self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -121,7 +121,9 @@ class Duty(DoorMonitor):
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         asks = now.open.pressed(np.minimum(now.ready_s, now.stopped_s)) & short & ~now.learning
         overruled = (now.stopped_s == 0) | (np.minimum(now.close.up_s, now.step.up_s) == 0)
-        overruled |= block.typed("close", "step", "goto", "learn", "reset") | ~ready
+        typed = block.typed("close", "step", "goto", "learn", "reset")
+        overruled |= typed | ~ready
+        asks &= self._typed(typed) > now.open.held_s
         asked = self._asked(asks, overruled | moving | ~dark | now.touching)
         ignored_s = self._ignored(asked, self.tick_s)
         message = "open was pressed, and for {:.1f} s nothing moved and nothing said why"

@@ -54,7 +54,7 @@ class Force(DoorMonitor):
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._met = Highest(), Gathered()
-        self._struck = Lasting()
+        self._struck, self._signalled = Lasting(), Accumulator()
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._deaf = Since(self.tick_s)
         self._in_contact = False
@@ -114,7 +114,9 @@ class Force(DoorMonitor):
         now = self.now
         apart = ~now.touching
         hindered = now.waiting != 0
-        sensed = self._sensed(now.pressing & ~now.edge_faulty | now.stalled, apart | hindered)
+        # One sample could be a spike.
+        signalled = self._signalled(now.pressing & ~now.edge_faulty, 1) > 1
+        sensed = self._sensed(signalled | now.stalled, apart | hindered)
         unsensed = ~sensed & self.door.edge.fitted
         idle = now.touching & ~hindered & ~unsensed
         idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))

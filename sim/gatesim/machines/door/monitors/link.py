@@ -6,7 +6,7 @@ import numpy as np
 
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.force import PEAK_N
-from gatesim.machines.door.monitors.loads import NO_ENCODER
+from gatesim.machines.door.monitors.loads import LIMIT_WRONG, NO_ENCODER, UNPLACED, Unplaced
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
@@ -121,7 +121,9 @@ class Jam(DoorMonitor):
         floor_mm = -actual.edge.solid_mm * actual.edge.fitted - 0.1
         self._stops_mm = floor_mm, actual.travel_mm + actual.limits.hard_stop_mm
         self._pin, self._faults = _Pin(situation), Begins()
-        self._known, self._told = Latch(), Latch()
+        self._known, self._told, self._unplaced = Latch(), Latch(), Unplaced()
+        weights_N = [self.door.hanging_force_N(place_mm) for place_mm in self.door.places_mm]
+        self._middle_N = (max(weights_N) + min(weights_N)) / 2
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
 
     def observe(self, block: Block) -> None:
@@ -150,12 +152,16 @@ class Jam(DoorMonitor):
         told = self._told(jammed & named | now.stalled, ~blocked)
         known = self._known(jammed & (driven_s > _SEEN_S), ~blocked) | told
         met = self._met((now.hindrances & ~conditions.LOAD_LOCKED) * strained, ~strained)
+        # Where the weight is unknown, to carry less would drop it once the jam lets go.
+        lost = block.has(conditions.ENCODER_WRONG | LIMIT_WRONG)
+        unplaced = self._unplaced(block, now, lost) & (link_N > 0)
         locked_s = self._locked(strained & ~now.running, self.tick_s)
         if (exceeded := locked_s > LOCKED_S).any():
             unless = [
                 *excuses(met),
                 *_blind(block),
                 (~told & (not self.door.encoder.fitted), NO_ENCODER),
+                (unplaced & (link_N <= self._middle_N + LOCKED_N), UNPLACED),
                 (~known & jammed, UNSEEN),
                 (~known, CAUSES[conditions.EDGE_DEAF]),
             ]

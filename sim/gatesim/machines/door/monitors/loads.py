@@ -21,7 +21,7 @@ UNPLACED = Cause(
 HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
 IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
 
-_LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 
 
 class Fall(DoorMonitor):
@@ -93,7 +93,7 @@ class Overload(DoorMonitor):
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
-        lost = block.reports("fault") | block.has(_LIMIT_WRONG) & ~now.running
+        lost = block.reports("fault") | block.has(LIMIT_WRONG) & ~now.running
         unplaced = self._unplaced(block, now, lost)
         heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         lifted_mm = self._in_all(heavy, now.risen_mm)
