@@ -1,18 +1,22 @@
-"""Search every state of the door's table. The exit status is 1 if anything is found."""
+"""Search every state of the tables of modes. The exit status is 1 if anything is found."""
 
 import argparse
 import sys
 from collections import Counter
 
 from gatemech import load_description
+from gatemech.presets import preset_names
 from gatesim.proof.campaign import run_campaign
-from gatesim.proof.search.door import proof
-from gatesim.proof.search.door.world import MACHINES
+from gatesim.proof.search.door import proof as door
+from gatesim.proof.search.process import proof as process
+from gatesim.proof.search.questions import Proof
+
+PROOFS = {"door": door.PROOF, "process": process.PROOF}
 
 
-def check_rules() -> bool:
+def check_rules(proof: Proof) -> bool:
     holds = True
-    for machine in MACHINES:
+    for machine in proof.machines:
         world, reached = proof.searched(machine)
         print(
             f"{machine}: {len(reached.parents):,} states, {reached.transitions:,} transitions, "
@@ -25,7 +29,7 @@ def check_rules() -> bool:
     return holds
 
 
-def check_mutants() -> bool:
+def check_mutants(proof: Proof) -> bool:
     chosen = proof.all_mutants()
     fates = list(proof.fates(chosen))
     for rule, count in Counter(fate.rule for fate in fates if fate.rule).most_common():
@@ -41,9 +45,9 @@ def check_mutants() -> bool:
     return not survivors
 
 
-def check_campaigns(runs: int, seed: int) -> bool:
+def check_campaigns(proof: Proof, runs: int, seed: int) -> bool:
     wide_enough = True
-    for machine in MACHINES:
+    for machine in (name for name in proof.machines if name in preset_names()):
         taken: set[tuple[int, int]] = set()
         for run in run_campaign(load_description(machine), seed, range(runs)):
             for step in proof.unvisited(machine, run.cells - taken):
@@ -59,12 +63,16 @@ def main() -> int:
     parser.add_argument("--mutants", action="store_true", help="also change each safety cell")
     parser.add_argument("--runs", type=int, default=0, help="also check a campaign's steps")
     parser.add_argument("--seed", type=int, default=1, help="of that campaign")
+    parser.add_argument("--table", choices=PROOFS, help="only this one")
     options = parser.parse_args()
-    good = check_rules()
-    # A rule that is broken already would catch any mutant.
-    good = good and (not options.mutants or check_mutants())
-    good = good and (not options.runs or check_campaigns(options.runs, options.seed))
-    return 0 if good else 1
+    all_good = True
+    for proof in [PROOFS[options.table]] if options.table else PROOFS.values():
+        good = check_rules(proof)
+        # A rule that is broken already would catch any mutant.
+        good = good and (not options.mutants or check_mutants(proof))
+        good = good and (not options.runs or check_campaigns(proof, options.runs, options.seed))
+        all_good = all_good and good
+    return 0 if all_good else 1
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ from gatesim import load_scenario
 from gatesim.machines.lookup import start_simulation
 from gatesim.proof.campaign import run_campaign
 from gatesim.proof.search import breadth, mutants
-from gatesim.proof.search.door import proof, rules
+from gatesim.proof.search.door import rules
+from gatesim.proof.search.door.proof import PROOF
 from gatesim.proof.search.door.world import MACHINES, DoorWorld
 
 ROOT = Path(__file__).parents[3]
@@ -48,12 +49,12 @@ def test_it_visits_every_state_and_tells_a_shortest_counterexample():
 
 @pytest.mark.parametrize("machine", MACHINES)
 def test_the_rules_hold_in_every_state(machine):
-    world, reached = proof.searched(machine)
+    world, reached = PROOF.searched(machine)
     assert [found.tell(world) for found in reached.counterexamples.values()] == []
 
 
 def test_every_mode_and_every_event_is_reached():
-    cells = {cell for machine in MACHINES for cell in proof.searched(machine)[1].users}
+    cells = {cell for machine in MACHINES for cell in PROOF.searched(machine)[1].users}
     assert {mode for mode, _ in cells} == set(range(w.MODE_COUNT))
     assert {event for _, event in cells} == set(range(1, w.EVENT_COUNT))
 
@@ -78,7 +79,7 @@ def test_every_mode_and_every_event_is_reached():
     ],
 )
 def test_a_wrong_cell_breaks_its_rule(cell, entry, rule):
-    world, real = proof.searched("door")
+    world, real = PROOF.searched("door")
     with mutants.changed(world, cell, entry):
         found = breadth.explore(world, breadth.Reached(dict(real.parents)), real.users[cell])
         assert rule in (one.rule for one in found)
@@ -98,7 +99,7 @@ def test_a_claim_that_is_taken_for_the_end_is_found(monkeypatch):
 
 
 def test_a_sample_of_the_safety_cells_cannot_be_changed_unnoticed():
-    fates = list(proof.fates(proof.all_mutants()[::12]))
+    fates = list(PROOF.fates(PROOF.all_mutants()[::12]))
     assert [fate.mutant for fate in fates if not (fate.rule or fate.excuse)] == []
     assert sum(bool(fate.rule) for fate in fates) > len(fates) * 3 // 4
 
@@ -110,7 +111,7 @@ def test_a_scenario_takes_only_steps_that_were_searched(path):
     with start_simulation(description, scenario) as simulation:
         simulation.advance(scenario.duration_s)
     assert simulation.rig.cells
-    assert proof.unvisited("door", simulation.rig.cells) == []
+    assert PROOF.unvisited("door", simulation.rig.cells) == []
 
 
 @pytest.mark.parametrize("machine", MACHINES)
@@ -118,11 +119,11 @@ def test_a_campaign_takes_only_steps_that_were_searched(machine):
     runs = run_campaign(load_description(machine), 1, range(120), 1)
     cells = {cell for run in runs for cell in run.cells}
     assert len(cells) > 40
-    assert proof.unvisited(machine, cells) == []
+    assert PROOF.unvisited(machine, cells) == []
 
 
 def test_a_step_outside_the_search_is_named():
-    assert proof.unvisited("door", [(w.OPEN, w.FREE_DOWN)]) == ["open on free_down"]
+    assert PROOF.unvisited("door", [(w.OPEN, w.FREE_DOWN)]) == ["open on free_down"]
 
 
 def test_the_manual_lists_every_rule_and_exception():
@@ -131,5 +132,6 @@ def test_the_manual_lists_every_rule_and_exception():
     assert [text for text in texts if text not in page and " " in text] == []
 
 
-def test_the_page_of_modes_is_current():
-    assert states.PAGE.read_text(encoding="utf-8") == states.render(), "run make docs"
+@pytest.mark.parametrize("page", states.PAGES, ids=lambda page: page.path.stem)
+def test_the_page_of_modes_is_current(page):
+    assert page.path.read_text(encoding="utf-8") == states.render(page), "run make docs"

@@ -177,6 +177,8 @@ class ProcessActuator(Actuator):
             facts |= naming.STOP_HELD
         if self.locked:
             facts |= naming.LOCKED
+        if self.is_called():
+            facts |= naming.CALLED
         if self.trust.proved == duty.way or not duty.way:
             facts |= naming.MET
         return facts
@@ -274,11 +276,10 @@ class ProcessActuator(Actuator):
         duty = self.duty
         axis = self.axis
         operated = self.switches.operated
-        facts = self.facts()
         duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.position.end == duty.way)
         self._store_flags()
-        if self.is_called():
-            facts |= naming.CALLED
+        facts = self.facts()
+        if facts & naming.CALLED:
             if self.duty_latches:
                 self.select(False)  # it must not undo the duty by itself
             tripped = self.drive.fault or operated & DRIVE_FAULT
@@ -455,10 +456,12 @@ class ProcessActuator(Actuator):
 
     def answer(self, event: int) -> bytes:
         order = self.decide(event)
-        if order == words.DECLINE or order == words.REFUSE_DUTY:
+        if order < words.DECLINE:
+            return ACCEPTED
+        if order == words.REFUSE_MOVING:
+            return b"moving"
+        if order != words.REFUSE or self.is_called():
             return self.duty_name
-        if order != words.REFUSE:
-            return b"moving" if order == words.REFUSE_MOVING else ACCEPTED
         if self.fault:
             return self.faults[self.fault][1]
         return b"stop_pressed" if self.switches.operated & BUTTON_STOP else b"position_unknown"

@@ -22,7 +22,7 @@ DOUBTED = const(1 << 13)  # nothing bears the limit ahead out
 
 def request(asked: int, facts: int) -> int:
     """`asked` is MOVE_ASKED, AUTO_ASKED or TEST_ASKED."""
-    if facts & (FAULT | STOP_HELD | LOCKED | NOWHERE):
+    if facts & (FAULT | STOP_HELD | LOCKED | CALLED | NOWHERE):
         return w.BARRED
     return w.THERE if facts & THERE else asked
 

@@ -1,5 +1,6 @@
 """The valve's parts, as the engine takes them."""
 
+from gatefw.apps.process.table import MODES
 from gatesim.engine.cases import Family
 from gatesim.engine.machine import BaseModel, Machine, Setup
 from gatesim.machines.valve import checks, scenario, settings
@@ -20,4 +21,5 @@ MACHINE = Machine(
     checks.cases,
     checks.remedies,
     lambda description, random: Family(scenario.random_scenario(description, random)),
+    modes=[row[0].decode() for row in MODES],
 )

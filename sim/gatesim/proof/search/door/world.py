@@ -2,18 +2,19 @@
 
 from collections.abc import Hashable, Iterator
 from functools import cache
-from itertools import chain, product
+from itertools import chain
 
 from gatefw.apps.door import naming as n
 from gatefw.apps.door import table
 from gatefw.apps.door import words as w
 from gatefw.storage.state import UNRECORDED
-from gatesim.proof.search.breadth import Cell, Table, Transition
+from gatesim.proof.search.breadth import Cell, Transition
 from gatesim.proof.search.door import flash, happenings, requests, rules, senses
 from gatesim.proof.search.door import state as s
 from gatesim.proof.search.door.happenings import Happenings, Now
 from gatesim.proof.search.door.moment import Moment
 from gatesim.proof.search.door.state import EDGE, Door, State, freeze, thaw
+from gatesim.proof.search.questions import read_table
 
 # The ways in which each machine has an edge. A leaf with only a closing edge hangs on its brake.
 MACHINES = {"door": (-1,), "slider": (-1, 1)}
@@ -21,17 +22,9 @@ MACHINES = {"door": (-1,), "slider": (-1, 1)}
 _MOST_STEPS = 8  # from a press until the person is free
 
 
-def real_table() -> Table:
-    return {
-        (mode, event): (table.NEXT_MODES[index], table.ORDERS[index])
-        for mode, event in product(range(w.MODE_COUNT), range(1, w.EVENT_COUNT))
-        for index in [mode * w.EVENT_COUNT + event]
-    }
-
-
 class DoorWorld:
     def __init__(self, machine: str) -> None:
-        self.table = real_table()
+        self.table = read_table(table, w)
         self.used: set[Cell] = set()
         self._ways = MACHINES[machine]
 

@@ -66,6 +66,7 @@ class Moment:
         met = not duty_way or (self.proved and self.end == duty_way)
         facts = {1: naming.END_OPEN, 0: 0, -1: naming.END_CLOSED}[self.end]
         facts |= naming.FAULT * self.fault | naming.STOP_HELD * self.stop_held
+        facts |= naming.CALLED * self.heard
         return facts | naming.LOCKED * self.locked | naming.MET * met
 
     def request(self, event: int, way: int = 0, goal: int = 0, there: bool = False) -> None:
@@ -86,7 +87,7 @@ class Moment:
         if self.heard:
             self.asked = False
             self.automatic = self.automatic and not machine.is_valve
-            facts |= naming.CALLED | naming.UNREADY * (waits or self.failure == s.TRIP)
+            facts |= naming.UNREADY * (waits or self.failure == s.TRIP)
         if self.heard or self.permit & w.ON_DUTY:
             self.decide(naming.duty(facts))
 

@@ -13,7 +13,12 @@ _SAFETY_EVENTS = (
     *(w.STOP_PRESSED, w.STOP_TYPED, w.DUTY_DUE, w.DUTY_BARRED, w.DUTY_MET, w.DUTY_OVER),
     *(w.AT_LIMIT, w.AT_SEAT_LIMIT, w.END_FELT, w.BLOCKED, w.FAULT, w.SLIP),
 )
-_MAY_BE_IGNORED: dict[Cell, str] = {}
+_HARMLESS = {
+    ((w.DUTY_WAITING, w.DUTY_MET), (w.DUTY_WAITING, w.IGNORE)): "both modes wait alike",
+    ((w.DUTY_DONE, w.FAULT), (w.DUTY_DONE, w.IGNORE)): "latching has dropped the brake already",
+    ((w.DUTY_EASING, w.DUTY_DUE), (w.DUTY_EASING, w.IGNORE)): "it tries again once it stands",
+    ((w.CONFIRMING, w.AT_LIMIT), (w.MOVING, w.GO)): "that move meets the same limit, and stops",
+}
 
 
 def _mutate(cells: Table, reached: Iterable[Cell]) -> Iterator[Mutant]:
@@ -27,7 +32,7 @@ def _mutate(cells: Table, reached: Iterable[Cell]) -> Iterator[Mutant]:
 
 
 def _excuse(cell: Cell, entry: Entry) -> str:
-    return _MAY_BE_IGNORED.get(cell, "") if entry == (cell[0], w.IGNORE) else ""
+    return _HARMLESS.get((cell, entry), "")
 
 
 PROOF = Proof(

@@ -13,15 +13,17 @@ LOCKED = "after an emergency stop nothing starts until a reset"
 STOP = "stop stops, and ends automatic mode"
 UNASKED = "no move without a request"
 INTERLOCK = "the interlock never has to act"
-LIMIT = "only a search for the end passes a limit"
+LIMIT = "only a search for the end passes a limit, and the end stops it"
 TRUE_END = "open and closed are never reported falsely"
 EASED = "a jam is eased"
 CAUGHT = "a load that slides is caught, and held until a person or the duty takes over"
 OBEYED = "a sound command is obeyed"
 RESTS = "a mode ends with its move"
+SHOWN = "a fault and a call for the duty each show in the mode"
 
 _TYPED = (w.STOP_TYPED, w.MOVE_ASKED, w.THERE, w.AUTO_ASKED, w.TEST_ASKED, w.BARRED)
-_ENDS_HOLDING = (w.STOP_TYPED, w.STOP_PRESSED, w.FAULT, w.DUTY_DUE)
+_CALLS = (w.DUTY_DUE, w.DUTY_BARRED, w.DUTY_MET)
+_LEAVE_IT_HELD = (*_TYPED[1:], *_CALLS[1:])
 
 
 def is_done(machine: Machine, state: State) -> bool:
@@ -59,6 +61,8 @@ def _of_the_mode(now: Moment) -> str:
     end = end or {b"closed": -1, b"open": 1}.get(shown, 0)
     if end and not now.fault and (now.place != end or (end == now.machine.seat and not now.seated)):
         return TRUE_END
+    if now.fault and now.mode <= w.OPEN:
+        return SHOWN
     waits = now.permit & w.RESTS or now.mode in (w.CONFIRMING, w.PAUSING)
     if now.axis == s.STILL and not now.way and not waits:
         return RESTS
@@ -71,12 +75,19 @@ def _of_the_step(before: State, after: Moment) -> str:
     on_duty = before.heard and before.axis != s.HOLDS
     if on_duty and event in _TYPED and (before.way, before.axis) != (after.way, after.axis):
         return UNDONE
-    if event in (w.STOP_TYPED, w.STOP_PRESSED) and after.automatic:
+    if event in _CALLS and not (after.permit & w.ON_DUTY or after.mode == w.HOLDING):
+        return SHOWN
+    stops = event == w.STOP_PRESSED or (event == w.STOP_TYPED and not on_duty)
+    if stops and (after.automatic or after.axis in (s.EASES, s.HOLDS)):
         return STOP
+    if event == w.STOP_TYPED and after.automatic:
+        return STOP
+    if event == w.END_FELT and after.way:
+        return LIMIT
     if event == w.BLOCKED and before.axis == s.RUNS and after.axis != s.EASES:
         return EASED
-    holds = before.axis == s.HOLDS and not before.way and event in (*_TYPED, w.DUTY_BARRED, w.DUTY_MET)
-    if (event == w.SLIP or (holds and event not in _ENDS_HOLDING)) and after.axis != s.HOLDS:
+    holds = before.axis == s.HOLDS and event in _LEAVE_IT_HELD
+    if (event == w.SLIP or holds) and after.axis != s.HOLDS:
         return CAUGHT
     answered = after.way or after.fault or after.events[1:]
     return OBEYED if event == w.MOVE_ASKED and may_ask(before) and not answered else ""
