@@ -2,15 +2,15 @@
 
 import pytest
 
-from gatefw import faults
-from gatefw.apps import process
-from gatefw.apps.process import ProcessActuator
+from gatefw.apps.process import tables, words
+from gatefw.apps.process.controller import ProcessActuator
+from gatefw.apps.process.duty import Duty
 from gatefw.apps.valve import controller as valve
 from gatefw.apps.valve.controller import Controller as Valve
+from gatefw.apps.valve.stroke import GateStroke
 from gatefw.apps.valve.torque import Torque
 from gatefw.apps.weir.controller import Controller as Weir
 from gatefw.apps.weir.regulator import Regulator
-from gatefw.control.axis import Axis
 from gatefw.seam import SAFETY_CHAIN
 from gatemech import load_description
 from gatesim.machines.lookup import make_scenario, start_simulation
@@ -68,7 +68,7 @@ def catches(breaks):
 @pytest.mark.parametrize(("word", "start"), [("close", 10), ("open", 290)])
 def test_an_end_that_seats_by_torque_is_true_only_when_seated(catches, word, start):
     keys = {"start": start, "set": {"control.open_seating": "torque"}}
-    never_seats = Valve, "_by_torque", nothing
+    never_seats = GateStroke, "by_force", lambda _, self: 0
     assert catches(never_seats, "valve", 15, at(1, console=word), **keys) == {"true_end"}
 
 
@@ -77,16 +77,13 @@ def test_a_valve_that_was_never_seated_is_a_residual_risk():
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"true_end"})
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="the firmware reports closed at the limit, unseated"
-)
 @pytest.mark.parametrize("halt", [{"press": "stop"}, {"fault": "power_loss", "for_s": 1}])
 def test_a_valve_halted_short_of_its_seat_says_so(halt):
     assert run("valve", 15, CLOSE, {"below_mm": 0.9, **halt}, start=10).violations == ()
 
 
 def ignores_manual(real, self, word, number):
-    return b"" if word is process.MANUAL else real(self, word, number)
+    return b"" if word is tables.MANUAL else real(self, word, number)
 
 
 @pytest.mark.parametrize(("name", "first"), [("weir", AUTO), ("valve", CLOSE)])
@@ -156,14 +153,14 @@ def test_a_worn_brake_that_holds_excuses_no_start(catches):
     def starts(real, self):
         real(self)
         if self.at_rest():
-            self.go(0)
+            self.step_to(0, -1)
 
     failed = catches((ProcessActuator, "keep_house", starts), "weir", 3, WORN, start=800)
     assert failed == {"uncommanded_movement"}
 
 
 def test_a_worn_brake_excuses_no_torque_that_the_drive_gave(catches):
-    harder = Torque, "limit_to", lambda real, self, most_mNm: real(self, most_mNm * 122 // 100)
+    harder = Torque, "limit_to", lambda real, self, most, seat: real(self, most * 122 // 100, seat)
     assert catches(harder, "valve", 12, WORN, CLOSE, start=10) == {"seating"}
 
 
@@ -171,7 +168,7 @@ def test_a_short_overload_is_never_a_plain_pass(breaks):
     events = at(2, console="close"), at(10, fault="jam", for_s=3)
     result = run("weir", 14, *events, start=1500)
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"overload"})
-    breaks(Axis, "fail", lambda real, self, fault: fault == faults.OVERLOAD or real(self, fault))
+    breaks(ProcessActuator, "meet_strain", nothing)
     assert monitors(run("weir", 14, *events, start=1500).violations) == {"overload"}
 
 
@@ -182,10 +179,6 @@ def test_a_start_that_comes_before_a_typed_stop_is_read_is_no_failure():
 
 def cut(at_s):
     return at(at_s, fault="power_loss", for_s=1)
-
-
-def lacks(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 def says(findings, words):
@@ -212,7 +205,6 @@ def test_the_duty_must_not_undo_an_emergency_stop(catches, name, events, keys):
 
 
 @pytest.mark.parametrize(("name", "events", "keys"), DUTIES)
-@lacks("the firmware forgets an emergency stop in a restart")
 def test_an_emergency_stop_outlives_a_restart(name, events, keys):
     assert run(name, 10, *events, EMERGENCY, cut(6), **keys).violations == ()
 
@@ -229,7 +221,7 @@ def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches):
     assert "override" in catches(patch, "valve", 16, *events, start=150)
 
 
-KEEPS_MODE = ProcessActuator, "select", lambda real, self, on: self.overriding or real(self, on)
+KEEPS_MODE = ProcessActuator, "select", lambda real, self, on: self.duty.standing or real(self, on)
 
 
 @pytest.mark.parametrize("for_s", [3, 15])
@@ -274,24 +266,24 @@ def test_a_routine_word_leaves_a_lost_setpoint_judged(catches, word):
     assert catches((Valve, "note", nothing), "valve", 18, *events, start="open") == {"alarm"}
 
 
-def test_a_valve_told_to_stay_must_not_travel_in_steps(catches, breaks):
-    def halts(_, self):
-        if self.busy and self._since_start_ms > 1400:
-            self.halt()
+def test_a_valve_told_to_stay_must_not_travel_in_steps(catches):
+    def obeys(_, self, percent):
+        self.stroke.go(self.percent_um(percent), 1, False)
+        self.mode, self.permit = words.MOVING, words.MAY_RUN | words.MAY_START
+        return b""
 
-    breaks(ProcessActuator, "_pursue", halts)
     events = at(1, shutdown=True), at(5, console="open")
     keys = {"start": "closed", "set": {"control.shutdown": "stay"}}
-    obeys = ProcessActuator, "refusal", lambda *_: b""
-    assert catches(obeys, "valve", 8, *events, **keys) == {"uncommanded_movement"}
+    patch = ProcessActuator, "_command", obeys
+    assert catches(patch, "valve", 8, *events, **keys) == {"uncommanded_movement"}
 
 
 @pytest.mark.parametrize(
     "patch",
     [
-        (Valve, "_begin_test", lambda _, self: self.go(0) or b""),
-        (Valve, "_begin_test", lambda *_: b""),
-        (Valve, "_advance_test", nothing),
+        (Valve, "begin_test", lambda _, self: self.stroke.go(0, -1, False)),
+        (Valve, "_ask_test", lambda *_: b""),
+        (Valve, "go_back", lambda _, self: self.abandon() or self.decide(words.STOP_TYPED)),
     ],
 )
 def test_a_partial_stroke_goes_out_a_little_and_comes_back(catches, patch):
@@ -306,19 +298,17 @@ def test_a_restart_does_not_excuse_a_stuck_float_in_automatic_mode(breaks):
 
 
 def test_a_restart_does_not_excuse_a_pulse_that_was_given_up(breaks):
-    breaks(Valve, "release_override", lambda _, self: self.halt())
+    breaks(Duty, "__init__", lambda real, self, way, _, *more: real(self, way, False, *more))
     result = run("valve", 25, at(1, shutdown=True, for_s=0.5), cut(8), start="open")
     assert "override" in monitors(result.violations)
     assert not says(result.residual_risks, "lost a pulse")
 
 
-@lacks("the firmware leaves a flood above a stuck float to its regulator")
 def test_automatic_mode_stands_in_for_a_stuck_float_after_a_restart():
     events = at(0, fault="float_stuck"), AUTO, cut(6)
     assert run("weir", 30, *events, start=300, level_mm=2690, inflow_m3_s=40).violations == ()
 
 
-@lacks("the firmware lets a stop end a shutdown's stroke, and stores no pulse")
 def test_a_pulse_ends_seated_despite_a_stop_and_a_later_restart():
     events = at(1, shutdown=True, for_s=0.5), at(5, console="stop"), cut(8)
     assert run("valve", 25, *events, start="open").violations == ()

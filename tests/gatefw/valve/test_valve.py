@@ -100,7 +100,7 @@ def test_a_missed_back_seat_does_not_bar_a_shutdown(valve):
         {"control.open_seating": "torque"}, start="open", actual={"limits.hard_stop_mm": 9}
     )
     assert travel(gate, "open").fault == "seat_not_found"
-    assert gate.act(shutdown=True).run(15).position_mm < 0
+    assert gate.act(shutdown=True).run(30).position_mm < 0
 
 
 def test_it_follows_the_signal_within_half_a_percent_and_then_stands(story):

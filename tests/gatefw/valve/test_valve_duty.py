@@ -2,19 +2,15 @@
 
 import pytest
 
+from gatesim.machines.valve import settings
+
 STEM_NM = 361
-
-
-def lacks(what):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=f"the firmware {what}")
 
 
 @pytest.fixture
 def valve(story):
-    def make(start="open"):
-        gate = story("valve", start=start)
-        gate.expect_violations()  # each test judges them itself, where xfail sees it
-        return gate
+    def make(start="open", **keys):
+        return story("valve", start=start, **keys)
 
     return make
 
@@ -22,19 +18,16 @@ def valve(story):
 def assert_seated(gate):
     assert gate.simulation.truth["seat_force_N"] > 15_000
     assert gate.simulation.figures["peak_stem_torque_Nm"] < STEM_NM
-    assert gate.simulation.finish() == []
 
 
 def test_a_pulse_of_shutdown_ends_seated(valve):
     assert_seated(valve().act(shutdown=True, for_s=0.2).run(40))
 
 
-@lacks("does not distrust a limit that the other one contradicts")
 def test_a_shutdown_seats_by_torque_past_a_broken_closed_limit(valve):
-    assert_seated(valve().act(fault="limit_closed_stuck").run(2).act(shutdown=True).run(120))
+    assert_seated(valve().act(fault="limit_closed_stuck").run(2).act(shutdown=True).run(35))
 
 
-@lacks("obeys commands as soon as the shutdown input has let go")
 @pytest.mark.parametrize("line", ["open", "stop", "goto 90"])
 def test_no_command_undoes_a_pulsed_shutdown(valve, line):
     gate = valve().act(shutdown=True, for_s=0.5).run(4)
@@ -42,28 +35,108 @@ def test_no_command_undoes_a_pulsed_shutdown(valve, line):
     assert_seated(gate.run(40))
 
 
-@lacks("trips on torque only in the direction that it means to turn")
 def test_swapped_motor_leads_trip_on_torque_and_are_named(valve):
-    gate = valve("closed").act(fault="phases_swapped").press("open").run(4)
-    assert "direction" in gate.fault
-    assert gate.simulation.finish() == []
+    gate = valve("closed").act(fault="phases_swapped").run(1)
+    for _ in range(3):
+        assert gate.press("open").run(3).fault == "wrong_direction"
+        assert gate.ask("reset") == "ok"
+    assert gate.simulation.figures["peak_stem_torque_Nm"] < 220
 
 
-@lacks("does not check the torque signal in its partial stroke")
 def test_the_partial_stroke_fails_on_a_frozen_torque_sensor(valve):
     gate = valve().act(fault="torque_frozen").act(console="test").run(30)
-    assert gate.status["test"] == "failed"
-    assert gate.simulation.finish() == []
+    assert (gate.status["test"], gate.fault) == ("failed", "torque_frozen")
+    assert_seated(gate.act(shutdown=True).run(85))
+    assert gate.simulation.figures["peak_stem_torque_Nm"] < 250
 
 
-@lacks("closes the brake on the force of a jam")
+@pytest.mark.parametrize("stroke_mm", [60, 300])
+def test_the_partial_stroke_fails_on_a_limit_that_does_not_let_go(valve, stroke_mm):
+    gate = valve(set={"load.stroke_mm": stroke_mm}).run(1).act(fault="limit_open_stuck")
+    gate.act(console="test").run(10)
+    assert (gate.status["test"], gate.fault) == ("failed", "limit_not_released")
+
+
 def test_a_jam_leaves_no_force_in_the_stem(valve):
     gate = valve().press("close").run(5).act(fault="jam").run(20)
-    assert gate.simulation.finish() == []
+    assert gate.fault == "torque_trip"
+    assert abs(gate.simulation.truth["link_force_N"]) < 53_000
 
 
-@lacks("does not watch the drive's ready contact at rest")
 def test_a_drive_that_dies_at_rest_raises_an_alarm(valve):
     gate = valve().act(fault="drive_dead").run(15)
     assert gate.column("fault_lamp").any()
-    assert gate.simulation.finish() == []
+    assert gate.status["notice"] == "drive_not_ready"
+    assert gate.end("fault").run(1).status["notice"] == "none"
+
+
+@pytest.mark.parametrize("drive", ["inverter", "modbus"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"fault": "drive_trip", "for_s": 5},
+        {"fault": "drive_dead", "for_s": 5},
+        {"fault": "phase_loss", "for_s": 5},
+        {"fault": "brake_stuck", "for_s": 5},
+        {"fault": "jam", "for_s": 5},
+        {"fault": "current_frozen"},
+        {"fault": "encoder_dead"},
+        {"fault": "encoder_slips", "size_percent": 60},
+        {"fault": "torque_frozen"},
+        {"fault": "torque_wire_open"},
+        {"fault": "limit_closed_stuck"},
+        {"fault": "limit_closed_dead"},
+        {"fault": "limit_open_stuck"},
+        {"fault": "limit_chatter"},
+    ],
+    ids=lambda fault: fault["fault"],
+)
+def test_a_shutdown_seats_despite_one_fault_and_a_restart(valve, fault, drive):
+    gate = valve(45, set={"drive.kind": drive}).act(shutdown=True).run(2).act(**fault)
+    assert_seated(gate.run(3).act(fault="power_loss", for_s=0.5).run(35))
+    assert not gate.run(10).column("drive_on", gate.time_s - 10).any()
+
+
+def test_a_jam_past_the_limit_is_not_taken_for_the_seat(valve):
+    gate = valve(8).act(shutdown=True).run_below(0.8).act(fault="jam", for_s=6).run(5)
+    assert gate.status["seated"] == "0"
+    assert_seated(gate.run(15))
+
+
+def test_a_limit_that_dies_on_a_seated_valve_starts_no_second_push(valve):
+    gate = valve(8).act(shutdown=True).run(8).act(fault="limit_closed_dead").run(5)
+    assert gate.fault == "limit_not_found"
+    assert not gate.column("drive_on", 8).any()
+
+
+def test_a_pulse_of_shutdown_outlives_a_restart(valve):
+    gate = valve(20).run(1).act(shutdown=True, for_s=0.3).run(2)
+    assert_seated(gate.act(fault="power_loss", for_s=1).run(12))
+
+
+def test_a_motor_that_turns_backward_is_not_tried_for_ever(valve):
+    gate = valve(150).act(fault="phases_swapped").act(shutdown=True).run(30)
+    gate.expect_violations()  # it can only lose ground
+    assert (gate.fault, gate.position_mm) == ("wrong_direction", pytest.approx(153, abs=3))
+    assert not gate.column("drive_on", 10).any()
+
+
+@pytest.mark.parametrize(("name", "percent"), [("valve", 90), ("weir", 98)])
+def test_a_goto_to_where_it_stands_moves_nothing(story, name, percent):
+    machine = story(name, start="open").run(1).act(console=f"goto {percent}").run(10)
+    assert machine.ask(f"goto {percent}") == "ok"
+    assert not machine.run(3).column("drive_on", 11).any()
+
+
+def test_settings_of_the_first_release_still_seat_a_shutdown(valve, monkeypatch):
+    added = ("ease_um", "strain_", "close_wind_um", "open_wind_um", "seat_give_um")
+    real = settings.checked
+
+    def as_released(description, values):
+        kept = {name: value for name, value in values.items() if not name.startswith(added)}
+        return real(description, kept)
+
+    monkeypatch.setattr(settings, "checked", as_released)
+    gate = valve(21).act(shutdown=True).run(10)
+    assert_seated(gate)
+    assert (gate.state, gate.ask("get seat_give_um")) == ("closed", "ok seat_give_um=0")

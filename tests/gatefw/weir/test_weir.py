@@ -143,10 +143,10 @@ def test_the_float_never_outranks_the_safety_chain_even_after_it_closes(weir, ea
     assert flap.run(3).state == "opening"
 
 
-def test_the_float_tries_a_jam_three_times(weir):
+def test_the_float_tries_a_jam_again_and_again_with_rests_between(weir):
     flap = weir(start="closed").act(fault="jam").act(fault="float_wire_open").run(60)
-    flap.expect_violations()  # test_weir_duty.py judges the force that this leaves
-    assert (starts(flap), flap.state) == (3, "fault")
+    assert 5 < starts(flap) < 12
+    assert flap.column("drive_on", 30).mean() < 0.6
 
 
 def test_the_float_runs_on_without_an_encoder(weir):

@@ -6,16 +6,10 @@ import pytest
 RISING = {"start": 500, "level_mm": 2690, "inflow_m3_s": 50}
 
 
-def lacks(what):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=f"the firmware {what}")
-
-
 @pytest.fixture
 def weir(story):
     def make(**keys):
-        flap = story("weir", **RISING | keys)
-        flap.expect_violations()  # each test judges them itself, where xfail sees it
-        return flap
+        return story("weir", **RISING | keys)
 
     return make
 
@@ -30,43 +24,110 @@ def test_a_flood_lowers_the_flap(weir):
     assert flap.simulation.result().verdict == "pass"
 
 
-@lacks("does not reset a tripped drive for the float")
 def test_the_float_resets_a_drive_that_tripped_earlier(weir):
     flap = weir().act(fault="drive_trip", for_s=0.2).run(60)
     assert flap.position_mm > 800
-    assert flap.simulation.finish() == []
 
 
-@lacks("trusts an open limit that no motion has confirmed")
-def test_an_open_limit_that_lies_from_the_start_gives_way_or_an_alarm(weir):
+def test_an_open_limit_that_lies_from_the_start_gives_way(weir):
     flap = weir(event=[{"at_s": 0, "fault": "limit_open_stuck"}]).run(60)
     assert flap.state != "open"
-    assert flap.position_mm > 800 or flap.status["fault"] != "none"
-    assert flap.simulation.finish() == []
+    assert flap.position_mm > 800
+    assert flap.fault == "limit_misplaced"
 
 
-@lacks("does not check the float against the level sensor")
-def test_a_pool_above_a_stuck_float_raises_an_alarm_in_manual_mode(weir):
-    flap = weir().act(fault="float_stuck").run(240)
-    assert flap.simulation.truth["level_mm"] > 2800
+@pytest.mark.parametrize("mode", ["manual", "auto"])
+def test_the_sensor_stands_in_for_a_stuck_float(weir, mode):
+    flap = weir(inflow_m3_s=80).act(fault="float_stuck").run(1).act(console=mode).run(100)
+    assert flap.position_mm > 800
     assert lamp_blinks(flap)
-    assert flap.simulation.finish() == []
+    assert flap.status["notice"] == "float_stuck"
 
 
-@lacks("gives up after three attempts")
+def test_a_sensor_that_froze_in_a_flood_does_not_stand_in_after_it(weir):
+    flap = weir(level_mm=2760, inflow_m3_s=0, actual={"pool.area_m2": 5000}).run(25)
+    flap.act(fault="level_frozen").run_until(lambda: flap.status["float"] == "0", step_s=2)
+    assert flap.run(3).act(fault="board_reset").run(40).state == "stopped"
+
+
 def test_the_float_lowers_the_flap_once_a_jam_has_cleared(weir):
     flap = weir().act(fault="jam", for_s=60).run(110)
     assert flap.position_mm > 800
 
 
-@lacks("closes the brake on the force of a jam")
 def test_a_jam_leaves_no_force_in_the_rack(weir):
     flap = weir().act(fault="jam").run(60)
-    assert flap.simulation.finish() == []
+    flap.run_until(lambda: not flap.simulation.truth["drive_on"])
+    assert abs(flap.simulation.truth["link_force_N"]) < 250_000
 
 
 def test_a_slipping_brake_is_still_a_fault_after_a_power_cut(weir):
     flap = weir(level_mm=2500, inflow_m3_s=5).act(fault="brake_worn", size_percent=5).run(10)
     flap.act(fault="power_loss", for_s=0.1).end("fault", "brake_worn").run(5)
     assert flap.fault == "brake_slip"
-    assert "damage_forgotten" not in [one.monitor for one in flap.simulation.finish()]
+
+
+@pytest.mark.parametrize("fault", ["brake_worn", "brake_welded"])
+def test_the_motor_catches_a_flap_that_its_brake_lets_go(weir, fault):
+    size = {"size_percent": 0} if fault == "brake_worn" else {}
+    flap = weir(level_mm=2500, inflow_m3_s=5).act(fault=fault, **size).run(1)
+    flap.press("close").run(1).press("stop").run(20)
+    assert (flap.fault, flap.simulation.truth["drive_on"]) == ("brake_slip", 1)
+    assert flap.position_mm < 560
+    assert flap.act(fault="float_wire_open").run(20).position_mm > 650
+
+
+@pytest.mark.parametrize("drive", ["inverter", "modbus"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"fault": "drive_trip", "for_s": 8},
+        {"fault": "drive_dead", "for_s": 8},
+        {"fault": "phase_loss", "for_s": 8},
+        {"fault": "brake_stuck", "for_s": 8},
+        {"fault": "current_frozen"},
+        {"fault": "encoder_dead"},
+        {"fault": "encoder_slips", "size_percent": 60},
+        {"fault": "mains_sag", "size_percent": 45},
+        {"fault": "limit_closed_stuck"},
+        {"fault": "limit_open_stuck"},
+    ],
+    ids=lambda fault: fault["fault"],
+)
+def test_the_flap_goes_down_despite_one_fault_and_a_restart(weir, fault, drive):
+    flap = weir(start="closed", level_mm=2705, set={"drive.kind": drive}).run(1.5).act(**fault)
+    assert flap.run(12).act(fault="power_loss", for_s=0.5).run(32).position_mm > 200
+
+
+@pytest.mark.parametrize("extra_N", [0, 600_000])
+def test_current_stands_in_for_a_dead_encoder(weir, extra_N):
+    flap = weir(start="closed").act(fault="encoder_dead").act(fault="float_wire_open").run(15)
+    assert (flap.act(extra_friction_N=extra_N).run(15).position_mm > 200) == (not extra_N)
+
+
+@pytest.mark.parametrize(
+    ("word", "start", "end"), [("open", 3020, "open"), ("close", 30, "closed")]
+)
+def test_a_limit_that_is_met_with_the_place_unknown_is_confirmed(weir, word, start, end):
+    flap = weir(start=start, level_mm=2400, inflow_m3_s=0).run(1).press(word).run(10)
+    assert (flap.state, flap.status["notice"]) == (end, "none")
+    assert flap.column("drive_speed_mm_s").min() < -2 < 2 < flap.column("drive_speed_mm_s").max()
+
+
+@pytest.mark.parametrize(
+    ("fault", "name"), [("limit_closed_stuck", "not_released"), ("limit_chatter", "misplaced")]
+)
+def test_a_limit_that_lies_is_never_taken_for_the_end(weir, fault, name):
+    flap = weir(start=60, level_mm=2400, inflow_m3_s=0).run(1).press("close").run(2)
+    assert flap.act(fault=fault).run(8).fault == f"limit_{name}"
+
+
+def test_a_limit_that_only_claims_the_end_shows_a_notice(weir):
+    flap = weir(level_mm=2400, inflow_m3_s=0).run(1).act(fault="limit_open_stuck").run(2)
+    assert (flap.state, flap.status["notice"]) == ("stopped", "end_unconfirmed")
+
+
+def test_a_flood_proves_an_unconfirmed_end_on_the_hard_stop_and_then_rests(weir):
+    flap = weir(start=3020).act(fault="float_wire_open").run(25)
+    assert (flap.state, flap.fault) == ("open", "none")
+    assert not flap.run(20).column("drive_on", 25).any()

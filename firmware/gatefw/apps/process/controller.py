@@ -28,6 +28,7 @@ from gatefw.seam import (
     Inputs,
     Outputs,
 )
+from gatefw.storage.state import UNRECORDED
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -224,7 +225,9 @@ class ProcessActuator(Actuator):
     def meet_strain(self) -> None:
         strain = self.strain
         if not strain.by_current and strain.current_denies(self.stroke.strain_percent()):
-            self.latch(faults.ENCODER_DEAD if strain.current_is_alive() else faults.STALL)
+            fault = faults.ENCODER_DEAD if strain.current_is_alive() else faults.STALL
+            backward = self.supervisor.speed_um_s < -(self.axis.profile.speed_um_s >> 1)
+            self.latch(faults.WRONG_DIRECTION if backward else fault)
         else:
             self.meet_force(faults.OVERLOAD)
 
@@ -241,7 +244,8 @@ class ProcessActuator(Actuator):
         trust = self.trust
         stored = self.journal.state
         # The end at which it was left stands, even if that limit is known to lie.
-        if self._memory.recall(trust.limits | (trust.liars if stored.end else 0)):
+        new = stored.end == UNRECORDED
+        if self._memory.recall(trust.limits | (0 if new else trust.liars)) and not new:
             trust.note_recalled()
         if self._memory.has_recalled():
             trust.settle(self.stroke.near_um(), self.stroke.by_force())
@@ -328,7 +332,7 @@ class ProcessActuator(Actuator):
         """The count has passed the place of the end, which nothing has shown."""
         stroke = self.stroke
         if stroke.pressing:
-            self.trust.blame_limit(stroke.way, True)
+            self.trust.blame_limit(stroke.way, self.trust.contact == stroke.way)
         else:
             stroke.note_missed_limit()
         self.latch(stroke.lost_fault if stroke.pressing else faults.LIMIT_NOT_FOUND)
@@ -369,7 +373,7 @@ class ProcessActuator(Actuator):
             self.begin_test,
             self.pause,
             self.go_back,
-            self.end_move,
+            self._end_move,
             stroke.stop_at_limit,
             stroke.press,
             stroke.take_end,
@@ -380,6 +384,10 @@ class ProcessActuator(Actuator):
             self._stand_by,
             self._select_manual,
         ]
+
+    def _end_move(self) -> None:
+        self.stroke.corrections = 0
+        self.end_move()
 
     def _stand_by(self) -> None:
         self.axis.halt()

@@ -48,6 +48,7 @@ class Stroke:
         self.vouched = False  # it was believed to be at that end already
         self._speed_um_s = self._aim_um = self._beyond_um = self._waited_ms = 0
         self._move = axis.moves
+        self._counts = False  # the aim rests on a confirmed position
 
     # What a machine fills in
 
@@ -113,7 +114,7 @@ class Stroke:
         self.target_um = target_um
         self.end = end
         self.urgent = urgent
-        self.corrections = _CORRECTIONS if end else 1
+        self.corrections = 0 if urgent else _CORRECTIONS if end else 1
         self.vouched = end != 0 and self._position.end == end
         self._start()
 
@@ -180,26 +181,37 @@ class Stroke:
                 trust.forgive_encoder()
             self._strain.do_without_encoder(trust.blind)
             self._supervisor.excuse(faults.ENCODER_DEAD if trust.blind else 0)
-        if axis.wanted and self._choose_speed_um_s() != self._speed_um_s:
+        if (
+            axis.wanted
+            and axis.wanted == self.end
+            and trust.sure != self._counts
+            and not self.pressing
+        ):
+            self._aim()
+            self._run()
+        elif axis.wanted and self._choose_speed_um_s() != self._speed_um_s:
             self._run()
 
     def _start(self) -> None:
+        self.way = self.end or (1 if self.target_um > self.load_um() else -1)
+        self.pressing = False
+        self._aim()
+        self._trust.note_start()
+        self._run()
+
+    def _aim(self) -> None:
         position = self._position
         end = self.end
-        self.way = way = end or (1 if self.target_um > self.load_um() else -1)
-        self.pressing = False
+        self._counts = self._trust.sure
         self._beyond_um = 0
         if not end:
             self._aim_um = self._motor_um()
-        elif self._trust.sure:
+        elif self._counts:
             self._aim_um = self.target_um
-            self._beyond_um = self._settings[
-                "open_overtravel_um" if end > 0 else "close_overtravel_um"
-            ]
+            name = "open_overtravel_um" if end > 0 else "close_overtravel_um"
+            self._beyond_um = self._settings[name]
         else:
-            self._aim_um = position.um + way * 2 * position.travel_um  # its time runs out first
-        self._trust.note_start()
-        self._run()
+            self._aim_um = position.um + end * 2 * position.travel_um  # its time runs out first
 
     def _run(self) -> None:
         self._speed_um_s = speed_um_s = self._choose_speed_um_s()

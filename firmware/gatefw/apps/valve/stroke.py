@@ -137,7 +137,8 @@ class GateStroke(Stroke):
         if not self._trust.limits & self._behind:
             if self._trust.sure:
                 self.stem.leave_limit(self.way)
-                self._aim_um = self._aim_um if self.end else self._motor_um()
+                if self.way != -self.end:
+                    self._aim()
         elif abs(self._position.um - self._start_um) <= self._settings["bypass_um"]:
             return
         self._behind = 0

@@ -72,7 +72,7 @@ def _of_the_mode(now: Moment) -> str:
 
 def _of_the_step(before: State, after: Moment) -> str:
     event = after.events[0] if after.events else 0
-    on_duty = before.heard and before.axis != s.HOLDS
+    on_duty = before.heard and before.mode != w.HOLDING
     if on_duty and event in _TYPED and (before.way, before.axis) != (after.way, after.axis):
         return UNDONE
     if event in _CALLS and not (after.permit & w.ON_DUTY or after.mode == w.HOLDING):
@@ -86,7 +86,7 @@ def _of_the_step(before: State, after: Moment) -> str:
         return LIMIT
     if event == w.BLOCKED and before.axis == s.RUNS and after.axis != s.EASES:
         return EASED
-    holds = before.axis == s.HOLDS and event in _LEAVE_IT_HELD
+    holds = before.mode == w.HOLDING and event in _LEAVE_IT_HELD
     if (event == w.SLIP or holds) and after.axis != s.HOLDS:
         return CAUGHT
     answered = after.way or after.fault or after.events[1:]
