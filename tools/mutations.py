@@ -37,6 +37,8 @@ NAMING = "apps/door/naming.py"
 ORDERS = "apps/door/orders.py"
 SENSES = "apps/door/senses.py"
 TIMER = "apps/door/auto_close.py"
+PROCESS = "apps/process/controller.py"
+TORQUE = "apps/valve/torque.py"
 
 # fmt: off
 MUTATIONS = [Mutation(*row) for row in (
@@ -140,6 +142,18 @@ MUTATIONS = [Mutation(*row) for row in (
      "holding_brake"),
     ("settings wait for rest", "console/commands.py", " and not firmware.at_rest:", " and False:",
      "wait_for_rest"),
+    ("the duty resets the drive", PROCESS, "self._reset_drive()", "pass", "tripped_earlier"),
+    ("a pulse is owed", "apps/process/duty.py", "latches and way != 0", "False", "pulsed_shutdown"),
+    ("a jam is eased", "apps/process/axis.py", "if self._ease_ticks and", "if False and",
+     "no_force_in"),
+    ("a flap is caught", PROCESS, " and self._can_catch()", " and False", "catches_a_flap"),
+    ("a claim is confirmed", "apps/process/trust.py", "return not (self.sure or self.blind)",
+     "return False", "never_taken_for_the_end"),
+    ("sensor checks float", "apps/weir/level.py", "(rises or stays) and", "False and", "stands_in"),
+    ("frozen torque", TORQUE, "return flat and", "return False and", "frozen_torque"),
+    ("backward torque", TORQUE, "* _BACKWARD_PERCENT // 100", "* 100", "swapped_motor"),
+    ("the seat's depth", "apps/valve/stroke.py", "trust.contact != self.way or trust.blind", "True",
+     "not_taken_for_the_seat"),
 )]
 # fmt: on
 
@@ -156,7 +170,7 @@ def run_tests(words: str, mutation: Mutation | None) -> int:
         shutil.copytree(ROOT / "firmware" / "gatefw", Path(folder, "gatefw"))
         if mutation:
             Path(folder, "gatefw", mutation.source).write_text(mutate(mutation), encoding="utf-8")
-        paths = ["door", "test_console.py", "test_storage.py"]
+        paths = ["door", "weir", "valve", "test_console.py", "test_storage.py"]
         command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:cacheprovider", "-k", words]
         command += [f"tests/gatefw/{path}" for path in paths]
         environment = os.environ | {"PYTHONPATH": folder}

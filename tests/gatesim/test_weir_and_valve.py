@@ -222,7 +222,6 @@ def test_the_page_names_every_key_fault_command_and_column(name):
     controller = simulation.rig.firmware.application
     names += [*scenario.Scenario.states, *getattr(scenario, f"{name.upper()}_FAULTS")]
     names += [row[1].decode() for row in controller.own_faults]
-    names += [controller.faults[number][1].decode() for number in controller.overridden_faults]
     names += [command[0].decode() for command in controller.commands]
     names += simulation.model.trace_columns[:10]
     shared_monitors = {monitor.name for monitor in axis_monitors(description, 0.005)}

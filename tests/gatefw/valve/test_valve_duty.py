@@ -109,6 +109,20 @@ def test_a_limit_that_dies_on_a_seated_valve_starts_no_second_push(valve):
     assert not gate.column("drive_on", 8).any()
 
 
+def test_a_parted_stem_is_not_taken_for_a_limit_that_lies(valve):
+    gate = valve("closed").run(1).act(fault="chain_break", for_s=15).act(shutdown=True).run(30)
+    assert gate.fault == "torque_frozen"
+    assert not gate.column("drive_on", 12).any()
+
+
+@pytest.mark.parametrize("first_s", [0.1, 3])
+def test_a_stop_on_the_way_leaves_it_closed_only_if_it_never_left_the_seat(valve, first_s):
+    gate = valve("closed").run(1).act(console="open").run(first_s)
+    if first_s > 1:
+        gate.act(console="close").run_below(0.3)
+    assert gate.press("stop").run(3).state == ("stopped" if first_s > 1 else "closed")
+
+
 def test_a_pulse_of_shutdown_outlives_a_restart(valve):
     gate = valve(20).run(1).act(shutdown=True, for_s=0.3).run(2)
     assert_seated(gate.act(fault="power_loss", for_s=1).run(12))

@@ -332,7 +332,7 @@ class ProcessActuator(Actuator):
         """The count has passed the place of the end, which nothing has shown."""
         stroke = self.stroke
         if stroke.pressing:
-            self.trust.blame_limit(stroke.way, self.trust.contact == stroke.way)
+            stroke.note_missed_end()
         else:
             stroke.note_missed_limit()
         self.latch(stroke.lost_fault if stroke.pressing else faults.LIMIT_NOT_FOUND)

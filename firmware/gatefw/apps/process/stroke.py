@@ -86,6 +86,11 @@ class Stroke:
     def note_missed_limit(self) -> None:
         self._trust.blame_limit(self.way, False)
 
+    def note_missed_end(self) -> None:
+        """Nothing was felt past the limit."""
+        self.vouched = False
+        self._trust.blame_limit(self.way, self._trust.contact == self.way)
+
     def _search_um(self) -> int:
         """How far past its limit an end must have been felt."""
         raise NotImplementedError
@@ -111,11 +116,14 @@ class Stroke:
 
     def go(self, target_um: int, end: int, urgent: bool) -> None:
         self.wary = self.wary and urgent
+        trust = self._trust
+        # A try that has failed takes nothing from that belief, while the limit does not deny it.
+        stays = self.vouched and end == self.end and (trust.limits | trust.liars) & limit_of(end)
+        self.vouched = end != 0 and (self._position.end == end or bool(stays))
         self.target_um = target_um
         self.end = end
         self.urgent = urgent
         self.corrections = 0 if urgent else _CORRECTIONS if end else 1
-        self.vouched = end != 0 and self._position.end == end
         self._start()
 
     def correct(self) -> None:

@@ -49,7 +49,7 @@ class Trust:
     def note_limits(self, limits: int) -> None:
         released = self.limits & ~limits & ~self.liars
         self.limits = limits
-        self.steady_ms = 0
+        self.steady_ms = self._left = 0
         axis = self._axis
         position = self._position
         way = axis.direction
@@ -193,7 +193,7 @@ class Trust:
             position.arrive(reached)
             self.proved = reached
             self.sure = True
-        elif way and way == self._left and (self._left_um - position.um) * way < _STIRRED_UM:
+        elif way and way == self._left and abs(self._left_um - position.um) < _STIRRED_UM:
             position.arrive(way)  # the move never took it out
         self._left = 0
         if self.blind:

@@ -96,6 +96,15 @@ class GateStroke(Stroke):
         self.seat.note_block(0, False)
         self._forcing = self.wary = False
 
+    def note_missed_end(self) -> None:
+        if not self._torque.runs_free:
+            Stroke.note_missed_end(self)
+            return
+        # The stem has parted, and the limit is right. A gate that was wedged stays so.
+        self._trust.forget()
+        if self.vouched:
+            self._trust.reach(self.way)
+
     def press(self) -> None:
         trust = self._trust
         if trust.contact == self.way and not trust.depth_um():

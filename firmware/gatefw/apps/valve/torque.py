@@ -30,6 +30,7 @@ class Torque:
         self.usual_mNm = 0  # over the last second of this move
         self.above_level = False  # at which a seat is told from a jam
         self.stuck = False  # it shows a torque at rest, so it can trip nothing
+        self.runs_free = False  # the nut turned with no torque, when it last did
         self._frozen = False
         self._limit_uA = self._point = self._over = 0
         self._smooth_mNm = self._rest_mNm = self._swing_mNm = self._moved_ms = self._idle_ms = 0
@@ -110,6 +111,7 @@ class Torque:
             self._moved_ms = self._moved_ms if self._moved_ms >= _PROOF_MS else 0
             return False
         self.usual_mNm += self.mNm * direction - self.usual_mNm >> 5
+        self.runs_free = abs(self._smooth_mNm - self._rest_mNm) < settings["wear_mNm"] >> 2
         if self._moved_ms >= _PROOF_MS:
             return False
         # The mean over the whole start leaves little of the noise.
