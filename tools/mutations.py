@@ -69,7 +69,7 @@ MUTATIONS = [Mutation(*row) for row in (
     ("notice while pinned", DOOR, "notice = tables.PINNED", "pass", "cut_off_at_contact"),
     ("a blow shows a deaf edge", JOBS, "self.blow = True", "pass", "deaf_edge"),
     ("the floor proves the edge", DOOR, "not self.guards.floor_was_felt()", "False", "deaf_edge"),
-    ("hold-to-run feels an obstacle", SUPERVISOR, "if self.feels and ", "if False and ",
+    ("hold-to-run feels an obstacle", SUPERVISOR, "if self._feel_um_s and ", "if False and ",
      "pushes_within_bounds"),
     ("rescue only where allowed", NAMING, "PRESS_OPEN and facts & RESCUABLE", "PRESS_OPEN",
      "after_others"),

@@ -40,6 +40,11 @@ class Pull:
         """Whether the motor has fallen behind, so that the link may be taking the pull."""
         return self.um_s > 0 and self._ahead_um + self._unsure_um < -_LAG_UM
 
+    @property
+    def has_grown(self) -> bool:
+        """Whether the load did not move at the first try."""
+        return self.um_s > 0 and self._tries > 0
+
     def begin(self, position: "Position", load: "LoadProfile", direction: int) -> None:
         step_um_s = self._step_um_s
         if not step_um_s:
@@ -85,7 +90,7 @@ class Pull:
         self._asked_um += speed_um_s // self._ticks_per_s
         self._ahead_um = moved_um - self._asked_um
         self._unsure_um += self._unsure_step_um
-        free_um = self._free_um
+        free_um = self._free_um + _LEAD_UM * self.strains  # it may have jammed on the way
         if self.wound or self._ahead_um > _LEAD_UM:
             free_um += free_um + self._unwind(moved_um, age_ticks)
         # What sinks, crawls or does not move at all is for the supervisor to name.

@@ -54,7 +54,9 @@ class Relief:
         if not self._position.known:
             return load.hold_um_s
         least_um_s = max(0, load.slip_um_s - (load.hold_um_s >> 2))
-        return max(least_um_s, self.return_um_s()) if self._returns else least_um_s
+        # The leaf may have moved a little, so to return upward could strain the link.
+        returns = self._returns and self._ease_um < self._from_um
+        return max(least_um_s, self.return_um_s()) if returns else least_um_s
 
     def lets_fall(self, age_ticks: int) -> bool:
         if age_ticks & 3:

@@ -120,7 +120,7 @@ class Supervisor:
         # Current proves only that a motor is connected. This is the real proof of torque.
         if fast and self._moving_ms <= _LAUNCH_MS:
             fault = faults.NO_TORQUE
-        elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um and self._strains():
+        elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um and self.strains():
             fault = faults.STALL  # a jammed drive springs back
         self._axis.fail(fault)
 
@@ -137,7 +137,7 @@ class Supervisor:
         usual_um_s = self._usual_um_s
         return (usual_um_s if self._axis.direction > 0 else -usual_um_s * 5 >> 2) or 1
 
-    def _strains(self) -> bool:
+    def strains(self) -> bool:
         stall_mA: int = self._settings["stall_mA"]
         return self._axis.drive.current_mA() > stall_mA
 
@@ -160,18 +160,18 @@ class Supervisor:
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
-        if abs(self.speed_um_s) < self._last_set_um_s >> 3 and self._strains():
+        if abs(self.speed_um_s) < self._last_set_um_s >> 3 and self.strains():
             # Creep speed may be less than what is allowed.
             allowed_um_s = min(allowed_um_s, self._last_set_um_s >> 1)
         behind_um = (self.extra_um_s - allowed_um_s) * CHECK_TICKS // axis.ticks_per_s
         self._lag_um = max(0, self._lag_um + behind_um)
         self._lagging_checks = self._lagging_checks + 1 if behind_um > 0 else 0
         # A motor that turns backward is named by the check of direction, a moment later.
-        backward = self.speed_um_s < -(self._last_set_um_s >> 2) and not self._strains()
+        backward = self.speed_um_s < -(self._last_set_um_s >> 2) and not self.strains()
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
-            if axis.manner & URGENT and not self._strains():
+            if axis.manner & URGENT and not self.strains():
                 self._lag_um = 0  # the encoder may be what is wrong
-            elif not self.speed_um_s and not self._strains():
+            elif not self.speed_um_s and not self.strains():
                 axis.fail(faults.ENCODER_DEAD)
             elif self._furthest_um < self._stall_um >> 2:
                 axis.fail(faults.BRAKE_STUCK)
@@ -181,15 +181,18 @@ class Supervisor:
     def _feel(self) -> None:
         axis = self._axis
         more_um_s = self.extra_um_s - self._usual_um_s - self._feel_um_s
+        # Where there is time, a second look tells a stall from an encoder that has died.
+        sure = self._felt_um or self._feel_um_s < self._overload_um_s
+        sure = sure and (self.speed_um_s or self.strains())
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
-        if self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
+        if sure and self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
             axis.fail(faults.STALL)
 
     def _check_current(self) -> None:
         # Without an encoder, current is all there is. A direct start draws more for a while.
         axis = self._axis
         axis.position.uncertainty_um += self._overload_um_s * CHECK_TICKS // axis.ticks_per_s
-        strains = self._moving_ms > _INRUSH_MS and self._strains()
+        strains = self._moving_ms > _INRUSH_MS and self.strains()
         self._lagging_checks = self._lagging_checks + 1 if strains else 0
         if self._lagging_checks >= _OVERCURRENT_CHECKS:
             axis.fail(faults.STALL)

@@ -89,8 +89,10 @@ class Board:
         assert self._noise
         self.send(bytes(self._noise.choices(_NOISE, k=int(_FLOOD_BYTES_PER_S * self._tick_s))))
 
-    def take_lines(self, tick: int) -> None:
+    def take_lines(self, tick: int) -> list[tuple[float, str]]:
         *lines, rest = self.rig.console.split(b"\n")
         self.rig.console[:] = rest
         time_s = round(tick * self._tick_s, 3)
-        self.lines.extend((time_s, line.decode(errors="replace").rstrip()) for line in lines)
+        taken = [(time_s, line.decode(errors="replace").rstrip()) for line in lines]
+        self.lines.extend(taken)
+        return taken

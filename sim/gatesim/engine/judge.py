@@ -18,6 +18,7 @@ class Judge:
         self.rows = np.empty((BLOCK_ROWS, len(columns)))
         self.last_row = 0
         self.states: list[bytes] = []  # the firmware's, one for each row that is filled
+        self.lines: list[tuple[float, str]] = []  # from the console, since the last block
         self.observers: list[Observer] = []  # each gets every block of rows, with its states
         self._columns = columns
         self._monitors = monitors
@@ -65,7 +66,8 @@ class Judge:
         rows = dict(zip(self._columns, columns, strict=True))
         # An action belongs to the block that holds its first tick.
         end_s = rows["t_s"][-1] - 1e-9
-        block = Block(rows, self.states, [one for one in self._actions if one.start_s < end_s])
+        actions = [one for one in self._actions if one.start_s < end_s]
+        block, self.lines = Block(rows, self.states, actions, self.lines), []
         self._actions = self._actions[len(block.actions) :]
         for monitor in self._monitors:
             monitor.observe(block)

@@ -227,7 +227,7 @@ class Simulation:
             before_mm = position_mm
             sensed, position_mm = tick_plant(plant, lines, speed_code, rows, index)
             if console and 10 in console:
-                board.take_lines(self.ticks + index + 1 - first)
+                self.judge.lines += board.take_lines(self.ticks + index + 1 - first)
             if not low_mm <= position_mm <= high_mm:
                 break
         self.judge.last_row = len(states) - 1

@@ -65,6 +65,7 @@ class Block:
     rows: Rows
     states: list[bytes]  # what the firmware reported, for the monitors that judge its word
     actions: list[Stimulus] = field(default_factory=list)  # that began in it; never a fault
+    lines: list[tuple[float, str]] = field(default_factory=list)  # that the console gave, and when
 
     def __getitem__(self, name: str) -> Column:
         return self.rows[name]
@@ -118,6 +119,15 @@ class Block:
                 flags[self.row_of(stimulus)] = True
         return flags
 
+    def said(self, *beginnings: str) -> Flags:
+        """Flag the rows at which the console gave a line that starts like one of these."""
+        flags = self.never.copy()
+        for time_s, line in self.lines:
+            if line.startswith(beginnings):
+                row = int(self.rows["t_s"].searchsorted(time_s - 1e-6))
+                flags[min(row, len(self) - 1)] = True
+        return flags
+
     def excuses(self, conditions: int, where: Flags | bool = True) -> list[Excuse]:
         return excuses(self.conditions & conditions, where) if self.present & conditions else []
 
@@ -161,16 +171,15 @@ class Monitor:
 
     @property
     def residual_risks(self) -> list[ResidualRisk]:
-        """For each limit its first cause, with the time that it began and its worst figure."""
+        """For each limit, when it was first exceeded, its worst figure, and the cause of that."""
         risks: dict[str, ResidualRisk] = {}
         ordered = sorted(self._excesses.items(), key=lambda item: (item[1].time_s, item[0][0]))
-        for (demand, cause), excess in ordered:
-            if cause and demand not in risks:
-                worst = max(e.figure for (d, c), e in ordered if c and d == demand)
+        for (demand, excused), first in ordered:
+            if excused and demand not in risks:
+                same = [(e.figure, c) for (d, c), e in ordered if c and d == demand]
+                worst, cause = max(same, key=lambda one: one[0])
                 message = f"{demand.format(worst)}: {cause.state}. {UNTRIED} {cause.cure}"
-                risks[demand] = ResidualRisk(
-                    self.name, excess.time_s, message, demand, cause, worst
-                )
+                risks[demand] = ResidualRisk(self.name, first.time_s, message, demand, cause, worst)
         return list(risks.values())
 
     def record(

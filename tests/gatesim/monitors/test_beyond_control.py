@@ -26,7 +26,7 @@ CASES = {
         {"actual": {"load.mass_kg": 113.1}},
         (at(1, press="step"),),
         (at(15.532, 0.33, fault="jam"),),
-        "stopped dead while it ran",
+        "over the 2000 N that its pin allows",
     ),
     "a slipping leaf that is set down on a thin object": (
         21,

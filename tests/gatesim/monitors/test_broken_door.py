@@ -2,8 +2,10 @@
 
 import pytest
 
+from gatefw import faults, seam
 from gatefw.apps.door import memory, senses, table, words
-from gatefw.control.axis import Axis
+from gatefw.apps.door.controller import Controller
+from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.pull import Pull
 from gatefw.control.supervisor import Supervisor
@@ -12,11 +14,12 @@ from support.runs import at, below, run
 CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=1900), at(1, press="close")
 
 
-def ignoring(mode, *events):
+def ignoring(modes, *events):
     next_modes, orders = bytearray(table.NEXT_MODES), bytearray(table.ORDERS)
-    for event in events:
-        cell = mode * words.EVENT_COUNT + event
-        next_modes[cell], orders[cell] = mode, words.IGNORE
+    for mode in [modes] if isinstance(modes, int) else modes:
+        for event in events:
+            cell = mode * words.EVENT_COUNT + event
+            next_modes[cell], orders[cell] = mode, words.IGNORE
     return (table, "NEXT_MODES", next_modes), (table, "ORDERS", orders)
 
 
@@ -24,9 +27,166 @@ def nothing(*arguments):
     return False
 
 
+def meddling(meddle):
+    """Let `meddle` act before each tick. It is called no more once it has returned True."""
+    step = Controller.step
+
+    def meddled(door):
+        door.ticks = getattr(door, "ticks", 0) + 1
+        door.meddled = getattr(door, "meddled", False) or meddle(door)
+        step(door)
+
+    return [(Controller, "step", meddled)]
+
+
+def close_unasked(door):
+    door.orders.end_job()
+    door._enter(words.CLOSING)
+    door.orders._go(-1, 0, False)
+    return True
+
+
+def close_again(door):
+    return door.mode == words.OPENING and close_unasked(door)
+
+
+def inch_past_a_broken_edge(door):
+    if door.switches.pressed and door.guards.faulty():
+        door._enter(words.CLOSING)
+        door._permit |= words.MAY_PASS
+        door.guards.go_past(door.guards.faulty())
+        door.axis.move(-1, door.position.um - 170_000, door.axis.slow_um_s)
+
+
+def drop_for_the_beam(door):
+    blocked = door.switches.operated & seam.BEAM and door.axis.phase == MOVING
+    return blocked and not door.axis.drop_and_go_on()
+
+
+def see_the_release_late(door):
+    if door.inputs.switches & seam.BUTTON_CLOSE:
+        door.pressed_tick = door.ticks
+    elif door.ticks < getattr(door, "pressed_tick", -50) + 50:
+        door.inputs.switches |= seam.BUTTON_CLOSE
+
+
+def stall_quietly(door, fault, latch=Controller.latch):
+    if fault != faults.STALL:
+        return latch(door, fault)
+    door.axis.fault = 0
+    door.axis.drop()
+    return door.decide(words.STOP)
+
+
+def set_down_twice_as_far(axis):
+    axis.move(-1, -2 * axis._settings["set_down_um"], axis.creep_um_s, PAST | PLAIN)
+
+
+NO_PULL = [(Pull, "begin", nothing)]
+NO_FREEING = ignoring((words.PINNED, words.STOPPED, words.FAULTED), words.FREE_UP)
+GATE = {"preset": "slider"}
+GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
+
+# The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a gate closes on the same person again": (
+        meddling(close_again),
+        (10, "open", *GATE_CLOSES_ON_SOMEONE),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "it closes by itself after a refused `learn`": (
+        meddling(lambda door: door.ticks == 3000 and close_unasked(door)),
+        (18, "closed", at(1, press="open"), at(3, console="learn"), at(4, 30, press="open")),
+        "uncommanded_movement",
+    ),
+    "it closes on though the open contact is held": (
+        ignoring(words.CLOSING, words.OPEN_ASKED),
+        (6, "open", at(1, press="close"), at(2.5, 9, press="open")),
+        "uncommanded_movement",
+    ),
+    "step is ignored once the other edge has shorted": (
+        NO_FREEING,
+        (
+            14,
+            "open",
+            *GATE_CLOSES_ON_SOMEONE,
+            at(4.8, fault="opening_edge_shorted"),
+            at(10, press="step"),
+        ),
+        "trapped",
+        GATE,
+    ),
+    "a stall on a deaf edge is kept quiet": (
+        [(Controller, "latch", stall_quietly)],
+        (10, "open", at(0.2, fault="edge_deaf"), *CLOSES_ON_SOMEONE),
+        "force",
+    ),
+    "no second try after the mains had sagged": (
+        NO_FREEING,
+        (
+            22,
+            "open",
+            at(0.5, obstacle_mm=300),
+            at(1, press="close"),
+            below(295, 1.5, fault="mains_sag", size_percent=10),
+            at(17, 4, press="open"),
+        ),
+        "trapped",
+    ),
+    "no bounded pull on a leaf that jams as the brake opens": (
+        NO_PULL,
+        (4, "closed", at(1, press="open"), at(1.3, fault="jam")),
+        "jam",
+    ),
+    "no bounded pull once the person has gone": (
+        NO_PULL,
+        (
+            22,
+            "open",
+            at(0.5, 15.5, obstacle_mm=300),
+            at(1, press="close"),
+            below(305, press="stop"),
+            at(15, fault="jam"),
+            at(19, press="open"),
+        ),
+        "jam",
+    ),
+    "the beam drops the brake of an opening door": (
+        meddling(drop_for_the_beam),
+        (
+            6,
+            "closed",
+            at(0, extra_load_kg=30),
+            at(1, press="open"),
+            {"above_mm": 300, "beam": "blocked"},
+        ),
+        "jam",
+    ),
+    "stop is ignored after a short circuit": (
+        ignoring((words.OPENING, words.FREEING_UP), words.STOP),
+        (13, "open", at(1, press="close"), at(8, fault="edge_shorted"), at(10, console="stop")),
+        "uncommanded_movement",
+    ),
+    "a tap runs a gate toward its broken edge": (
+        meddling(inch_past_a_broken_edge),
+        (4, "open", at(0.2, fault="edge_wire_open"), at(1, press="close")),
+        "reaction",
+        GATE,
+    ),
+    "a slipping leaf is pressed onto the floor": (
+        [(CatchingAxis, "lower", set_down_twice_as_far)],
+        (22, "open", at(0.5, obstacle_mm=4), at(1, press="close"), at(16.2, fault="brake_welded")),
+        "force",
+        {"actual": {"edge.switch_mm": 7.8}},
+    ),
+    "hold-to-run sees the release late": (
+        meddling(see_the_release_late),
+        (7, "open", at(0.2, fault="edge_wire_open"), at(1, 4, press="close")),
+        "reaction",
+    ),
     "no bounded pull on a laden leaf": (
-        [(Pull, "begin", nothing)],
+        NO_PULL,
         (5, "closed", at(0.2, extra_load_kg=45), at(0.5, fault="jam"), at(2, press="open")),
         "jam",
     ),
@@ -91,11 +251,12 @@ BREAKS = {
 
 @pytest.mark.parametrize("name", BREAKS)
 def test_a_broken_firmware_fails(monkeypatch, name):
-    patches, (duration_s, start, *events), monitor = BREAKS[name]
-    assert run(duration_s, *events, start=start).passed
+    patches, (duration_s, start, *events), monitor, *rest = BREAKS[name]
+    keys = {"start": start, **dict(*rest)}
+    assert run(duration_s, *events, **keys).passed
     for patch in patches:
         monkeypatch.setattr(*patch)
-    result = run(duration_s, *events, start=start)
+    result = run(duration_s, *events, **keys)
     assert monitor in [violation.monitor for violation in result.violations]
 
 

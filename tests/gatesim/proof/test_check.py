@@ -67,7 +67,7 @@ def test_each_limit_that_one_monitor_saw_exceeded_is_a_finding_of_its_own():
     door = change_description(DOOR, {"edge.fitted": False})
     failures = run_check(door, named(door, "Force at 50 mm")).failures
     messages = [failure.worst.message for failure in failures if failure.worst.monitor == "force"]
-    assert len(messages) == 3
+    assert [message[:24] for message in messages[1:]] == ["force stayed above 150 N"]
     assert messages[0].startswith("peak force")
 
 

@@ -253,7 +253,10 @@ class Controller(Actuator):
         hindered = fault in _HINDERED or (
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
         )
-        event = self.senses.stall(fault == faults.STALL) if hindered else words.FAULT
+        stands = fault == faults.STALL or (
+            fault == faults.BRAKE_STUCK and self.supervisor.strains()
+        )
+        event = self.senses.stall(stands) if hindered else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
             self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in _STALLS))
         Actuator.latch(self, fault)

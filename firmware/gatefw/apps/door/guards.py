@@ -43,10 +43,11 @@ class Guards:
         self.tripped = 0  # the edges that are outside their healthy band
         self.on_floor = 0  # the closing edge, while it is the floor that presses it
         self.passed = 0  # the guards that the present move goes past
+        self.doubted = 0  # the edges that a move has gone past since they tripped
         self._pressed = 0  # it tripped by a press, whatever its wire has done since
         self._idle = 0  # it is tripped, and known to touch nothing
         self._met = 0  # the leaf ran into it, so it counts for more than the other
-        self._blocked = 0  # the leaf stalled on that side, and has not left since
+        self.blocked = 0  # the leaf stalled on that side, and has not left since
         self._near = 0  # it let go as the leaf moved, and the leaf has not gone on since
         self._unproven = EDGES  # it has been tripped since the boot
         self._closing_um = self._opening_um = 0  # where each last tripped or let go
@@ -72,6 +73,7 @@ class Guards:
         self.tripped = tripped
         self._pressed = self._pressed & tripped | new & ~self.broken()
         self._idle &= tripped
+        self.doubted &= tripped
         self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
         self.on_floor &= tripped
@@ -89,9 +91,13 @@ class Guards:
 
     def watch(self) -> None:
         """Find the edges that touch nothing: at the far end, or far from where they tripped."""
-        position = self._position
-        self._clear(CLOSING_EDGE, position.um - self._closing_um, position.end > 0)
-        self._clear(OPENING_EDGE, self._opening_um - position.um, position.end < 0)
+        self._clear(CLOSING_EDGE, self.left_um(-1), self._position.end > 0)
+        self._clear(OPENING_EDGE, self.left_um(1), self._position.end < 0)
+
+    def left_um(self, way: int) -> int:
+        """How far the leaf has gone back from where the edge of that way last switched."""
+        um = self._position.um
+        return self._opening_um - um if way > 0 else um - self._closing_um
 
     def _clear(self, edge: int, away_um: int, at_far_end: bool) -> None:
         if at_far_end or away_um > self.depth_um:
@@ -101,14 +107,14 @@ class Guards:
 
     def note_free(self, edge: int, at_far_end: bool) -> None:
         """The leaf has left this side, as far as it can."""
-        self._blocked = 0
+        self.blocked = 0
         self._near &= ~edge
         if at_far_end:
             self._idle |= self.tripped & edge
 
     @property
     def is_busy(self) -> int:
-        return self.tripped | self._near | self._blocked
+        return self.tripped | self._near | self.blocked
 
     def shift(self, change_um: int) -> None:
         """The position was given a new reference."""
@@ -125,17 +131,18 @@ class Guards:
 
     def note_touch(self, edge: int) -> None:
         self._met = edge
-        self._blocked = 0
+        self.blocked = 0
 
     def note_block(self, edge: int) -> None:
         """Pass 0 if it turns out to be a jam."""
-        self._blocked = edge
+        self.blocked = edge
 
     def note_beam(self, faulty: bool) -> None:
         self.beam_faulty = faulty
 
     def go_past(self, guards: int) -> None:
         self.passed = guards
+        self.doubted |= guards & self.tripped
 
     def ahead(self, way: int) -> int:
         return self.opening if way > 0 else self.closing
@@ -154,8 +161,8 @@ class Guards:
 
     def caught(self) -> int:
         """Return the edges that may press on someone."""
-        caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self._blocked
-        return caught & (self._met | self._blocked) or caught
+        caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self.blocked
+        return caught & (self._met | self.blocked) or caught
 
     def note_booted(self) -> None:
         self._booting = False

@@ -265,6 +265,9 @@ class Confirming(Job):
             if not self._changed and bool(operated & self._limit) == self._returning:
                 self._changed = True
                 self._contact_um = axis.position.um
+                if self._returning and axis.pull.has_grown:
+                    axis.fail(faults.STALL)  # something lies in the way
+                axis.pull.end()  # to ease it would take the leaf off the contact again
                 axis.halt()
             return 0
         # Only a contact that keeps still says anything.

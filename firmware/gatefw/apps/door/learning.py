@@ -58,6 +58,7 @@ class Learning(Job):
         self._stage = self._encoder_sign = self._probe_ms = 0
         self._start_um = self._position.um
         self._first_limits = self._limits_seen = switches.operated & LIMITS
+        self._stale = switches.held  # a time clock that holds its contact watches nothing
         self._high_limits = 0
         self._on_floor = self._asked = self._started = False
         self._travel = {"travel_um": 0}
@@ -106,7 +107,9 @@ class Learning(Job):
             self._position.forget()
 
     def step(self, operated: int) -> int:
-        if not self._switches.held & BUTTONS & ~BUTTON_STOP:
+        held = self._switches.held
+        self._stale &= held
+        if not held & BUTTONS & ~(BUTTON_STOP | self._stale):
             self._ms += self._tick_ms
             return words.FAILED if self._started or self._ms > _WAIT_MS else 0
         if not self._started:
@@ -263,8 +266,8 @@ class Learning(Job):
         direction = -position.end
         end_um = self._end_um(direction)
         speed_um_s = self._settings["open_speed_um_s" if direction > 0 else "close_speed_um_s"]
-        # Near where the load makes each stop longest, and still at full speed.
-        test_um = position.travel_um // 100 * (75 if direction > 0 else 40)
+        # At full speed, and high enough that the jolt and the weight together spare the pin.
+        test_um = position.travel_um // 4 * 3
         for point in range(PROFILE_POINTS):
             self._sums_um_s[point] = self._samples[point] = 0
         self._go(direction, end_um, speed_um_s, faults.OVERLOAD)
@@ -276,12 +279,21 @@ class Learning(Job):
             yield
         share = max(1, abs(axis.stopped_from_um_s) * 64 // speed_um_s)
         name = "open_overrun_um" if direction > 0 else "close_overrun_um"
-        self._loads[name] = axis.overrun_um * 64 // share
+        self._loads[name] = axis.overrun_um * self._heaviest_share(direction) // share
         self._go(direction, end_um, speed_um_s, faults.OVERLOAD)
         while self._busy():
             self._sample()
             yield
         self._fit_profile(direction)
+
+    def _heaviest_share(self, direction: int) -> int:
+        """In 64ths: how much longer the last stop would be where the leaf is heaviest."""
+        load = self._axis.load
+        brake_um_s: int = self._settings["brake_test_um_s"] * 4 // 3
+        left_um_s = brake_um_s - load.hold_um_s - load.room_um_s(self._position)
+        if direction > 0 or left_um_s < brake_um_s >> 2:
+            return 64
+        return (brake_um_s - load.hold_um_s) * 64 // left_um_s
 
     def _sample(self) -> None:
         supervisor = self._supervisor

@@ -69,7 +69,8 @@ def request(signal: int, facts: int) -> int:
     if facts & (END_OPEN if up else END_CLOSED):
         return 0 if signal == TIMER_DUE else w.THERE
     if facts & (GUARDED_UP if up else GUARDED_DOWN | OPEN_HELD):
-        return barred
+        # A gate that cannot open at least does not close on whoever holds that contact.
+        return w.STEP_BARRED if signal == PRESS_OPEN and facts & CLOSING_ON else barred
     if up:
         return w.STEP_UP if steps else w.GOTO_UP if signal == LINE_GOTO_UP else w.OPEN_ASKED
     if steps:

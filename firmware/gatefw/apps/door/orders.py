@@ -221,6 +221,9 @@ class Orders:
         elif axis.phase > SETTLING and axis.direction != way:
             axis.halt()
         own = edge_ahead(-way)
+        if self._guards.blocked & own & ~self._guards.tripped and not axis.slipping:
+            self._give_way(way)
+            return
         if not self._guards.tripped & own and not judged:
             # It stalled there, so it may lie deep.
             distance_um = max(distance_um, 2 * self._guards.depth_um)

@@ -3,9 +3,16 @@
 from gatefw import faults
 from gatefw.apps.door import naming, tables, words
 from gatefw.apps.door.auto_close import AutoClose
-from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, Guards, edge_ahead
+from gatefw.apps.door.guards import (
+    CLOSING_EDGE,
+    EDGES,
+    OPENING_EDGE,
+    PAST_EDGE_UM,
+    Guards,
+    edge_ahead,
+)
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import ARRESTING, IDLE, PROVING, RELIEVING, SETTLING, URGENT
+from gatefw.control.axis import ARRESTING, BLIND, IDLE, PROVING, RELIEVING, SETTLING, TO_TOP, URGENT
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
     BEAM,
@@ -69,7 +76,7 @@ class Senses:
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
-        self._overran = False
+        self._overran = self._insisted = False
         self._cornered = self._testing = self._floor_unsure = False
 
     # What the orders tell it
@@ -83,6 +90,7 @@ class Senses:
         rescuable = naming.RESCUABLE if rescues else 0
         self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
         self._fault_facts |= naming.CHAIN_OPEN * sank
+        self._insisted = self._insisted and sank
 
     def note_failure(self, fault: int) -> None:
         axis = self._axis
@@ -256,12 +264,13 @@ class Senses:
             return words.BEAM_LATE
         if not axis.wanted and guards.faulty() & edge_ahead(way):
             return words.BEAM_LATE  # a wire that breaks must not restart what was stopping
-        # It was leaving the other edge, which is still pressed. One of the two is a short circuit.
+        # It was leaving the other edge, which is still pressed. One of the two may be shorted.
         torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
-        torn = torn and not guards.passed & edge_ahead(way)
-        cornered = self._cornered and not guards.faulty() & edge_ahead(-way)
+        torn = torn and not (guards.passed & edge_ahead(way) or guards.doubted & edge_ahead(-way))
+        met = edge_ahead(-way if torn and guards.left_um(-way) < PAST_EDGE_UM else way)
+        cornered = self._cornered and not (guards.faulty() | guards.doubted) & edge_ahead(-way)
         fast = torn or cornered or self._failed_move == axis.moves
-        guards.note_touch(0 if torn else edge_ahead(way))
+        guards.note_touch(met)
         self._touched_move = axis.moves
         self.button = 0
         operated = self._switches.operated
@@ -281,6 +290,8 @@ class Senses:
             return words.STUCK
         if axis.pull.um_s and operated & (LIMIT_CLOSED if way > 0 else LIMIT_OPEN):
             return words.STUCK  # at an end, there is nowhere to back off to
+        if way > 0 and axis.manner & (BLIND | TO_TOP) == BLIND and operated & LIMIT_OPEN:
+            return words.STUCK  # that limit was true after all, and this is the hard stop
         if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
             return words.STUCK
         if self.guards.on_floor & side:
@@ -320,6 +331,11 @@ class Senses:
                 self.button = 0
             elif self._held_ms > _HOLD_MS and standing:
                 opens = self.button == BUTTON_OPEN
+                if opens and self._fault_facts & naming.CHAIN_OPEN and not self._insisted:
+                    # The leaf sank, but it may have been only the mains. That is worth one try.
+                    self._insisted = True
+                    self._fault_facts &= ~naming.CHAIN_OPEN
+                    return self.request(naming.LINE_OPEN, -1)
                 return self.request(naming.HOLD_OPEN if opens else naming.HOLD_CLOSE, -1)
         in_use = operated & (guards.closing | BUTTON_STOP)
         if self.auto_close.is_due(timed, in_use, operated & BUTTON_OPEN):
@@ -329,11 +345,11 @@ class Senses:
     def _offer(self) -> int:
         """A button that is still held for the way out frees someone, as a fresh press would."""
         caught = self.guards.caught() or self.guards.may_hide()
-        if caught == CLOSING_EDGE and self._offered & BUTTON_OPEN:
-            return self.request(naming.LINE_OPEN, -1)
-        if caught == OPENING_EDGE and self._offered & BUTTON_CLOSE:
-            return self.request(naming.LINE_CLOSE, -1)
-        return 0
+        way_out = BUTTON_OPEN if caught == CLOSING_EDGE else BUTTON_CLOSE
+        if caught == EDGES or not self._offered & way_out or self._fault_facts & naming.CHAIN_OPEN:
+            return 0
+        self._offered = 0
+        return self.request(naming.LINE_OPEN if way_out == BUTTON_OPEN else naming.LINE_CLOSE, -1)
 
     def refusal(self) -> bytes:
         """Why the last request was barred, if no fault was the reason."""

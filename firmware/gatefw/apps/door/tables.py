@@ -61,7 +61,7 @@ FAULTS: "tuple[Fault, ...]" = (
     (EDGE_DEAF, b"edge_deaf", HOLD_ONLY,
      "An edge switched late, or not on the floor.", "Press it by hand along its whole length."),
     (LEAF_SANK, b"leaf_sank", LATCHES,
-     "The leaf sank when it should have freed.", "Free them by the crank. Then the motor's leads."),
+     "The leaf sank when it should have freed.", "Hold open once, then crank. The motor's leads."),
     (EDGE_SHORTED, b"edge_shorted", NOTICE,
      "An edge reads as pressed, and touches nothing.", "Its cable, and water in it."),
     (INTERLOCK, b"interlock", LATCHES,

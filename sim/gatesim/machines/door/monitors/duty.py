@@ -44,7 +44,7 @@ class Trapped(DoorMonitor):
         now = self.now
         leaving = now.advancing_mm_s < -STILL_MM_S
         known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
-        asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0) | now.torn)
+        asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0) | now.confounded)
         asked |= now.held_away & known | self._asked_unsensed(block)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
@@ -87,7 +87,7 @@ class Trapped(DoorMonitor):
         # A held open contact bars a close, and `step` after the press is a stop.
         unbarred = below | (now.open.up_s > now.close.held_s)
         stepped_s = self._stepped(block.typed("step") | (now.step.up_s == 0))
-        unbarred &= stepped_s > np.maximum(now.open.held_s, now.close.held_s)
+        unbarred &= stepped_s > np.where(below, now.open.held_s, now.close.held_s)
         # An open chain may be the fall arrest or a wicket, so only a reset allows a blind lift.
         chained = self._chained(block.has(conditions.CHAIN_OPEN), ~block.reports("fault"))
         crushes = presses & below & (force_N > DYNAMIC_N) & ~chained

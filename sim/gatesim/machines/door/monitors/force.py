@@ -20,11 +20,6 @@ DEAD_MAN = Cause(
 UNSENSED = Cause(
     "the edge was not pressed far enough to switch", "Fit an edge that switches under 25 N."
 )
-LATCHED = Cause(
-    "the edge had not told of them, and a latched fault awaited a reset",
-    "Hold stop for 3 s, and then press open. Keep a crank at hand.",
-)
-
 AS_FLOOR = Cause(
     "the motor had to set the leaf down, and the edge could not tell them from the floor",
     "Mend the brake.",
@@ -34,6 +29,7 @@ START_S = 2.0  # from a command to a leaf that moves
 
 _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
+_SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
 _MOVING_MM_S = 2.0
 _BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
 # With these a leaf can still be freed, but not as fast.
@@ -97,7 +93,8 @@ class Force(DoorMonitor):
             found += block.excuses(conditions.CONTACTOR_HELD)
             found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
             found += excuses(now.unheld, tried)
-            found.append((now.as_floor & now.caught, AS_FLOOR))
+            weighs = block["contact_force_N"] < _SET_DOWN_SHARE * block["hanging_N"]
+            found.append((now.as_floor & now.caught & weighs, AS_FLOOR))
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
             found += (
                 excuses(now.undriven, ~now.pushing & ~now.retried)
@@ -128,7 +125,6 @@ class Force(DoorMonitor):
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
-            (unsensed & block.reports("fault") & (now.hindrances == 0), LATCHED),
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),

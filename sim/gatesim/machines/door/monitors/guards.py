@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N
-from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import BLOW_N, DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
@@ -20,9 +20,13 @@ SETTING_DOWN = Cause(
     "it was setting a slipping leaf down, and the floor pressed the edge", "Mend the brake."
 )
 
+THIN = Cause(
+    "the edge switched only where the floor presses it", "Lessen how far the floor presses it."
+)
+
+_STOP_MM = 3.0  # beyond closed
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _PROBE_MM = 50.0  # a shorter move is no close
-_BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
 
@@ -69,6 +73,7 @@ class Reaction(DoorMonitor):
                 (held & (beam_only & begun_blocked | faulty | now.torn), DEAD_MAN),
                 (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
+                (now.as_floor & now.touching & (block["position_mm"] > -_STOP_MM), THIN),
             ]
             message = "the drive pushed on for {:.0f} ms after a safety device tripped"
             self.forbid(block, reaction_ms > REACTION_MS + 1e-6, message, reaction_ms, unless)
@@ -112,7 +117,7 @@ class KnownDefect(DoorMonitor):
         slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
         force_N = block["contact_force_N"]
         struck = now.stalled & (force_N > PEAK_N) & ~block.has(unseen)
-        struck |= now.running & (force_N > _BLOW_N) & seen
+        struck |= now.running & (force_N > BLOW_N) & seen
         struck &= block.has(conditions.EDGE_DEAF)
         # At the top a slip is harmless, so a brake that is this weak must be found there.
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)

@@ -14,7 +14,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.plant import conditions
 
 WARNING_S = 5.0
@@ -50,6 +50,7 @@ class Permits(DoorMonitor):
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
+        self._stops, self._was = Begins(), Previous()
         self._timer_from_s = 0 if self.door.control.auto_close_s else math.inf
         self._warning_s = self.door.control.warning_s
 
@@ -73,7 +74,8 @@ class Permits(DoorMonitor):
         lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
         shorts = self._fails(block.has(conditions.EDGE_SHORTED)) & (live_s < _HELD_S)
-        mistaken = latches["mistaken"](shorts, (live_s > _NEXT_S) | asked)
+        stops = self._stops(now.stopped_s == 0)
+        mistaken = latches["mistaken"](shorts, (live_s > _NEXT_S) | asked | stops)
         unless.append((mistaken, CAUSES[conditions.EDGE_SHORTED]))
         unless += block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
 
@@ -93,7 +95,9 @@ class Permits(DoorMonitor):
         unasked &= (now.stopped_s > _HEARD_S) & ~((chain_s > 0) & (chain_s < _FILTER_S))
         self.forbid(block, unasked, "the drive started without a command", None, unless)
 
-        overdue_s = self._sums["overdue"](live & ~permitted, self.tick_s)
+        overdue_s = self._sums["overdue"](
+            live & ~permitted & ~(stops & self._was(mistaken)), self.tick_s
+        )
         late = overdue_s > STOP_S + 2 * self.door.braking_ms / 1000
         self.forbid(block, late, "the drive stayed on for {:.1f} s after a stop", overdue_s, unless)
         self._judge_closing(block, moving, starts, warning_s >= WARNING_S, unless)
@@ -145,7 +149,8 @@ class Permits(DoorMonitor):
         unwarned_mm = self._sums["unwarned"](moving & ~warned, closed_mm)
         message = "it closed {:.0f} mm unattended, without 5 s of warning"
         self.forbid(block, unwarned_mm > _CLOSE_MM, message, unwarned_mm, unless)
-        held = self._latches["held"](starts & (now.open.held_s > _HELD_S), ~moving)
+        under_way = (now.open.held_s > _HELD_S + STOP_S) & ~now.close.dead_man & moving
+        held = self._latches["held"](starts & (now.open.held_s > _HELD_S) | under_way, ~moving)
         against_mm = self._sums["against"](held, closed_mm)
         message = "it closed {:.0f} mm while the open contact was held"
         self.forbid(block, against_mm > _CLOSE_MM, message, against_mm, unless)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from gatemech.description.door import Machine
+from gatesim.machines.door.monitors.sinking import Sinking
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Flags, Monitor
-from gatesim.monitors.damage import STORING_S, Resets
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
+BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edge has met
 
 _READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
@@ -21,13 +22,13 @@ _PRESS_S = 0.1  # a button that is down this long is pressed beyond doubt
 _DEAD_MAN_S = 1.0
 _SLOW_SHARE = 1.5  # of the slow speed, which hold-to-run may not exceed
 _LETTING_GO_S = 0.45  # from a released button to rest
+_SLOWING_S = 0.25  # and to half the slow speed
 _SWING_S = 0.2  # for which a leaf may still move on after its drive
 _MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
 _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
 _FLOOD_S = 0.5  # for which a line may wait in an overrun console
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
-_SUNK_MM = 2.0
-_DEEP_MM = 60.0  # no edge is pressed this far
+_LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
 _WAITING_S = 60.0  # for the button that commissioning needs
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
@@ -35,6 +36,14 @@ _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
 _EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _TOO_HEAVY = conditions.SPRING_BROKEN | conditions.BRAKE_OVERLOADED
+_UNCLEAR = (
+    conditions.LOAD_LOCKED
+    | conditions.BRAKE_LOCKED
+    | conditions.ENCODER_WRONG
+    | conditions.LOW_VOLTAGE
+    | conditions.MOTOR_OPEN
+    | conditions.NO_SUPPLY
+)
 # These show to a controller only when it drives.
 _HIDDEN = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.MOTOR_OPEN
 
@@ -84,13 +93,16 @@ class Situation(Monitor):
         self.door, self.actual, self.tick_s = described, actual, tick_s
         self.open, self.close, self.step = (Button(n, tick_s) for n in ("open", "close", "step"))
         self.governed_mm_s = 1400 * described.rated_speed_m_s
+        # Commissioning crosses the travel four times.
+        self._learning_s = 2 * _WAITING_S + 4 * actual.travel_mm / described.creep_speed_mm_s
         self._since: dict[str, Since] = defaultdict(partial(Since, tick_s))
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
-        self._start, self._touch, self._position = Begins(), Begins(), Previous()
+        self._start, self._ends, self._touch = Begins(), Begins(), Begins()
+        self._position = Previous()
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
-        self._rested, self._switches = Accumulator(), Begins()
-        self._sunk, self._sank, self._resets = Accumulator(), Gathered(), Resets(tick_s)
+        self._switches = Begins()
+        self._sinking = Sinking(tick_s)
         self._faults, self._alike, self._since_short = Begins(), Begins(), Accumulator()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -114,9 +126,11 @@ class Situation(Monitor):
         self.running = live & released | self.forcing
         self.starts = self._start(self.running)
         over = self._since["run"](self.running) > _LETTING_GO_S
-        over |= self.running & (np.abs(motor_mm_s) > _SLOW_SHARE * self.door.slow_speed_mm_s)
+        slow_share = np.abs(motor_mm_s) * self.running / self.door.slow_speed_mm_s
+        over |= slow_share > _SLOW_SHARE
         for button in (self.open, self.close):
-            button.see_run(self.starts, over, block.reports("fault"))
+            unslowed = (button.up_s > _SLOWING_S) & (slow_share > 0.5)
+            button.see_run(self.starts, over | unslowed, block.reports("fault"))
         self.touching = block.on("contact_force_N")
         # An edge that switches only this low tells of the floor, whatever lies on that.
         edge, pressed = self.door.edge, block.on("edge_pressed")
@@ -130,23 +144,35 @@ class Situation(Monitor):
         self.edge_faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
         self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self.dead_man = (way < 0) & self.close.dead_man | (way > 0) & self.open.dead_man
-        hard = block["contact_force_N"] > _STALLED_N
-        stands = (self.advancing_mm_s < 1) & (motor_mm_s * way < 1)
+        self._see_stall(block)
+        # Of two edges that read alike, the first counts as the touch until the leaf has left it.
+        down, alike = block.has(conditions.BOARD_DOWN), block.has(conditions.EDGES_ALIKE)
+        shorted = block.has(conditions.EDGE_SHORTED) & ~down
+        unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _LEAVING_MM
+        first_s = self._since["unpressed"](~self.pressing)
+        self.confounded = self._alike(alike) & (self._since["ran"](self.running) < _SWING_S)
+        torn = alike & down | self.confounded & unsure & (first_s < _GAP_S)
+        self.torn = self._latches["torn"](torn, ~alike)
+
+    def _see_stall(self, block: Block) -> None:
+        """The controller must know that it presses on something, even if no edge says so."""
+        force_N, way = block["contact_force_N"], block["contact_direction"]
+        hard = force_N > _STALLED_N
+        stands = (self.advancing_mm_s < 1) & (block["drive_speed_mm_s"] * way < 1)
         stalled_s = self._stalled(self.pushing & hard, self.tick_s * stands)
         stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
-        # So does a controller that names a fault while nothing else is wrong.
+        # While nothing else is wrong, a fault or a hard blow says as much.
         alone = (
             block.conditions & ~(_EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND) == 0
         )
         stalls |= self._faults(block.reports("fault")) & hard & alone
+        ends = self._ends(~self.running) & (self._since["pushed"](self.pushing) < _GAP_S)
+        asked = block.typed("stop", "step", "open", "close") | (self.step.up_s == 0)
+        unasked = self._since["asked"](asked | ~alone) > 2 * _LETTING_GO_S
+        struck = self._since["struck"](self.pushing & (force_N > BLOW_N)) < _LETTING_GO_S
+        stalls |= ends & hard & struck & unasked & self.door.encoder.fitted
         down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
-        # Which edge is shorted shows only by which tripped first, or by a run that leaves it so.
-        alike = block.has(conditions.EDGES_ALIKE)
-        shorted = block.has(_EDGES & ~conditions.EDGE_DEAF) & ~down
-        unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _DEEP_MM
-        torn = alike & down | self._alike(alike) & self.running & unsure
-        self.torn = self._latches["torn"](torn, ~alike)
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -157,24 +183,9 @@ class Situation(Monitor):
         way = block["contact_direction"]
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
-        # A motor that has let the leaf sink must not be tried again until someone answers for it.
-        lifts = self.running & self.touching & (way < 0) & (block["drive_direction"] >= 0)
-        sunk_mm = self._sunk(lifts, -block["speed_mm_s"] * self.tick_s)
-        forgiven = ~self.touching | self._resets(block)
-        weak = block.conditions & (
-            conditions.MOTOR_OPEN
-            | conditions.MOTOR_BACKWARD
-            | conditions.LOW_VOLTAGE
-            | conditions.NO_SUPPLY
+        sank, self.retried, insists = self._sinking(
+            block, self.running, self.starts, self.open.held_s
         )
-        sank = self._sank(weak * (sunk_mm > _SUNK_MM), forgiven)
-        rested_s = self._rested(
-            (sank != 0) & ~block.on("drive_on") & ~block.has(conditions.BOARD_DOWN), self.tick_s
-        )
-        stored = self._latches["stored"](rested_s > STORING_S, sank == 0)
-        lost = self._latches["lost"](block.has(conditions.BOARD_DOWN), stored | (sank == 0))
-        tries = self.starts & (sank != 0) & (stored | ~lost)
-        self.retried = self._latches["retried"](tries, forgiven)
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
             | (block.conditions & _TOO_HEAVY) * pulls_in_vain
@@ -190,6 +201,7 @@ class Situation(Monitor):
         self.asked_away = typed & ~self.flooded & (self.free_s > 0) | tapped
         self.asked_away |= self.step.pressed(self.free_s)
         self.asked_away &= ~self.torn
+        self.asked_away |= insists & (self.free_s > 0)
         self.asked_open = self.asked_away & (way < 0) & (block.typed("open") | tapped)
         self.asked_step = self.asked_away & (block.typed("step") | self.step.pressed(self.free_s))
         # A button may be held through a boot. After any other hindrance it must be pressed anew.
@@ -201,14 +213,16 @@ class Situation(Monitor):
         # What was stopped or cut off must not restart by itself, so it waits for a person.
         touch = self._touch(self.pressing)
         leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
-        leaves &= since["start"](self.starts) < self.free_s
+        leaves &= (since["start"](self.starts) < self.free_s) & (self.free_s > _SWING_S)
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
-        felt |= self.torn * conditions.EDGES_ALIKE
-        felt |= (self.flooded & (since["typed"](self.typed_stop) < _FLOOD_S)) * conditions.STOP_HELD
+        felt |= (self.torn | self.confounded) * conditions.EDGES_ALIKE
+        heard = self.flooded & (since["typed"](self.typed_stop) < _FLOOD_S) & block.said("ok")
+        felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         belated = touch & (since["deaf"](block.has(conditions.EDGE_DEAF)) < _GAP_S)
         felt |= (belated & (since["live"](block.on("drive_on")) > _SWING_S)) * conditions.EDGE_DEAF
+        goes &= since["heard"](heard | self.confounded) > _LETTING_GO_S
         waiting = self._awaiting(felt, self.asked_away | goes)
         self.waiting = np.where(self.held_away, 0, waiting) | self.hindrances
 
@@ -225,13 +239,7 @@ class Situation(Monitor):
     def _see_purposes(self, block: Block) -> None:
         latches, live = self._latches, block.on("drive_on")
         self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
-        # Commissioning runs only while a button is held, and ends when that is let go.
-        begun = block.typed("learn")
-        begun_s, held = self._since["learn"](begun), self.any_up_s < _LETTING_GO_S
-        over = ~held & ((self.any_up_s < begun_s) | (begun_s > _WAITING_S))
-        over |= block.has(conditions.BOARD_DOWN) | (self.stopped_s == 0) & ~self.flooded
-        self.awaiting_button = latches["learning"](begun, over)
-        self.learning = self.awaiting_button & held
+        self._see_learning(block)
         # The motor has taken over from a brake that let the leaf slide, and has held it since.
         applied = self._since["released"](block.on("brake_released")) > self.door.braking_ms / 1000
         self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
@@ -243,20 +251,51 @@ class Situation(Monitor):
         self.risen_mm[block["t_s"] < 1.5 * self.tick_s] = 0
         self._see_backing_off(block)
 
+    def _see_learning(self, block: Block) -> None:
+        """It begins with a press after an accepted `learn`, and ends when that is let go."""
+        since, latches = self._since, self._latches
+        rests = block.reports("open") | block.reports("closed") | block.reports("stopped")
+        typed_s = since["learn"](block.typed("learn"))
+        begun = (typed_s < np.where(self.flooded, _FLOOD_S, _GAP_S)) & rests & ~block.on("drive_on")
+        refused = (typed_s < _PRESS_S) & block.said("err") & ~self.flooded
+        begun &= since["refused"](refused) > typed_s
+        begun_s, held = since["begun"](begun), self.any_up_s < _LETTING_GO_S
+        pressed = self.open.goes_down | self.close.goes_down | self.step.goes_down
+        fresh = since["pressed"](pressed) < begun_s + _PRESS_S
+        over = np.where(fresh, ~held, begun_s > _WAITING_S) | (begun_s > self._learning_s)
+        over |= block.has(conditions.BOARD_DOWN) | (self.stopped_s == 0) & ~self.flooded
+        over |= block.said("evt learn=done", "evt learn=aborted") | block.reports("fault") | refused
+        self.awaiting_button = latches["learning"](begun, over)
+        # What it began may take a moment to stop.
+        learning = self.awaiting_button & held & fresh
+        self.learning = learning | self.running & (since["learned"](learning) < _LETTING_GO_S)
+
     def _see_backing_off(self, block: Block) -> None:
         """A short run away from something that the leaf has met, or may have met."""
         latches, moved_mm = self._latches, np.abs(self.risen_mm)
+        self.backing_off = self.backing_blind = block.never
+        if self.door.is_vertical:
+            return
         after = latches["backing"](self.touching, block.never)
-        met = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
-        # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
-        unclear = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
-        unclear |= conditions.LOW_VOLTAGE | conditions.MOTOR_OPEN | conditions.NO_SUPPLY
-        blocked = block.has(unclear) & block.on("brake_released") | block.has(_EDGES)
-        reason = met | (self._since["blocked"](blocked) < 3)
+        near = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
         short = self._run(self.running, moved_mm) < BACK_OFF_MM
-        self.backing_off = latches["reason"](self.starts & reason, ~self.running) & short
-        self.backing_off &= not self.door.is_vertical
-        self.backing_blind = self.backing_off & latches["blind"](self.starts & ~met, ~self.running)
+        # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
+        unclear = block.has(_UNCLEAR) & block.on("brake_released")
+        for side, faulty in (
+            (-1, conditions.CLOSING_EDGE_FAULTY),
+            (1, conditions.OPENING_EDGE_FAULTY),
+        ):
+            toward = block["drive_direction"] * side > 0
+            touches = self.touching & (block["contact_direction"] == side)
+            met = near & latches[f"met {side}"](touches, self.touching)
+            post = block.on("edge_pressed") & ~self.touching & toward
+            seems = unclear & toward | block.has(faulty) | post
+            suspect = self._since[f"blocked {side}"](seems) < 3
+            away = latches[f"away {side}"](self.starts & (met | suspect), ~self.running)
+            away &= short & ~toward
+            self.backing_off = self.backing_off | away
+            blind = latches[f"blind {side}"](self.starts & ~met, ~self.running)
+            self.backing_blind = self.backing_blind | away & blind
 
 
 class DoorMonitor(Monitor):

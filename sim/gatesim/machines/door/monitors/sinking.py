@@ -1,0 +1,57 @@
+"""A motor that has let the leaf sink onto someone is tried again only if a person answers for it.
+
+A board cannot tell an open lead from a sagging supply, and each try on an open lead presses harder.
+So it owes one more try to a fresh hold of the open button, and any further ones to a reset.
+"""
+
+from gatesim.monitors.base import Bits, Block, Column, Flags
+from gatesim.monitors.damage import STORING_S, Resets
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
+from gatesim.plant import conditions
+
+_SUNK_MM = 5.0
+_TRY_S = 0.3  # for which a leaf sinks on, after a try to lift it has failed
+_HOLD_S, _SURE_HOLD_S = 1.0, 1.3  # from which the try may come, and by which it must
+_WEAK = (
+    conditions.MOTOR_OPEN
+    | conditions.MOTOR_BACKWARD
+    | conditions.LOW_VOLTAGE
+    | conditions.NO_SUPPLY
+)
+
+
+class Sinking:
+    def __init__(self, tick_s: float) -> None:
+        self._tick_s = tick_s
+        self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
+        self._sunk, self._rested, self._holds = Accumulator(), Accumulator(), Accumulator()
+        self._ever, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
+        self._weak, self._sank = Gathered(), Gathered()
+        self._insists, self._resets = Begins(), Resets(tick_s)
+
+    def __call__(
+        self, block: Block, running: Flags, starts: Flags, open_held_s: Column
+    ) -> tuple[Bits, Flags, Flags]:
+        """Return why it must wait, where it was tried all the same, and where it owes a try."""
+        touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
+        lifts = running & touching & (block["contact_direction"] < 0)
+        lifts &= block["drive_direction"] >= 0
+        trying = self._lifted(lifts) < _TRY_S
+        sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
+        failed = (sunk_mm > _SUNK_MM) & block.reports("fault") & ~running
+        weak = self._weak(block.conditions & _WEAK * lifts, ~trying) * failed
+        over = ~touching | self._resets(block)
+        ever = self._ever(weak != 0, over)
+
+        unheard = block.has(conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CHAIN_OPEN)
+        fresh = open_held_s < self._failed(running | unheard)
+        starts_held = starts & (self._held(fresh & (open_held_s > _HOLD_S)) < _TRY_S)
+        insists = self._insists(ever & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
+        insists &= self._holds(ever & ~down, insists) == 1
+        forgiven = over | insists
+        sank = self._sank(weak, forgiven)
+
+        rested_s = self._rested((sank != 0) & ~block.on("drive_on") & ~down, self._tick_s)
+        stored = self._stored(rested_s > STORING_S, sank == 0)
+        lost = self._lost(down, stored | (sank == 0))
+        return sank, self._retried(starts & (sank != 0) & (stored | ~lost), forgiven), insists
