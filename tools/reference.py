@@ -42,7 +42,7 @@ the wired stop button held for 3 s, clears a fault and moves nothing.
 | notice | logged and shown; it stops nothing by itself |
 
 The other machines have no rescue. The [weir's](weir.md) float and the [valve's](valve.md)
-shutdown input override some faults.
+shutdown input override every fault but the safety chain.
 """
 
 _SETTINGS = """

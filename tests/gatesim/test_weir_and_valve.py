@@ -17,6 +17,7 @@ from gatemech.files.fields import fields_of, tables_in
 from gatesim import load_scenario, make_scenario, simulate
 from gatesim.engine.faults import SIZES
 from gatesim.machines.lookup import derive_settings, start_simulation
+from gatesim.machines.process.scenario import single_faults
 from gatesim.machines.valve import scenario as valve_scenario
 from gatesim.machines.weir import scenario as weir_scenario
 from gatesim.machines.weir.hydrograph import read_hydrograph
@@ -145,6 +146,13 @@ BUSY = {
 }
 
 
+def wide_values(name, scenario, folder):
+    (folder / "busy.toml").write_text(scenario.to_toml())
+    command = [sys.executable, TESTS / "support" / "narrow.py", name, folder / "busy.toml"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return output.splitlines()[1:]
+
+
 @pytest.mark.parametrize("name", MACHINES)
 def test_every_mode_runs_without_an_allocation_and_within_31_bits(name, tmp_path):
     scenario = make_scenario(MACHINES[name], {"duration_s": 30, **BUSY[name]})
@@ -152,10 +160,25 @@ def test_every_mode_runs_without_an_allocation_and_within_31_bits(name, tmp_path
     assert violations == ()
     assert any("ing " in line and "mode=auto" in line for _, line in console)
     assert not any(line.startswith("err") for _, line in console)
-    (tmp_path / "busy.toml").write_text(scenario.to_toml())
-    command = [sys.executable, TESTS / "support" / "narrow.py", name, tmp_path / "busy.toml"]
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert output.splitlines()[1:] == []
+    assert wide_values(name, scenario, tmp_path) == []
+
+
+@pytest.mark.parametrize("drive", ["inverter", "modbus"])
+@pytest.mark.parametrize("name", MACHINES)
+def test_every_fault_strikes_the_duty_without_an_allocation_and_within_31_bits(
+    name, drive, tmp_path
+):
+    own = getattr(SCENARIOS[name], f"{name.upper()}_FAULTS")
+    description = change_description(MACHINES[name], {"drive.kind": drive})
+    events = [{"at_s": 1, "fault": "float_wire_open" if name == "weir" else "shutdown_wire_open"}]
+    for number, fault in enumerate(single_faults(description, own)):
+        events.append({"at_s": 3 + 4 * number, "fault": fault, "for_s": 2})
+    data = {"start": 280, "duration_s": 4 * len(events), "event": events}
+    scenario = make_scenario(MACHINES[name], data | {"set": {"drive.kind": drive}})
+    violations, _, _ = assert_identical(MACHINES[name], scenario)
+    assert "exception" not in {violation.monitor for violation in violations}
+    if drive == "inverter":
+        assert wide_values(name, scenario, tmp_path) == []
 
 
 def draw(name, seed):

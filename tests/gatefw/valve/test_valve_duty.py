@@ -142,6 +142,12 @@ def test_a_goto_to_where_it_stands_moves_nothing(story, name, percent):
     assert not machine.run(3).column("drive_on", 11).any()
 
 
+@pytest.mark.parametrize("name", ["valve", "weir"])
+@pytest.mark.parametrize("fault", ["brake_stuck", "encoder_dead"])
+def test_a_move_names_what_hinders_it(story, name, fault):
+    assert story(name, start=150).act(fault=fault).run(1).press("close").run(6).fault == fault
+
+
 def test_settings_of_the_first_release_still_seat_a_shutdown(valve, monkeypatch):
     added = ("ease_um", "strain_", "close_wind_um", "open_wind_um", "seat_give_um")
     real = settings.checked

@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from gatefw.storage.journal import Journal
 
 _RECALL_CHECKS = const(2)
+_TURNED_UM = const(50)
 _FORCES = (faults.STALL, faults.OVERLOAD, faults.BRAKE_STUCK)
 _COUNT_LOST = (faults.WRONG_DIRECTION, faults.OPEN_TIME, faults.CLOSE_TIME)
 _TOO_FAST = (faults.OVERSPEED, faults.NO_TORQUE, faults.BRAKE_SLIP)
@@ -229,7 +230,11 @@ class ProcessActuator(Actuator):
             backward = self.supervisor.speed_um_s < -(self.axis.profile.speed_um_s >> 1)
             self.latch(faults.WRONG_DIRECTION if backward else fault)
         else:
-            self.meet_force(faults.OVERLOAD)
+            self.meet_force(faults.BRAKE_STUCK if self.never_turned() else faults.OVERLOAD)
+
+    def never_turned(self) -> bool:
+        """A jam lets the motor wind the link up, and a closed brake does not."""
+        return abs(self.position.um - self.axis.start_um) < _TURNED_UM and not self.trust.blind
 
     def _check_travel(self) -> None:
         axis = self.axis

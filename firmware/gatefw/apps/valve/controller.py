@@ -102,6 +102,8 @@ class Controller(ProcessActuator):
             ProcessActuator.meet_strain(self)
         elif not torque.is_sound():
             self.meet_force(tables.TORQUE_TRIP)
+        elif self.never_turned():
+            self.latch(faults.BRAKE_STUCK)
         elif stroke.pressing and stroke.feels_end() and torque.is_flat():
             self.decide(words.END_FELT)
             self._blame_sensor()

@@ -41,7 +41,8 @@ class Torque:
 
     def is_flat(self) -> bool:
         """Whether the signal has failed to rise, as it does into a seat."""
-        return abs(abs(self.mNm) - self.usual_mNm) < self._settings["close_torque_mNm"] >> 3
+        seat_mNm: int = self._settings["close_torque_mNm"]
+        return abs(abs(self.mNm) - self.usual_mNm) < seat_mNm >> 3
 
     def blame(self) -> None:
         self._frozen = True
