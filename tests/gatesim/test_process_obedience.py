@@ -166,10 +166,10 @@ def test_a_worn_brake_excuses_no_torque_that_the_drive_gave(catches):
 
 def test_a_short_overload_is_never_a_plain_pass(breaks):
     events = at(2, console="close"), at(10, fault="jam", for_s=3)
-    result = run("weir", 14, *events, start=1500)
+    result = run("weir", 14, *events, start="open")
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"overload"})
     breaks(ProcessActuator, "meet_strain", nothing)
-    assert monitors(run("weir", 14, *events, start=1500).violations) == {"overload"}
+    assert monitors(run("weir", 14, *events, start="open").violations) == {"overload"}
 
 
 def test_a_start_that_comes_before_a_typed_stop_is_read_is_no_failure():
@@ -209,15 +209,17 @@ def test_an_emergency_stop_outlives_a_restart(name, events, keys):
     assert run(name, 10, *events, EMERGENCY, cut(6), **keys).violations == ()
 
 
-def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk():
+def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk(breaks):
+    breaks(ProcessActuator, "_store_flags", nothing)
     result = run("weir", 7, at(3, press="emergency", for_s=0.3), cut(3.5), **DUTIES[0][2])
     assert result.verdict == "residual"
     assert says(result.residual_risks, "with no reset")
 
 
-def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches):
+def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches, breaks):
+    breaks(ProcessActuator, "_store_flags", nothing)  # so that an order after the restart runs it
     events = EMERGENCY, cut(6), at(9, console="open"), at(12, shutdown=True)
-    patch = ProcessActuator, "_pursue", nothing
+    patch = Duty, "pass_check", nothing
     assert "override" in catches(patch, "valve", 16, *events, start=150)
 
 

@@ -11,7 +11,7 @@ from gatesim.proof.search.process.moment import Moment
 from gatesim.proof.search.process.state import MACHINES, State
 from gatesim.proof.search.questions import read_table
 
-_PATIENCE = 24  # steps; the duty needs 14 with a stuck limit
+_PATIENCE = 24  # steps, which is more than any one failure costs
 
 
 class ProcessWorld:
