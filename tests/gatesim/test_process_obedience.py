@@ -325,3 +325,8 @@ def test_a_restart_may_find_the_mode_from_before_a_shutdown():
     events = AUTO, at(5.4, shutdown=True, for_s=2), cut(6.8)
     result = run("valve", 13, *events, start=21.4, set={"control.resume_auto": True})
     assert result.violations == ()
+
+
+def test_to_hold_a_sliding_flap_is_no_move_against_the_flood():
+    events = at(2, fault="brake_welded"), at(4, press="stop", for_s=2.9)
+    assert run("weir", 8, *events, **DUTIES[0][2]).violations == ()

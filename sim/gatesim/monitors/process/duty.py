@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Bits, Block, Flags, Monitor
+from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
@@ -16,7 +16,16 @@ LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standin
 
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 
+_TURNING_MM_S = 0.1
+
 PULSE_S = 0.2  # the shortest input that must be heeded
+
+
+def driven_way(block: Block) -> Column:
+    """The way that the drive is told to turn, unless it only holds the load on the closed brake."""
+    way = block["drive_direction"]
+    turns = block["drive_speed_mm_s"] * way > _TURNING_MM_S
+    return way * (block.on("brake_released") | turns)
 
 
 class Duty(Monitor):
@@ -88,7 +97,8 @@ class Duty(Monitor):
         self.keep_largest("override_delay_s", waited_s)
         self.forbid(block, late, "the input went unheeded for {:.1f} s", waited_s, unless)
         deaf = hindrances & conditions.OVERRIDE_DEAF
-        late, away_s, unless = self._away(owed & (way < 0), self._tick_s, deaf)
+        against = driven_way(block) * self._direction < 0
+        late, away_s, unless = self._away(owed & against, self._tick_s, deaf)
         self.forbid(block, late, "it drove against its emergency duty for {:.1f} s", away_s, unless)
 
     def _judge_progress(self, block: Block, owed: Flags, hindrances: Bits) -> None:

@@ -7,7 +7,7 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S
+from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S, driven_way
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
@@ -58,7 +58,7 @@ class WrongWay(Monitor):
         self._away = Accumulator()
 
     def observe(self, block: Block) -> None:
-        orders, way = self._orders, block["drive_direction"] * block.on("drive_on")
+        orders, way = self._orders, driven_way(block) * block.on("drive_on")
         way = np.where(block.has(conditions.MOTOR_BACKWARD), -way, way)
         position_mm, lowest_mm, highest_mm = (
             block["position_mm"],
