@@ -25,7 +25,7 @@ def common_monitors(
         Damage(tick_s),
         Unanswered(actual, tick_s, DARK_S),
         Unfinished(actual, tick_s, orders),
-        WrongWay(actual, tick_s, orders),
+        WrongWay(actual, tick_s, duty, orders),
         NeedlessStart(actual, tick_s, orders),
         *axis_monitors(described, tick_s),
     ]

@@ -7,7 +7,7 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S, driven_way
+from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S, Duty, driven_way
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
@@ -51,9 +51,9 @@ def unseen_parting(block: Block, between: Flags) -> Bits:
 class WrongWay(Monitor):
     name = "uncommanded_movement"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
-        self._tick_s, self._orders = tick_s, orders
+        self._tick_s, self._duty, self._orders = tick_s, duty, orders
         self._past_mm = TARGET_SHARE * actual.travel_mm
         self._away = Accumulator()
 
@@ -69,6 +69,8 @@ class WrongWay(Monitor):
         away |= (way < 0) & (position_mm < lowest_mm - self._past_mm)
         # A start with no order at all is for `Permits`.
         away &= (highest_mm > -np.inf) | (lowest_mm < np.inf)
+        # Each try at a jam must ease it again. `Duty` bounds each turn, and `Retreat` their sum.
+        away &= ~self._duty.heeded & ~self._duty.owed if self._duty.direction else True
         # Summed over the whole order, so that short steps count too.
         away_s = self._away(~orders.anew, away * self._tick_s)
         between = np.isfinite(np.where(way > 0, highest_mm, lowest_mm))
