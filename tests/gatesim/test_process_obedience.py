@@ -330,3 +330,9 @@ def test_a_restart_may_find_the_mode_from_before_a_shutdown():
 def test_to_hold_a_sliding_flap_is_no_move_against_the_flood():
     events = at(2, fault="brake_welded"), at(4, press="stop", for_s=2.9)
     assert run("weir", 8, *events, **DUTIES[0][2]).violations == ()
+
+
+def test_a_flap_that_swings_when_its_jam_gives_way_has_given_up_no_ground():
+    result = run("weir", 16, at(4, fault="jam", for_s=3.5), **DUTIES[0][2])
+    assert result.violations == ()
+    assert result.position_mm > 550

@@ -41,7 +41,9 @@ class Retreat(Monitor):
         # `Duty` bounds the time in which a move that was rightly under way must turn round.
         asked = orders.highest_mm > -np.inf if way < 0 else orders.lowest_mm < np.inf
         earlier = self._earlier(against & asked & ~bound, ~against)
-        back_mm_s = np.maximum(0, -way * block["speed_mm_s"]) * (bound & against & ~earlier)
+        # A load that only swings on its link loses no ground.
+        back_mm_s = np.minimum(-way * block["speed_mm_s"], -way * block["drive_speed_mm_s"])
+        back_mm_s = np.maximum(0, back_mm_s) * (bound & against & ~earlier)
         unless = block.excuses(conditions.CONTACTOR_HELD)
 
         undone = self._done(bound & ~duty.owed, ~bound) & (back_mm_s > 0)
