@@ -44,7 +44,8 @@ class Shutdown(Duty):
         self._setting = seat_torque(described, self._direction)
         self._thrust_N_per_Nm = actual.screw.thread.thrust_N(1)
         self._stood, self._running = Accumulator(), Since(tick_s)
-        self._wedged = Latch()
+        self._wedged, self._lit, self._heeded = Latch(), Latch(), Latch()
+        self._restarted = Previous()
         self._may, self._must, self._had_to = Latch(), Latch(), Previous()
         self._pending, self._rested, self._stored = Latch(), Accumulator(), Latch()
 
@@ -63,17 +64,21 @@ class Shutdown(Duty):
             return standing, standing
         seated = self._is_seated(block)
         heard = self._stood(standing, self._tick_s) >= PULSE_S - self._tick_s / 2
-        # Flash is not written during a move, so a restart loses a pulse that has ended.
-        restarted = self._running(block.has(conditions.BOARD_DOWN)) <= PULSE_S
-        lost = restarted & ~standing
+        # Flash is not written during a move, so a restart may lose a pulse that has ended.
+        down = block.has(conditions.BOARD_DOWN)
+        restarted = self._running(down) <= PULSE_S
+        lost = self._restarted(restarted).astype(bool) & ~restarted & ~standing
+        # A board that has stored it shows its alarm at once, and must then finish the stroke.
+        recalled = self._lit(block.on("fault_lamp") & ~down, down)
+        heeded = self._heeded(self.heeded, seated | lost & ~recalled)
         # Once the drive has rested with the stroke undone, there was time to store it.
         idle = self._pending(heard, seated | lost) & ~restarted & ~block.on("drive_on")
         lost &= ~self._stored(self._rested(idle, self._tick_s) > STORING_S, seated)
-        must = self._must(heard, seated | lost)
+        must = self._must(heard, seated | lost & ~(recalled & heeded))
         cut_short = self._had_to(must).astype(bool) & ~must & ~seated
         unless = excuses(lost * conditions.BOARD_DOWN)
         self.forbid(block, cut_short, "a restart lost a pulse of shutdown", None, unless)
-        return self._may(standing, seated | lost), must & ~seated
+        return self._may(standing, seated | lost & ~recalled), must & ~seated
 
 
 class Closure(Monitor):
