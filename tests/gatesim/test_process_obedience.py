@@ -336,3 +336,7 @@ def test_a_flap_that_swings_when_its_jam_gives_way_has_given_up_no_ground():
     result = run("weir", 16, at(4, fault="jam", for_s=3.5), **DUTIES[0][2])
     assert result.violations == ()
     assert result.position_mm > 550
+
+
+def test_a_start_that_comes_before_a_pressed_stop_is_sampled_is_no_failure():
+    assert run("valve", 3, CLOSE, at(1.007, press="stop"), start="open").violations == ()

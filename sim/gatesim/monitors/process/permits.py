@@ -18,6 +18,7 @@ MOVE_WORDS = ("open", "close", "goto", "test")
 _START_S = 4.0  # from a command, or from one leg of a move, to the next start
 _STOP_S = 0.5
 _CONSOLE_S = 0.3  # for a line to be read
+_BUTTON_S = 0.03  # for two equal samples, and the output that follows
 _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
 
 _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
@@ -48,7 +49,7 @@ class Permits(Monitor):
         self._automatic = self._driving = False
         self._stored_until_s = -math.inf  # a restart before then may find automatic mode in flash
         self._until_s = self._duty_until_s = self._awake_s = -math.inf
-        self._unread_until_s = -math.inf  # a start that was due may beat a typed stop
+        self._unread_until_s = -math.inf  # a start that was due may beat a stop
         self._stop_by_s, self._unstoppable = math.inf, _UNSTOPPABLE
         self._chosen_s = self._ordered_s = -math.inf  # the last `auto`, and the last move
 
@@ -110,7 +111,7 @@ class Permits(Monitor):
         pressed = stimulus.action == "press"
         if word in ("stop", "emergency" if pressed else "manual"):
             if time_s > self._duty_until_s:
-                self._stop(time_s, _CONSOLE_S * (not pressed))
+                self._stop(time_s, pressed)
             elif time_s > self._awake_s:
                 self._select_manual(time_s)  # the duty goes on, but the mode has ended
         elif word == ("step" if pressed else "auto"):
@@ -131,9 +132,10 @@ class Permits(Monitor):
             self._stored_until_s = math.inf if self._driving else time_s + STORED_S
         self._automatic = False
 
-    def _stop(self, time_s: float, hearing_s: float) -> None:
+    def _stop(self, time_s: float, pressed: bool) -> None:
+        hearing_s = 0 if pressed else _CONSOLE_S
         if self._automatic or time_s <= self._until_s:
-            self._unread_until_s = time_s + hearing_s
+            self._unread_until_s = time_s + max(hearing_s, _BUTTON_S)
         if time_s > self._awake_s:
             self._select_manual(time_s)
         self._until_s = -math.inf
