@@ -340,3 +340,9 @@ def test_a_flap_that_swings_when_its_jam_gives_way_has_given_up_no_ground():
 
 def test_a_start_that_comes_before_a_pressed_stop_is_sampled_is_no_failure():
     assert run("valve", 3, CLOSE, at(1.007, press="stop"), start="open").violations == ()
+
+
+def test_a_force_that_an_emergency_stop_has_locked_in_is_a_residual_risk():
+    events = at(0, extra_friction_N=60_000), at(1, shutdown=True), at(5, press="emergency")
+    result = run("valve", 17, *events, start=150)
+    assert (result.verdict, says(result.residual_risks, "locked in")) == ("residual", True)

@@ -184,7 +184,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
     )
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
-    relief = StemRelief(seated_N, tick_s)
+    relief = StemRelief(seated_N, tick_s, shutdown.chain)
     return [
         shutdown,
         orders,

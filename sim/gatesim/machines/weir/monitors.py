@@ -124,7 +124,7 @@ def weir_monitors(
     flood = Flood(described, actual, tick_s)
     orders = Orders(described, actual, tick_s, flood, described.control.resume_auto)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
-    relief = RackRelief(allowed_N, tick_s)
+    relief = RackRelief(allowed_N, tick_s, flood.chain)
     permits = Permits(described, described.control.resume_auto, flood, orders, relief)
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [

@@ -3,6 +3,7 @@
 import numpy as np
 
 from gatesim.monitors.base import Block, Column, Monitor
+from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.plant import conditions
 
@@ -14,10 +15,10 @@ _HINDRANCES = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.STOP_H
 class Relief(Monitor):
     name = "locked_force"
 
-    def __init__(self, allowed_N: float, tick_s: float) -> None:
+    def __init__(self, allowed_N: float, tick_s: float, chain: Chain) -> None:
         super().__init__()
         self._allowed_N = allowed_N
-        self._tick_s = tick_s
+        self._tick_s, self._chain = tick_s, chain
         self.loaded = np.zeros(0, bool)  # of the present block: there is a force to take off
         self._deadline = Deadline(RELIEF_S)
 
@@ -29,6 +30,8 @@ class Relief(Monitor):
         force_N = self._needless_N(block)
         self.loaded = force_N > self._allowed_N
         locked = self.loaded & (np.abs(block["speed_mm_s"]) < 0.1)
-        late, _, unless = self._deadline(locked, self._tick_s, block.conditions & _HINDRANCES)
+        # After an emergency stop nothing may start, not even to take a force off.
+        hindrances = block.conditions & _HINDRANCES | self._chain.unreset * conditions.CHAIN_OPEN
+        late, _, unless = self._deadline(locked, self._tick_s, hindrances)
         message = f"{{:.0f}} N stayed locked in for over {RELIEF_S:g} s"
         self.forbid(block, late, message, force_N, unless)
