@@ -346,3 +346,9 @@ def test_a_force_that_an_emergency_stop_has_locked_in_is_a_residual_risk():
     events = at(0, extra_friction_N=60_000), at(1, shutdown=True), at(5, press="emergency")
     result = run("valve", 17, *events, start=150)
     assert (result.verdict, says(result.residual_risks, "locked in")) == ("residual", True)
+
+
+def test_friction_that_ends_a_push_from_inside_the_limit_is_a_residual_risk():
+    events = at(0, extra_friction_N=78_000), at(1, console="open")
+    result = run("valve", 6, *events, start="open", set={"control.open_seating": "torque"})
+    assert (result.verdict, says(result.residual_risks, "not seated")) == ("residual", True)

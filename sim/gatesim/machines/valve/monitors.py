@@ -123,7 +123,7 @@ class TrueSeat(Monitor):
         )
         self._seated = Seated(described, actual, direction)
         self._lit, self._moved, self._deadline = Since(tick_s), Latch(), Deadline(RESPONSE_S)
-        self._unfelt = Latch()
+        self._unfelt, self._robbed = Latch(), Latch()
 
     def observe(self, block: Block) -> None:
         dark, seated = self._lit(block.on("fault_lamp")) > DARK_S, self._seated(block)
@@ -131,10 +131,14 @@ class TrueSeat(Monitor):
         moved = self._moved(block.on("brake_released"), block.never)
         # A jam past the limit meets the seating torque just as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
+        # So does friction that takes the whole thrust short of the seat.
+        taken = (block["link_force_N"] * self._direction >= self._seated.least_N) & ~seated
         unfelt = self._unfelt(driven & held, driven & ~held)
+        robbed = self._robbed(driven & taken, driven & ~taken)
         hindrances = block.conditions & conditions.BOARD_DOWN
         late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
         unless += [(~moved, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
+        unless.append((robbed, THRUST_TAKEN))
         message = f"it reported {self._state} while it was not seated, and showed no alarm"
         self.forbid(block, late, message, None, unless)
 
