@@ -168,7 +168,7 @@ def test_a_short_overload_is_never_a_plain_pass(breaks):
     events = at(2, console="close"), at(10, fault="jam", for_s=3)
     result = run("weir", 14, *events, start="open")
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"overload"})
-    breaks(ProcessActuator, "meet_strain", nothing)
+    breaks(ProcessActuator, "_check_force", nothing)
     assert monitors(run("weir", 14, *events, start="open").violations) == {"overload"}
 
 

@@ -96,11 +96,9 @@ def test_it_finds_the_seat_after_a_restart_just_inside_the_limit(valve, start, l
 
 
 def test_a_missed_back_seat_does_not_bar_a_shutdown(valve):
-    gate = valve(
-        {"control.open_seating": "torque"}, start="open", actual={"limits.hard_stop_mm": 9}
-    )
+    gate = valve({"control.open_seating": "torque"}, actual={"limits.hard_stop_mm": 9})
     assert travel(gate, "open").fault == "seat_not_found"
-    assert gate.act(shutdown=True).run(30).position_mm < 0
+    assert gate.act(shutdown=True).run(15).position_mm < 0
 
 
 def test_it_follows_the_signal_within_half_a_percent_and_then_stands(story):
