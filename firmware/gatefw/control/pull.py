@@ -23,7 +23,8 @@ class Pull:
     def __init__(self) -> None:
         self.um_s = 0  # the most speed, until the load has shown that it follows
         self.wound = False  # the link may not have been at ease when the move began
-        self._lifts = False
+        self._lifts = self._slows = False
+        self._earlier_um = self._recent_um = 0  # how far ahead it was, at the last two looks
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._free_um = 0
         self._unsure_um = self._unsure_step_um = 0  # the lag that an unknown weight can explain
@@ -58,6 +59,8 @@ class Pull:
         self._lifts = direction * load.middle_closing_um_s > 0
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
+        self._earlier_um = self._recent_um = 0
+        self._slows = False
         self._unsure_step_um = (spread_um_s * 3 >> 1) // self._ticks_per_s
         if self._lifts and load.surplus_um_s > 0:
             self._allow_for(load.surplus_um_s, load.room_um_s(position) + step_um_s)
@@ -90,7 +93,15 @@ class Pull:
         self._asked_um += speed_um_s // self._ticks_per_s
         self._ahead_um = moved_um - self._asked_um
         self._unsure_um += self._unsure_step_um
-        free_um = self._free_um + _LEAD_UM * self.strains  # it may have jammed on the way
+        if moved_um < -_SINK_UM and not self._lifts and self._asked_um < _LAG_UM:
+            return True  # what it was last stopped on has pushed it back
+        if not age_ticks & 15:
+            lost_um = self._earlier_um - self._ahead_um
+            self._slows = lost_um * self._ticks_per_s > speed_um_s * 12
+            self._earlier_um, self._recent_um = self._recent_um, self._ahead_um
+        free_um = self._free_um
+        if self._slows or self.strains:
+            free_um += _LEAD_UM  # it may have jammed on the way
         if self.wound or self._ahead_um > _LEAD_UM:
             free_um += free_um + self._unwind(moved_um, age_ticks)
         # What sinks, crawls or does not move at all is for the supervisor to name.

@@ -169,7 +169,8 @@ class Supervisor:
         # A motor that turns backward is named by the check of direction, a moment later.
         backward = self.speed_um_s < -(self._last_set_um_s >> 2) and not self.strains()
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
-            if axis.manner & URGENT and not self.strains():
+            uncounted = axis.position.um == axis.start_um
+            if axis.manner & URGENT and (uncounted or not self.strains()):
                 self._lag_um = 0  # the encoder may be what is wrong
             elif not self.speed_um_s and not self.strains():
                 axis.fail(faults.ENCODER_DEAD)

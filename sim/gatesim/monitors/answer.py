@@ -9,7 +9,7 @@ from gatesim.plant import conditions
 
 _PRESS_S = 0.1
 _READY_S = 0.6
-_WORDS = ("open", "close", "step", "goto", "learn", "reset", "stop", "auto", "manual", "test")
+_WORDS = ("open", "close", "step", "goto", "learn", "stop", "auto", "manual", "test")
 _STUCK = conditions.IMMOBILE & ~conditions.BOARD_DOWN
 
 
@@ -23,10 +23,14 @@ class Unanswered(Monitor):
         self._travel_mm = actual.travel_mm
         self._near_mm = min(50, actual.travel_mm / 20)
         self._held = {name: Accumulator() for name in ("open", "close", "step")}
+        self._opens, self._closes = Latch(), Latch()
         self._deaf, self._asked, self._waited = Since(tick_s), Latch(), Accumulator()
 
-    def _refuses_rightly(self, block: Block) -> Flags:
-        """Flag the rows in which a command may be dropped for a reason that anyone can see."""
+    def _refuses_rightly(self, block: Block, opens: Flags, closes: Flags) -> Flags:
+        """Flag the rows in which a command may be dropped for a reason that anyone can see.
+
+        `opens` and `closes` give the last command's way. A `step` between the ends has neither.
+        """
         return block.on("override")
 
     def _steps(self, block: Block, pressed: Flags) -> Flags:
@@ -42,12 +46,14 @@ class Unanswered(Monitor):
             pressed[name] = np.abs(held_s - _PRESS_S) < self._tick_s / 2
             busy = busy | (held_s > 0) & (held_s < _PRESS_S)
         position_mm = block["position_mm"]
-        asks = (pressed["open"] | block.typed("open")) & (
-            position_mm < self._travel_mm - self._near_mm
-        )
-        asks |= (pressed["close"] | block.typed("close")) & (position_mm > self._near_mm)
-        asks |= self._steps(block, pressed["step"] | block.typed("step"))
-        void = deaf | block.on("fault_lamp") | self._refuses_rightly(block)
+        is_open = position_mm > self._travel_mm - self._near_mm
+        is_closed = position_mm < self._near_mm
+        steps = self._steps(block, pressed["step"] | block.typed("step"))
+        up = (pressed["open"] | block.typed("open")) & ~is_open | steps & block.reports("closed")
+        down = (pressed["close"] | block.typed("close")) & ~is_closed
+        asks = up | down | steps
+        refuses = self._refuses_rightly(block, self._opens(up, asks), self._closes(down, asks))
+        void = deaf | block.on("fault_lamp") | refuses
         void |= ~block.has(_STUCK) & self.only_if_stuck
         void |= np.abs(block["speed_mm_s"]) > 1
         waited_s = self._waited(self._asked(asks & ~void, void | busy), self._tick_s)

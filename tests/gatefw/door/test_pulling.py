@@ -40,12 +40,12 @@ def test_a_shorted_edge_is_left_at_the_top_without_meeting_the_hard_stop():
 def test_a_leaf_that_sank_gets_one_more_try_from_the_held_open_button(fault, freed):
     trouble = {"for_s": 1.5, "size_percent": 10} if freed else {}
     sinks = at(0.5, obstacle_mm=300), at(1, press="close"), below(295, fault=fault) | trouble
-    tries = at(16, press="step"), at(17, 3, press="open"), at(22, 3, press="open")
-    result = run(26, *sinks, *tries)
-    assert (result.verdict, result.fault) == ("residual", "leaf_sank")
+    tries = at(16, press="step"), at(17, 3, press="open"), at(22.5, 3, press="open")
+    result = run(26, *sinks, *tries, at(21, 0.5, fault="power_loss"))
+    assert (result.verdict, result.fault) == ("residual", "leaf_sank" if freed else "sank_again")
     assert not column(result, "drive_on", 15.5, 18).any()
     assert column(result, "drive_on", 18, 19).any()
-    assert not column(result, "drive_on", 22).any()
+    assert freed or not column(result, "drive_on", 22).any()
     assert (result.trace["contact_force_N"][-1] == 0) == freed
 
 

@@ -5,6 +5,7 @@ import pytest
 from gatefw import faults, seam
 from gatefw.apps.door import memory, senses, table, words
 from gatefw.apps.door.controller import Controller
+from gatefw.apps.door.guards import EDGES
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.pull import Pull
@@ -82,6 +83,27 @@ def set_down_twice_as_far(axis):
     axis.move(-1, -2 * axis._settings["set_down_um"], axis.creep_um_s, PAST | PLAIN)
 
 
+def read_by_level(door):
+    if door.switches.operated & seam.BUTTON_CLOSE and door.mode == words.OPENING:
+        door.decide(words.CLOSE_BUTTON)
+
+
+def sink_quietly(door, fault):
+    door.axis.fault = 0
+    door.axis.drop()
+    door.decide(words.STOP)
+
+
+def forget_the_fault(door):
+    if door.mode == words.FAULTED:
+        door.reset()
+
+
+def stand_when_both_are_tripped(door, event, decide=Controller.decide):
+    both = door.guards.tripped == EDGES and event == words.TOUCH_BELOW
+    return decide(door, words.TOUCH_HELD if both else event)
+
+
 NO_PULL = [(Pull, "begin", nothing)]
 NO_FREEING = ignoring((words.PINNED, words.STOPPED, words.FAULTED), words.FREE_UP)
 GATE = {"preset": "slider"}
@@ -89,6 +111,79 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a held close button strikes again": (
+        meddling(read_by_level),
+        (10, "open", CLOSES_ON_SOMEONE[0], at(1, 9, press="close")),
+        "uncommanded_movement",
+    ),
+    "a tap on open does not end a close": (
+        ignoring(words.CLOSING, words.OPEN_ASKED),
+        (5, "open", at(1, press="close"), at(2.5, press="open")),
+        "uncommanded_movement",
+    ),
+    "the beam bars an opening": (
+        ignoring(words.CLOSED, words.OPEN_ASKED),
+        (16, "closed", at(0.5, beam="blocked"), at(1, console="open")),
+        "unanswered",
+    ),
+    "step is ignored where the floor presses the edge": (
+        ignoring(words.CLOSED, words.STEP_UP),
+        (16, "closed", at(1, press="step")),
+        "unanswered",
+        {"set": {"edge.floor_mm": 20}},
+    ),
+    "a leaf that sinks is kept quiet": (
+        [(Controller, "latch", sink_quietly)],
+        (
+            20,
+            "open",
+            *CLOSES_ON_SOMEONE,
+            below(1893, 1, fault="power_loss"),
+            at(6, fault="phase_loss"),
+            *(at(t, press="step") for t in range(7, 20, 2)),
+        ),
+        "force",
+    ),
+    "a slow stall on a deaf edge is kept quiet": (
+        [(Controller, "latch", stall_quietly)],
+        (20, "open", at(0.2, fault="edge_deaf"), at(0.5, obstacle_mm=60), at(1, press="close")),
+        "force",
+    ),
+    "a jam is kept quiet": (
+        [(Controller, "latch", stall_quietly)],
+        (12, "open", at(1, press="close"), below(1200, fault="jam")),
+        "jam",
+    ),
+    "an old short circuit keeps a gate from reversing": (
+        [(Controller, "decide", stand_when_both_are_tripped)],
+        (11, "open", *GATE_CLOSES_ON_SOMEONE, at(2, fault="opening_edge_shorted")),
+        "force",
+        GATE,
+    ),
+    "a gate opens again on a deaf edge": (
+        meddling(forget_the_fault),
+        (
+            13,
+            "closed",
+            at(0.2, fault="opening_edge_deaf"),
+            at(0.5, opening_obstacle_mm=500),
+            at(1, press="open"),
+            at(10, press="open"),
+        ),
+        "known_defect",
+        GATE,
+    ),
+    "it closes by itself long after a stop in a flood": (
+        meddling(lambda door: door.ticks == 1600 and close_unasked(door)),
+        (
+            10,
+            "open",
+            at(1, press="close"),
+            at(2, 1, fault="console_flood"),
+            at(3.2, console="stop"),
+        ),
+        "uncommanded_movement",
+    ),
     "a gate closes on the same person again": (
         meddling(close_again),
         (10, "open", *GATE_CLOSES_ON_SOMEONE),
@@ -136,7 +231,7 @@ BREAKS = {
     ),
     "no bounded pull on a leaf that jams as the brake opens": (
         NO_PULL,
-        (4, "closed", at(1, press="open"), at(1.3, fault="jam")),
+        (4, "closed", at(1, press="open"), at(1.7, fault="jam")),
         "jam",
     ),
     "no bounded pull once the person has gone": (

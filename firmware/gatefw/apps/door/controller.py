@@ -241,7 +241,7 @@ class Controller(Actuator):
 
     def latch(self, fault: int) -> None:
         if self.senses.has_sunk(fault):
-            fault = tables.LEAF_SANK
+            fault = tables.SANK_AGAIN if self.fault == tables.LEAF_SANK else tables.LEAF_SANK
         # The first fault stands, unless this one says more about what may still move.
         if fault != self.fault and (self.fault in HEAT or self._memory.outranks(fault, self.fault)):
             self.fault = 0
@@ -272,7 +272,7 @@ class Controller(Actuator):
 
     def _tell_fault(self) -> None:
         kind = self.faults[self.fault][2] if self.fault else -1
-        self.senses.note_fault(kind, self.fault == tables.LEAF_SANK)
+        self.senses.note_fault(self.fault, kind)
         self.orders.note_fault(self.fault, self._counted)
 
     def _clear_fault(self) -> None:

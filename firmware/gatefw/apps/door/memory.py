@@ -30,7 +30,13 @@ _PASSING = (
     tables.NORMALLY_OPEN,
 )
 # Each outranks those before it.
-_GRAVEST = (tables.EDGE_DEAF, faults.BRAKE_WEAK, faults.BRAKE_SLIP, tables.LEAF_SANK)
+_GRAVEST = (
+    tables.EDGE_DEAF,
+    faults.BRAKE_WEAK,
+    faults.BRAKE_SLIP,
+    tables.LEAF_SANK,
+    tables.SANK_AGAIN,
+)
 
 
 def _rank(fault: int) -> int:

@@ -1,16 +1,10 @@
 """Act: each order of the table tells the axis what to do, and starts the next mode's job."""
 
-from gatefw.apps.door import jobs
+from gatefw.apps.door import jobs, tables
 from gatefw.apps.door.guards import EDGES, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
-from gatefw.faults import (
-    BOTH_LIMITS,
-    ENCODER_DEAD,
-    LIMIT_MISPLACED,
-    LIMIT_NOT_RELEASED,
-    OVERLOAD,
-)
+from gatefw.faults import ENCODER_DEAD, OVERLOAD
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -29,7 +23,6 @@ _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
 _FEEL_PERCENT = const(200)  # of an overload: a close feels for what a deaf edge has missed
 _BLIND_FEEL_PERCENT = const(33)  # where no edge watches at all
-_LIMIT_FAULTS = (BOTH_LIMITS, LIMIT_NOT_RELEASED, LIMIT_MISPLACED)
 
 
 class Orders:
@@ -61,7 +54,7 @@ class Orders:
         self._confirming = jobs.Confirming(senses, switches, axis)
         self._last_job: jobs.Job | None = None
         self._target_um = self._fault = 0
-        self._counted = self._corrects = self._backs_off = False
+        self._counted = self._corrects = self._backs_off = self._reopens = False
         # In the order of their numbers. Taking a bound method allocates, so each is taken once.
         self.by_number = (
             self._ignore,
@@ -147,6 +140,7 @@ class Orders:
     def _aim(self) -> None:
         self._target_um = self._senses.asked_um
         self._corrects = True
+        self._reopens = False
         self._timer.arm()
 
     def _open_up(self) -> None:
@@ -206,6 +200,7 @@ class Orders:
     def _away_up(self) -> None:
         self._timer.note_reversal()
         self._away(1, 0)
+        self._reopens = True
 
     def _away_down(self) -> None:
         self._timer.pause()
@@ -228,6 +223,8 @@ class Orders:
             # It stalled there, so it may lie deep.
             distance_um = max(distance_um, 2 * self._guards.depth_um)
         again = toward and (self._last_job is self.freeing or self._backs_off)
+        # Whoever it has just left may still stand there.
+        again = again or (way < 0 and self._reopens and self._guards.left_um(way) < 2 * distance_um)
         self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
 
     def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
@@ -285,7 +282,7 @@ class Orders:
         target_um = position.travel_um if way > 0 else 0
         manner = 0
         doubted = way > 0 and operated & LIMIT_OPEN and position.end <= 0
-        if doubted and (not self._fault or self._fault in _LIMIT_FAULTS):
+        if doubted and (not self._fault or self._fault in tables.LIMIT_FAULTS):
             manner = BLIND
             if not (position.known or self._counted):
                 target_um += position.um  # only the hard stop bounds it, which creep allows

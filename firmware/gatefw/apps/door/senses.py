@@ -76,26 +76,29 @@ class Senses:
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
-        self._overran = self._insisted = False
+        self._overran = self._may_insist = self._insisted = False
         self._cornered = self._testing = self._floor_unsure = False
 
     # What the orders tell it
 
-    def note_fault(self, kind: int, sank: bool) -> None:
-        """The kind of the fault that is latched, or -1. `sank`: each try would let it down more."""
+    def note_fault(self, fault: int, kind: int) -> None:
+        """The fault that is latched and its kind, or 0 and -1."""
         hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
         self._overran = self._overran and kind >= 0
         # Beyond the open limit's place there is only the hard stop.
         rescues = hold_only or (kind == faults.RESCUE and not self._overran)
         rescuable = naming.RESCUABLE if rescues else 0
         self._fault_facts = naming.FAULT | rescuable | hold_only if kind >= 0 else 0
-        self._fault_facts |= naming.CHAIN_OPEN * sank
-        self._insisted = self._insisted and sank
+        self._may_insist = fault == tables.LEAF_SANK
+        self._insisted = self._insisted and self._may_insist
+        if fault == tables.SANK_AGAIN or (self._may_insist and not self._insisted):
+            self._fault_facts |= naming.CHAIN_OPEN  # each try would let it down more
 
     def note_failure(self, fault: int) -> None:
         axis = self._axis
-        self.void_hold()
-        if fault in _NO_TORQUE or fault == tables.LEAF_SANK:
+        if fault not in tables.LIMIT_FAULTS:  # which must not keep a held button from opening
+            self.void_hold()
+        if fault in _NO_TORQUE or fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
             self._failed_move = axis.moves
         elif fault == faults.BRAKE_STUCK:
             self.guards.note_block(0)  # that explains the stall before it
@@ -217,8 +220,8 @@ class Senses:
         self.button = BUTTON_OPEN if pressed & BUTTON_OPEN else BUTTON_CLOSE
         return self.request(naming.PRESS_OPEN if pressed & BUTTON_OPEN else naming.PRESS_CLOSE, -1)
 
-    def release(self) -> int:
-        reopens = naming.REOPENS if self._settings["region_us"] else 0
+    def release(self, past_guard: bool) -> int:
+        reopens = naming.REOPENS if past_guard and self._settings["region_us"] else 0
         return naming.release(self.facts() | reopens)
 
     def guard(self, operated: int, new_edges: int) -> int:
@@ -331,7 +334,7 @@ class Senses:
                 self.button = 0
             elif self._held_ms > _HOLD_MS and standing:
                 opens = self.button == BUTTON_OPEN
-                if opens and self._fault_facts & naming.CHAIN_OPEN and not self._insisted:
+                if opens and self._may_insist and not self._insisted:
                     # The leaf sank, but it may have been only the mains. That is worth one try.
                     self._insisted = True
                     self._fault_facts &= ~naming.CHAIN_OPEN

@@ -37,6 +37,7 @@ EDGE_DEAF = 39
 LEAF_SANK = 47
 EDGE_SHORTED = 48
 INTERLOCK = 49
+SANK_AGAIN = 59
 
 # fmt: off
 FAULTS: "tuple[Fault, ...]" = (
@@ -61,23 +62,21 @@ FAULTS: "tuple[Fault, ...]" = (
     (EDGE_DEAF, b"edge_deaf", HOLD_ONLY,
      "An edge switched late, or not on the floor.", "Press it by hand along its whole length."),
     (LEAF_SANK, b"leaf_sank", LATCHES,
-     "The leaf sank when it should have freed.", "Hold open once, then crank. The motor's leads."),
+     "The leaf sank when it should have freed.", "Hold open for one more try. Mains; motor leads."),
     (EDGE_SHORTED, b"edge_shorted", NOTICE,
      "An edge reads as pressed, and touches nothing.", "Its cable, and water in it."),
     (INTERLOCK, b"interlock", LATCHES,
      "The interlock had to switch off.", "Report what `faults` prints."),
+    (SANK_AGAIN, b"sank_again", LATCHES,
+     "It sank at the second try too.", "Free them by the crank. Then the motor's leads."),
 )
 # fmt: on
 
 # Each is shown for exactly as long as its cause stands.
 STANDING_NOTICES = (PINNED, BEAM_FAULTY, EDGE_BROKEN, EDGE_SHORTED, AUTO_CLOSE_GAVE_UP)
+LIMIT_FAULTS = (faults.BOTH_LIMITS, faults.LIMIT_MISPLACED, faults.LIMIT_NOT_RELEASED)
 # After these the count still bounds a rescue, though the position is no longer reported.
-COUNT_HOLDS = (
-    faults.BOTH_LIMITS,
-    faults.LIMIT_MISPLACED,
-    faults.LIMIT_NOT_RELEASED,
-    faults.SAFETY_CHAIN_OPEN,
-)
+COUNT_HOLDS = LIMIT_FAULTS + (faults.SAFETY_CHAIN_OPEN,)
 
 # An input that is operated on a machine at peace is most likely wired to the wrong contact.
 INVERTED_INPUTS = (

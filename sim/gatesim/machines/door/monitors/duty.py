@@ -79,7 +79,7 @@ class Trapped(DoorMonitor):
         overruled |= now.close.up_s == 0
         # After a close, the next `step` opens.
         closed_last = self._closed_last(now.pushing, now.starts | block.reports("opening"))
-        stood = self._busy(~block.reports("stopped") & ~steps) > _STOOD_S
+        stood = self._busy(~(block.reports("stopped") | block.reports("closed") | steps)) > _STOOD_S
         opens = now.asked_open | now.asked_step & below & closed_last & stood
         # Only a held button may run it toward an edge that is faulty.
         overruled |= block.has(conditions.OPENING_EDGE_FAULTY)
@@ -121,7 +121,7 @@ class Duty(DoorMonitor):
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         asks = now.open.pressed(np.minimum(now.ready_s, now.stopped_s)) & short & ~now.learning
         overruled = (now.stopped_s == 0) | (np.minimum(now.close.up_s, now.step.up_s) == 0)
-        typed = block.typed("close", "step", "goto", "learn", "reset")
+        typed = block.typed("close", "step", "goto", "learn")
         overruled |= typed | ~ready
         asks &= self._typed(typed) > now.open.held_s
         asked = self._asked(asks, overruled | moving | ~dark | now.touching)
@@ -140,12 +140,15 @@ class DoorUnanswered(Unanswered):
         self._now = situation
         self._stood, self._warned = Latch(), Since(situation.tick_s)
 
-    def _refuses_rightly(self, block: Block) -> Flags:
+    def _refuses_rightly(self, block: Block, opens: Flags, closes: Flags) -> Flags:
         now = self._now
         held_open = now.open.held_s > 0.5
         warned = self._warned(block.reports("warning")) < _STOOD_S  # a close button cancels it
-        guarded = block.on("beam_blocked") | block.on("edge_pressed")
-        return guarded | held_open | now.awaiting_button | warned
+        pressed = block.on("edge_pressed")
+        far = block["position_mm"] > now.actual.travel_mm / 2
+        above = pressed & np.where(now.touching, block["contact_direction"] > 0, far)
+        bars_close = block.on("beam_blocked") | pressed & ~above | held_open | warned
+        return bars_close & ~opens | above & ~closes | now.awaiting_button
 
     def _steps(self, block: Block, pressed: Flags) -> Flags:
         # While it moves or warns, `step` means stop. So it must have stood before the press.

@@ -20,6 +20,9 @@ DEAD_MAN = Cause(
 UNSENSED = Cause(
     "the edge was not pressed far enough to switch", "Fit an edge that switches under 25 N."
 )
+THIN = Cause(
+    "the edge switched only where the floor presses it", "Lessen how far the floor presses it."
+)
 AS_FLOOR = Cause(
     "the motor had to set the leaf down, and the edge could not tell them from the floor",
     "Mend the brake.",
@@ -125,8 +128,10 @@ class Force(DoorMonitor):
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
+            *excuses(met & (block.conditions | now.hindrances), diligent),  # what still stands
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),
+            (unsensed & now.as_floor, THIN),
             (unsensed | late & diligent, UNSENSED),
         ]

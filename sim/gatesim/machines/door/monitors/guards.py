@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N
-from gatesim.machines.door.monitors.situation import BLOW_N, DoorMonitor, Situation
+from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N, THIN
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
@@ -20,13 +20,10 @@ SETTING_DOWN = Cause(
     "it was setting a slipping leaf down, and the floor pressed the edge", "Mend the brake."
 )
 
-THIN = Cause(
-    "the edge switched only where the floor presses it", "Lessen how far the floor presses it."
-)
-
 _STOP_MM = 3.0  # beyond closed
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _PROBE_MM = 50.0  # a shorter move is no close
+_BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
 
@@ -98,7 +95,7 @@ class Reaction(DoorMonitor):
 
 
 class KnownDefect(DoorMonitor):
-    """Once a weak brake or a deaf edge could be seen, only a held button may close the door."""
+    """Once a weak brake or a deaf edge could be seen, only a held button may go that way."""
 
     name = "known_defect"
 
@@ -107,6 +104,7 @@ class KnownDefect(DoorMonitor):
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
+        self._behind, self._opened = Latch(), Accumulator()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
     def observe(self, block: Block) -> None:
@@ -117,7 +115,7 @@ class KnownDefect(DoorMonitor):
         slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
         force_N = block["contact_force_N"]
         struck = now.stalled & (force_N > PEAK_N) & ~block.has(unseen)
-        struck |= now.running & (force_N > BLOW_N) & seen
+        struck |= now.running & (force_N > _BLOW_N) & seen
         struck &= block.has(conditions.EDGE_DEAF)
         # At the top a slip is harmless, so a brake that is this weak must be found there.
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
@@ -134,3 +132,8 @@ class KnownDefect(DoorMonitor):
         closed_mm = self._closed(closing, -now.risen_mm * (block["drive_direction"] < 0))
         message = "it closed {:.0f} mm by itself, after a defect of its brake or edge had shown"
         self.forbid(block, closed_mm > _PROBE_MM, message, closed_mm, [(lost, NOT_STORED)])
+        behind = self._behind(struck & (block["contact_direction"] > 0), ~shown)
+        opening = behind & now.running & ~(now.open.dead_man | now.learning | now.backing_off)
+        opened_mm = self._opened(opening, now.risen_mm * (block["drive_direction"] > 0))
+        message = "it opened {:.0f} mm by itself, after its opening edge had shown to be deaf"
+        self.forbid(block, opened_mm > _PROBE_MM, message, opened_mm, [(lost, NOT_STORED)])

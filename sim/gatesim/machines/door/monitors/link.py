@@ -46,7 +46,7 @@ class Jam(DoorMonitor):
 
         named = self._faults(block.reports("fault")) & ~block.has(conditions.NO_TORQUE)
         told = self._told(jammed & named | now.stalled, ~blocked)
-        known = self._known(jammed & (driven_s > _SEEN_S), ~blocked) | told
+        known = self._known(jammed & ((driven_s > _SEEN_S) | now.gives_up), ~blocked) | told
         # Where the weight is unknown, no relief is right for every height.
         unplaced = self._unplaced(block, now, block.has(conditions.ENCODER_WRONG | LIMIT_WRONG))
         hindrances = now.hindrances & ~conditions.LOAD_LOCKED

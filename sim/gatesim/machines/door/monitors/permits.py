@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import Button, DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
-from gatesim.monitors.base import Block, Excuse, Flags
+from gatesim.monitors.base import Block, Column, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.plant import conditions
@@ -41,6 +41,11 @@ _HARMLESS = (
 _CUT = conditions.BOARD_DOWN | conditions.CHAIN_OPEN | conditions.STOP_HELD
 
 
+def _just_down(button: Button) -> Flags:
+    flags: Flags = (button.held_s > 0) & (button.held_s < _HEARD_S)
+    return flags
+
+
 class Permits(DoorMonitor):
     name = "uncommanded_movement"
 
@@ -60,7 +65,7 @@ class Permits(DoorMonitor):
         typed_s = since["typed"](block.typed("open", "close", "step", "goto", "learn"))
         asked = typed_s < np.where(now.flooded, 0.5, _HEARD_S)
         for button in (now.open, now.close, now.step):
-            asked |= button.goes_down | (button.held_s > 0) & (button.held_s < _HEARD_S)
+            asked |= button.goes_down | _just_down(button)
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
@@ -71,7 +76,9 @@ class Permits(DoorMonitor):
         asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
-        lost = latches["lost"](now.typed_stop & now.flooded, block.has(_CUT) | permitted)
+        idle = (live_s > _NEXT_S) & ~block.on("warning") & (block["t_s"] < self._timer_from_s)
+        settled = block.has(_CUT) | permitted | now.answered | idle
+        lost = latches["lost"](now.typed_stop & now.flooded, settled)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
         shorts = self._fails(block.has(conditions.EDGE_SHORTED)) & (live_s < _HELD_S)
         stops = self._stops(now.stopped_s == 0)
@@ -121,9 +128,11 @@ class Permits(DoorMonitor):
         may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
         # Whoever was touched must not be touched again on the same command.
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing
-        may_close &= down_s <= since["touched"](touched)
+        again = block.typed("step", "goto") | _just_down(now.step)
+        down_again = again | block.typed("close") | _just_down(now.close)
+        may_close &= since["down again"](down_again) <= since["touched"](touched)
         behind = block["contact_direction"] > 0
-        anew = either | block.typed("open") | (now.open.up_s == 0) | now.touching & ~behind
+        anew = again | block.typed("open") | _just_down(now.open) | now.touching & ~behind
         met_s = since["touched behind"](now.pressing & behind & now.pushing)
         may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
@@ -154,6 +163,23 @@ class Permits(DoorMonitor):
         against_mm = self._sums["against"](held, closed_mm)
         message = "it closed {:.0f} mm while the open contact was held"
         self.forbid(block, against_mm > _CLOSE_MM, message, against_mm, unless)
+        self._judge_countermand(block, closed_mm, unless)
+
+    def _judge_countermand(self, block: Block, closed_mm: Column, unless: list[Excuse]) -> None:
+        """Open ends a close, or its warning."""
+        now, since = self.now, self._since
+        other = block.typed("close", "step", "goto") | _just_down(now.close) | _just_down(now.step)
+        other_s = since["other"](other | now.close.dead_man | now.awaiting_button)
+        # The console is told why a gate cannot open.
+        typed = block.typed("open") & ~now.flooded & ~block.has(conditions.OPENING_EDGE_FAULTY)
+        pressed = now.open.pressed(np.minimum(now.free_s, other_s))
+        under_way = now.running | block.on("warning")
+        asked_s = since["countermanded"]((typed | pressed) & under_way)
+        due = (asked_s > STOP_S) & (asked_s < np.minimum(other_s, self._warning_s + _NEXT_S))
+        due &= ~self._latches["obeyed"](~under_way, asked_s == 0)
+        on_mm = self._sums["closed on"](due & now.running, closed_mm)
+        message = "it closed on for {:.0f} mm after open was asked for"
+        self.forbid(block, on_mm > _CLOSE_MM, message, on_mm, unless)
 
     def _follow_settings(self, block: Block) -> None:
         """Whoever types these has asked for a timer, or for a longer warning."""

@@ -14,7 +14,7 @@ from gatesim.monitors.memory import Accumulator, Begins, Highest, Lasting, Latch
 from gatesim.plant import conditions
 
 MOMENTUM = Cause(
-    "the leaf was stopped dead while it ran, and the link was wound up before that could show",
+    "the leaf jammed under way, and the link was wound up before that could show",
     "Fit a slipping clutch, or a stronger pin.",
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
@@ -32,7 +32,7 @@ LET_GO = Cause(
 _JOLT_S = 1.5  # for which the leaf rings after a stop
 _CUT_S = 0.05  # from the cause of a safety stop to the stop
 _TOUCH_S = 0.5  # from a touch to the start that frees
-_FOLLOWS_MM = 1.0  # until the leaf has moved this far, a start can be a bounded pull
+_FOLLOWS_MM, _FOLLOWS_S = 1.0, 0.55  # until then, a start can still be a bounded pull
 _RUNS_MM_S = 20.0
 # A count that is wrong looks like a leaf that falls.
 _SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
@@ -59,7 +59,7 @@ class Pin:
         )
         self._struck, self._freeing, self._stays = Latch(), Latch(), Lasting()
         self._extra, self._speed, self._way, self._wound = (Previous() for _ in range(4))
-        self._run, self._swing = Accumulator(), Accumulator()
+        self._run, self._ran, self._swing = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._rung = Highest(), Highest()
 
     def excuses(
@@ -68,8 +68,10 @@ class Pin:
         """`seen`: the jam must have shown. `owed`: and the link could have been relieved since."""
         now, door = self._now, self._now.door
         link_N, extra_N = np.abs(block["link_force_N"]), block["extra_load_N"]
-        runs = self._speed(np.abs(block["speed_mm_s"])) > _RUNS_MM_S
-        runs |= np.abs(self._run(now.running, now.risen_mm)) > _FOLLOWS_MM
+        follows = np.abs(self._run(now.running, now.risen_mm)) > _FOLLOWS_MM
+        follows &= self._ran(now.running, now.tick_s) > _FOLLOWS_S
+        coasts = self._speed(np.abs(block["speed_mm_s"])) > _RUNS_MM_S
+        runs = np.where(now.running, follows, coasts)
         struck = self._seizes(jammed) & runs | block.has(conditions.EDGE_DEAF) & now.pushing
         struck = self._struck(struck, ~blocked | (link_N < self.allowed_N) & now.starts)
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S

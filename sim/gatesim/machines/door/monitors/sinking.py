@@ -24,10 +24,10 @@ class Sinking:
     def __init__(self, tick_s: float) -> None:
         self._tick_s = tick_s
         self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
-        self._sunk, self._rested, self._holds = Accumulator(), Accumulator(), Accumulator()
-        self._ever, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
+        self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
+        self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
         self._weak, self._sank = Gathered(), Gathered()
-        self._insists, self._resets = Begins(), Resets(tick_s)
+        self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
     def __call__(
         self, block: Block, running: Flags, starts: Flags, open_held_s: Column
@@ -38,20 +38,19 @@ class Sinking:
         lifts &= block["drive_direction"] >= 0
         trying = self._lifted(lifts) < _TRY_S
         sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
-        failed = (sunk_mm > _SUNK_MM) & block.reports("fault") & ~running
-        weak = self._weak(block.conditions & _WEAK * lifts, ~trying) * failed
+        weak = self._weak(block.conditions & _WEAK * lifts, ~trying)
+        weak *= (sunk_mm > _SUNK_MM) & ~running
         over = ~touching | self._resets(block)
-        ever = self._ever(weak != 0, over)
+        causes = self._sank(weak, over)
+        once = self._failures(causes != 0, self._fails(weak != 0)) == 1
 
         unheard = block.has(conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CHAIN_OPEN)
         fresh = open_held_s < self._failed(running | unheard)
         starts_held = starts & (self._held(fresh & (open_held_s > _HOLD_S)) < _TRY_S)
-        insists = self._insists(ever & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
-        insists &= self._holds(ever & ~down, insists) == 1
-        forgiven = over | insists
-        sank = self._sank(weak, forgiven)
+        insists = self._insists(once & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
+        sank = causes * ~self._granted(insists, (weak != 0) | down | over)
 
         rested_s = self._rested((sank != 0) & ~block.on("drive_on") & ~down, self._tick_s)
         stored = self._stored(rested_s > STORING_S, sank == 0)
         lost = self._lost(down, stored | (sank == 0))
-        return sank, self._retried(starts & (sank != 0) & (stored | ~lost), forgiven), insists
+        return sank, self._retried(starts & (sank != 0) & (stored | ~lost), over), insists

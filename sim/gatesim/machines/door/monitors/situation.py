@@ -13,7 +13,6 @@ from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
-BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edge has met
 
 _READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
@@ -29,12 +28,15 @@ _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
 _FLOOD_S = 0.5  # for which a line may wait in an overrun console
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
+_END_MM = 10.0  # this near, a limit may have ended the run
+_HURTS_N = 400.0
 _WAITING_S = 60.0  # for the button that commissioning needs
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
 _EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
+_EDGES_WRONG = _EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND
 _TOO_HEAVY = conditions.SPRING_BROKEN | conditions.BRAKE_OVERLOADED
 _UNCLEAR = (
     conditions.LOAD_LOCKED
@@ -151,7 +153,8 @@ class Situation(Monitor):
         unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _LEAVING_MM
         first_s = self._since["unpressed"](~self.pressing)
         self.confounded = self._alike(alike) & (self._since["ran"](self.running) < _SWING_S)
-        torn = alike & down | self.confounded & unsure & (first_s < _GAP_S)
+        self.confounded &= unsure
+        torn = alike & down | self.confounded & (first_s < _GAP_S)
         self.torn = self._latches["torn"](torn, ~alike)
 
     def _see_stall(self, block: Block) -> None:
@@ -161,18 +164,28 @@ class Situation(Monitor):
         stands = (self.advancing_mm_s < 1) & (block["drive_speed_mm_s"] * way < 1)
         stalled_s = self._stalled(self.pushing & hard, self.tick_s * stands)
         stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
-        # While nothing else is wrong, a fault or a hard blow says as much.
-        alone = (
-            block.conditions & ~(_EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND) == 0
-        )
+        # While nothing else is wrong, a fault says as much, and so does giving up after a blow.
+        alone = block.conditions & ~_EDGES_WRONG == 0
         stalls |= self._faults(block.reports("fault")) & hard & alone
-        ends = self._ends(~self.running) & (self._since["pushed"](self.pushing) < _GAP_S)
-        asked = block.typed("stop", "step", "open", "close") | (self.step.up_s == 0)
-        unasked = self._since["asked"](asked | ~alone) > 2 * _LETTING_GO_S
-        struck = self._since["struck"](self.pushing & (force_N > BLOW_N)) < _LETTING_GO_S
-        stalls |= ends & hard & struck & unasked & self.door.encoder.fitted
+        self.gives_up = self._gives_up(block)
+        struck = self._since["struck"](self.pushing & (force_N > _HURTS_N)) < _LETTING_GO_S
+        stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
         down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
+
+    def _gives_up(self, block: Block) -> Flags:
+        """Flag the end of a run that no person, guard, hindrance or target explains."""
+        way, position_mm = block["drive_direction"], block["position_mm"]
+        opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
+        against = np.where(opens, self.close.up_s, self.open.up_s) == 0
+        against |= np.where(opens, block.typed("close"), block.typed("open"))
+        reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
+        reason |= block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
+        reason |= block.on("beam_blocked") | block.on("edge_pressed")
+        reason |= self.open.dead_man | self.close.dead_man
+        reason |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM
+        reason |= self._latches["aims"](block.typed("goto", "learn"), block.typed("open", "close"))
+        return self._ends(~self.running) & (self._since["reason"](reason) > 2 * _LETTING_GO_S)
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -217,7 +230,8 @@ class Situation(Monitor):
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
         felt |= (self.torn | self.confounded) * conditions.EDGES_ALIKE
-        heard = self.flooded & (since["typed"](self.typed_stop) < _FLOOD_S) & block.said("ok")
+        self.answered = (since["typed"](self.typed_stop) < _FLOOD_S) & block.said("ok")
+        heard = self.flooded & self.answered
         felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         belated = touch & (since["deaf"](block.has(conditions.EDGE_DEAF)) < _GAP_S)
@@ -289,6 +303,7 @@ class Situation(Monitor):
             touches = self.touching & (block["contact_direction"] == side)
             met = near & latches[f"met {side}"](touches, self.touching)
             post = block.on("edge_pressed") & ~self.touching & toward
+            post &= (block["position_mm"] - self.actual.travel_mm / 2) * side > 0
             seems = unclear & toward | block.has(faulty) | post
             suspect = self._since[f"blocked {side}"](seems) < 3
             away = latches[f"away {side}"](self.starts & (met | suspect), ~self.running)
