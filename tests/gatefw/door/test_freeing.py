@@ -76,3 +76,27 @@ def test_a_rescue_does_not_run_on_beyond_a_dead_open_limit():
     result = run(20, *events, start="closed")
     assert (result.verdict, result.fault) == ("pass", "limit_not_found")
     assert not column(result, "drive_on", 15).any()
+
+
+def test_a_broken_wire_that_mends_on_someone_guards_at_once():
+    events = at(0.5, 5.1, fault="edge_wire_open"), at(0.5, obstacle_mm=1850)
+    result = run(9, *events, at(1, 8, press="close"))
+    assert result.passed
+    assert 48 < result.figures["peak_contact_force_N"] < 400
+    assert not column(result, "contact_force_N", 7).any()
+
+
+def test_in_the_us_only_a_close_past_a_guard_reopens_when_it_is_let_go():
+    events = at(0.5, opening_obstacle_mm=500), at(1, press="open"), at(5.6, 2.5, press="close")
+    result = run(11, *events, preset="slider", start="closed", set={"control.region": "us"})
+    assert result.verdict == "pass"
+    assert column(result, "speed_mm_s", 7.5, 8).min() < -20
+    assert not column(result, "drive_on", 9).any()
+
+
+def test_a_gate_between_two_people_does_not_back_off_onto_the_first():
+    first = at(0.5, obstacle_mm=3500), at(1, press="close")
+    result = run(10, *first, at(4.5, opening_obstacle_mm=3590), preset="slider")
+    assert result.verdict == "pass"
+    assert 3500 < result.position_mm < 3590
+    assert column(result, "position_mm", 6).min() > 3500

@@ -126,12 +126,14 @@ class DeadMan(Job):
     def begin(self, button: int) -> None:
         self._button = button
         self._past_guard = self._guards.passed != 0
+        self._broken = self._guards.broken()
 
     def step(self, operated: int) -> int:
         guards = self._guards
         if guards.passed:
-            # A guard that is sound again guards again.
-            guards.go_past(guards.passed & (operated | BEAM * guards.beam_faulty))
+            # A guard that is sound again guards again, even if it is pressed by then.
+            mended = self._broken and self._broken & ~guards.broken()
+            guards.go_past(guards.passed & ~mended & (operated | BEAM * guards.beam_faulty))
         return 0 if self._switches.held & self._button else self._senses.release(self._past_guard)
 
 

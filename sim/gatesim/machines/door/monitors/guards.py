@@ -34,7 +34,7 @@ class Reaction(DoorMonitor):
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
         self._way, self._forced, self._blocked = Previous(), Accumulator(), Latch()
-        self._backed = Previous()
+        self._backed, self._faulty = Previous(), Since(self.tick_s)
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -59,6 +59,8 @@ class Reaction(DoorMonitor):
         # Hold-to-run passes only a beam that was blocked when it began.
         begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts)
         backing = now.backing_off | self._backed(now.backing_off)
+        # An edge whose wire mends has its two samples from then.
+        mending = self._faulty(faulty) <= REACTION_MS / 1000
         self.keep_largest("reaction_ms", reaction_ms)
         if late.any():
             on_floor = now.caught & (block["position_mm"] < 0) & (~now.touching | now.as_floor)
@@ -67,7 +69,7 @@ class Reaction(DoorMonitor):
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
             unless = [
                 *shared,
-                (held & (beam_only & begun_blocked | faulty | now.torn), DEAD_MAN),
+                (held & (beam_only & begun_blocked | mending | now.torn), DEAD_MAN),
                 (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
                 (now.as_floor & now.touching & (block["position_mm"] > -_STOP_MM), THIN),
