@@ -103,10 +103,27 @@ def test_a_jam_past_the_limit_is_not_taken_for_the_seat(valve):
     assert_seated(gate.run(15))
 
 
-def test_a_limit_that_dies_on_a_seated_valve_starts_no_second_push(valve):
-    gate = valve(8).act(shutdown=True).run(8).act(fault="limit_closed_dead").run(5)
+@pytest.mark.parametrize("height_mm", [0.5, -0.1])
+def test_a_limit_that_dies_near_the_seat_starts_no_second_push(valve, height_mm):
+    gate = valve(8).act(shutdown=True).run_below(height_mm).act(fault="limit_closed_dead").run(10)
     assert gate.fault == "limit_not_found"
     assert not gate.column("drive_on", 8).any()
+
+
+def test_a_stem_that_parts_under_way_is_found(valve):
+    gate = valve().press("close").run(5).act(fault="chain_break").run(4)
+    assert gate.fault == "torque_frozen"
+
+
+def test_a_gate_that_the_line_carries_open_has_no_frozen_sensor(valve):
+    gate = valve(200, set={"load.packing_N": 900}).press("open").run(30)
+    assert (gate.state, gate.fault) == ("open", "none")
+
+
+def test_a_seated_valve_with_a_frozen_sensor_pushes_once(valve):
+    gate = valve("closed").act(fault="torque_frozen").run(1).act(shutdown=True).run(15)
+    assert gate.fault == "torque_frozen"
+    assert not gate.column("drive_on", 5).any()
 
 
 def test_a_parted_stem_is_not_taken_for_a_limit_that_lies(valve):

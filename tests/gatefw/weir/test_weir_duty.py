@@ -67,6 +67,12 @@ def test_a_slipping_brake_is_still_a_fault_after_a_power_cut(weir):
     assert flap.fault == "brake_slip"
 
 
+def test_a_flap_that_only_creeps_on_its_brake_is_caught_too(weir):
+    flap = weir(start=2000, level_mm=0, inflow_m3_s=0).run(1)
+    flap.act(fault="brake_worn", size_percent=5).run(15)
+    assert (flap.fault, flap.position_mm) == ("brake_slip", pytest.approx(2000, abs=15))
+
+
 @pytest.mark.parametrize("fault", ["brake_worn", "brake_welded"])
 def test_the_motor_catches_a_flap_that_its_brake_lets_go(weir, fault):
     size = {"size_percent": 0} if fault == "brake_worn" else {}

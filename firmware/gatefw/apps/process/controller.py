@@ -581,8 +581,9 @@ class ProcessActuator(Actuator):
         notice = self.standing_notice()
         if not notice and self._unready_ms == axis.ready_ms and not self.fault:
             notice = tables.DRIVE_NOT_READY
-        elif not notice and self.mode == words.STOPPED and self.trust.is_in_doubt():
-            notice = tables.END_UNCONFIRMED
+        elif not notice and self.trust.is_in_doubt():
+            begins = self.mode == words.STOPPED or self._shown == tables.END_UNCONFIRMED
+            notice = tables.END_UNCONFIRMED if begins else 0
         if self._shown != notice:
             self.withdraw(self._shown)
         self._shown = notice

@@ -176,6 +176,7 @@ class Trust:
         limits = self.limits & ~self.liars
         way = 1 if limits == LIMIT_OPEN else -1 if limits == LIMIT_CLOSED else 0
         reached = self._reached
+        before_um = position.um
         if self._placing or position.known:
             position.reference(position.um + self._shift_um)
             self.contact_um += self._shift_um
@@ -191,6 +192,7 @@ class Trust:
             if not (self.sure or self.contact or limits):
                 position.take_limit(reached)
             position.arrive(reached)
+            self._left_um = position.um
             self.proved = reached
             self.sure = True
         elif way and way == self._left and abs(self._left_um - position.um) < _STIRRED_UM:
@@ -198,7 +200,7 @@ class Trust:
         self._left = 0
         if self.blind:
             position.known = self.sure = False
-        self._axis.note_reference()
+        self._axis.rest_um += position.um - before_um
 
     def follow_end(self, by_force: int) -> int:
         """A crank or the water can take the load off its limit. Return a fault or 0."""

@@ -104,7 +104,7 @@ class Controller(ProcessActuator):
             self.meet_force(tables.TORQUE_TRIP)
         elif self.never_turned():
             self.latch(faults.BRAKE_STUCK)
-        elif stroke.pressing and stroke.feels_end() and torque.is_flat():
+        elif stroke.pressing and stroke.feels_end() and stroke.shows_no_seat():
             self.decide(words.END_FELT)
             self._blame_sensor()
         else:

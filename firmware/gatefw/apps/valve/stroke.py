@@ -32,7 +32,7 @@ class GateStroke(Stroke):
         self.seat = Seat(self._settings, self._position)
         self._torque = torque
         self._forcing = False
-        self._behind = self._start_um = self._most_mNm = self._contact_mNm = 0
+        self._behind = self._start_um = self._most_mNm = self._contact_mNm = self._pressed_mNm = 0
 
     def by_force(self) -> int:
         settings = self._settings
@@ -105,8 +105,13 @@ class GateStroke(Stroke):
         if self.vouched:
             self._trust.reach(self.way)
 
+    def shows_no_seat(self) -> bool:
+        """Whether the torque signal has failed to rise since the limit."""
+        return abs(self._torque.mNm - self._pressed_mNm) < self._seat_mNm() >> 3
+
     def press(self) -> None:
         trust = self._trust
+        self._pressed_mNm = self._torque.mNm
         if trust.contact == self.way and not trust.depth_um():
             by_slip_mNm = self._strain.percent * (self._settings["strain_mNm"] // 100)
             self._contact_mNm = max(self._torque.mNm * self.way, by_slip_mNm)

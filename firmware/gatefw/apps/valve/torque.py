@@ -35,14 +35,15 @@ class Torque:
         self._limit_uA = self._point = self._over = 0
         self._smooth_mNm = self._rest_mNm = self._swing_mNm = self._moved_ms = self._idle_ms = 0
         self._level_uA = self._backward_uA = 0
+        # The line's pressure can carry a gate one way with no torque to speak of.
+        healthy = settings[HEALTHY]
+        self._takes_torque: list[bool] = [
+            min(healthy[first : first + TORQUE_POINTS]) > settings["wear_mNm"] >> 1
+            for first in (0, TORQUE_POINTS)
+        ]
 
     def is_sound(self) -> bool:
         return not (self._frozen or self.loop.lost)
-
-    def is_flat(self) -> bool:
-        """Whether the signal has failed to rise, as it does into a seat."""
-        seat_mNm: int = self._settings["close_torque_mNm"]
-        return abs(abs(self.mNm) - self.usual_mNm) < seat_mNm >> 3
 
     def blame(self) -> None:
         self._frozen = True
@@ -109,16 +110,18 @@ class Torque:
             self.stuck = abs(self._smooth_mNm) > settings["trip_torque_mNm"] >> 2
             return self.stuck and not self._frozen
         if not direction:
-            self._moved_ms = self._moved_ms if self._moved_ms >= _PROOF_MS else 0
+            self._moved_ms = self._swing_mNm = 0
             return False
         self.usual_mNm += self.mNm * direction - self.usual_mNm >> 5
-        self.runs_free = abs(self._smooth_mNm - self._rest_mNm) < settings["wear_mNm"] >> 2
-        if self._moved_ms >= _PROOF_MS:
-            return False
-        # The mean over the whole start leaves little of the noise.
+        least_mNm: int = settings["wear_mNm"] >> 3
+        self.runs_free = abs(self._smooth_mNm - self._rest_mNm) < 2 * least_mNm
+        # The mean over so long leaves little of the noise.
         self._moved_ms += check_ms
         self._swing_mNm += (self.mNm - self._rest_mNm) // (_PROOF_MS // check_ms)
-        flat = self._moved_ms >= _PROOF_MS and abs(self._swing_mNm) < settings["wear_mNm"] >> 3
+        if self._moved_ms < _PROOF_MS:
+            return False
+        flat = abs(self._swing_mNm) < least_mNm and self._takes_torque[direction < 0]
+        self._moved_ms = self._swing_mNm = 0
         return flat and not self._frozen
 
     def follow(self, stem_um: int, travel_um: int, direction: int) -> bool:
