@@ -43,4 +43,5 @@ class Chain:
         self.unstored = restarted & ~self._stored(rested_s > STORING_S, ~self.barred)
         # A drive that has run again is waiting for nobody.
         ran = self._starts(driven) & ~self.barred
-        self.unreset = self._unreset(opened, (typed | (held_s >= _PANEL_RESET_S)) & ~down | ran)
+        heard = typed & ~block.has(conditions.CONSOLE_FULL) | (held_s >= _PANEL_RESET_S)
+        self.unreset = self._unreset(opened, heard & ~down | ran)
