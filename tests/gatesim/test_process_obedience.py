@@ -358,3 +358,9 @@ def test_a_reset_that_an_overrun_console_has_lost_ends_no_wait():
     events = at(1, shutdown=True), EMERGENCY, at(4, fault="console_flood"), at(8, console="reset")
     result = run("valve", 26, *events, start="open")
     assert (result.verdict, result.position_mm > 250) == ("residual", True)
+
+
+def test_a_flap_that_ran_away_in_a_power_cut_is_a_residual_risk():
+    events = at(1, fault="brake_worn", size_percent=1), at(3, fault="power_loss", for_s=1.5)
+    result = run("weir", 10, *events, start=2500)
+    assert (result.verdict, says(result.residual_risks, "run away")) == ("residual", True)

@@ -10,9 +10,9 @@ from gatesim.machines.weir.regulation import Regulation
 from gatesim.machines.weir.scenario import Expect
 from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel
 from gatesim.monitors.axis import HardStop
-from gatesim.monitors.base import Block, Column, Monitor
+from gatesim.monitors.base import Block, Column, Excuse, Monitor
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Previous, Since
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
@@ -23,7 +23,12 @@ _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5
 _RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the force
 _HARD_STOP_SHARE = 0.5  # of the rated speed
+_RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
 
+RUNAWAY = Cause(
+    "it had run away on an unsound brake while the motor had no torque",
+    "Fit a second brake, or a self-locking stage.",
+)
 BEFORE_TRIP = Cause(
     "it rose before a trip could take the drive off", "Fit a slipping clutch, or a softer link."
 )
@@ -111,6 +116,21 @@ class Overload(Monitor):
         self.forbid(block, over, message, force_N, unless)
 
 
+class FlapStop(HardStop):
+    """A flap that ran away while the motor had no torque is loose until it has slowed again."""
+
+    def __init__(self, creep_mm_s: float, rated_mm_s: float) -> None:
+        super().__init__(creep_mm_s)
+        self._rated_mm_s, self._away = rated_mm_s, Latch()
+
+    def _loose(self, block: Block) -> list[Excuse]:
+        speed_mm_s = np.abs(block["drive_speed_mm_s"])
+        unheld = block.has(conditions.BRAKE_UNSOUND) & block.has(conditions.NO_TORQUE)
+        runs = unheld & (speed_mm_s > _RUNAWAY_SHARE * self._rated_mm_s)
+        away = self._away(runs, speed_mm_s < self._rated_mm_s)
+        return [*super()._loose(block), (away, RUNAWAY)]
+
+
 class RackRelief(Relief):
     def _needless_N(self, block: Block) -> Column:
         link_N = np.abs(block["link_force_N"])
@@ -126,6 +146,7 @@ def weir_monitors(
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     relief = RackRelief(allowed_N, tick_s, flood.chain)
     permits = Permits(described, described.control.resume_auto, flood, orders, relief)
+    rated_mm_s = 1000 * described.rated_speed_m_s
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
         Level(described.load.level_mm, expect),
@@ -140,6 +161,6 @@ def weir_monitors(
         permits,
         Starts(permits, described.control.starts_per_hour),
         Overload(allowed_N, tick_s),
-        HardStop(slowest_share * 1000 * described.rated_speed_m_s),
+        FlapStop(slowest_share * rated_mm_s, rated_mm_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]
