@@ -355,7 +355,7 @@ def test_friction_that_ends_a_push_from_inside_the_limit_is_a_residual_risk():
 
 
 def test_a_reset_that_an_overrun_console_has_lost_ends_no_wait():
-    events = at(1, shutdown=True), EMERGENCY, at(4, fault="console_flood"), at(8, console="reset")
+    events = at(1, shutdown=True), EMERGENCY, at(4, fault="console_flood"), at(7, console="reset")
     result = run("valve", 26, *events, start="open")
     assert (result.verdict, result.position_mm > 250) == ("residual", True)
 

@@ -69,7 +69,7 @@ def test_a_slipping_brake_is_still_a_fault_after_a_power_cut(weir):
 
 def test_a_flap_that_only_creeps_on_its_brake_is_caught_too(weir):
     flap = weir(start=2000, level_mm=0, inflow_m3_s=0).run(1)
-    flap.act(fault="brake_worn", size_percent=5).run(15)
+    flap.act(fault="brake_worn", size_percent=0).run(15)
     assert (flap.fault, flap.position_mm) == ("brake_slip", pytest.approx(2000, abs=15))
 
 
@@ -126,6 +126,11 @@ def test_a_limit_that_is_met_with_the_place_unknown_is_confirmed(weir, word, sta
 def test_a_limit_that_lies_is_never_taken_for_the_end(weir, fault, name):
     flap = weir(start=60, level_mm=2400, inflow_m3_s=0).run(1).press("close").run(2)
     assert flap.act(fault=fault).run(8).fault == f"limit_{name}"
+
+
+def test_a_limit_that_chatters_before_its_place_is_a_fault(weir):
+    flap = weir(start="closed", level_mm=2400, inflow_m3_s=0).run(1).press("open").run(8)
+    assert flap.act(fault="limit_chatter").press("close").run(14).fault == "limit_misplaced"
 
 
 def test_a_limit_that_only_claims_the_end_shows_a_notice(weir):

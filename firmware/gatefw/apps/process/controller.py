@@ -583,7 +583,7 @@ class ProcessActuator(Actuator):
             notice = tables.DRIVE_NOT_READY
         elif not notice and self.trust.is_in_doubt():
             begins = self.mode == words.STOPPED or self._shown == tables.END_UNCONFIRMED
-            notice = tables.END_UNCONFIRMED if begins else 0
+            notice = tables.END_UNCONFIRMED if begins or self.trust.is_overdue() else 0
         if self._shown != notice:
             self.withdraw(self._shown)
         self._shown = notice

@@ -135,14 +135,18 @@ class Trust:
         return (self._position.um - self.contact_um) * self.contact
 
     def claim(self) -> int:
-        """The end whose limit is operated, if nothing bears it out."""
+        """The end whose limit is operated, or was just now, if nothing bears it out."""
         limits = self.limits & ~self.liars
         if self.sure or self._position.end or limits == LIMITS:
             return 0
-        return 1 if limits == LIMIT_OPEN else -1 if limits else 0
+        return 1 if limits == LIMIT_OPEN else -1 if limits else self.contact
 
     def is_in_doubt(self) -> bool:
-        return self.claim() != 0 and self.steady_ms > _BOUNCE_MS
+        return self.claim() != 0 and (self.contact != 0 or self.steady_ms > _BOUNCE_MS)
+
+    def is_overdue(self) -> bool:
+        """Whether the claimed limit should have let go, unless the load stood deep inside it."""
+        return self._position.known and self._early_um(self.claim()) > self._position.window_um
 
     def _early_um(self, way: int) -> int:
         position = self._position
@@ -157,6 +161,8 @@ class Trust:
         """Look for a limit that is operated far from its place. Return a fault or 0."""
         if self.steady_ms < _LONGEST_MS:
             self.steady_ms += self._check_ms
+        if self.depth_um() < -self._position.window_um:
+            self.contact = 0
         limits = self.limits & ~self.liars
         if not (limits and self._position.known):
             return 0

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _IDLE_UA = const(12_000)
 _PATIENCE_TICKS = const(4)
 _BACKWARD_PERCENT = const(85)  # of the weaker seat's torque
-_REST_MS = const(480)
+_REST_MS = const(640)
 _PROOF_MS = const(1600)
 
 
@@ -103,10 +103,10 @@ class Torque:
         self._smooth_mNm += self.mNm - self._smooth_mNm >> 2
         self._idle_ms = min(self._idle_ms + check_ms, _REST_MS) if idle else 0
         if idle:
-            self._rest_mNm = self._smooth_mNm
             self._moved_ms = self._swing_mNm = 0
             if self._idle_ms < _REST_MS:
                 return False
+            self._rest_mNm = self._smooth_mNm
             self.stuck = abs(self._smooth_mNm) > settings["trip_torque_mNm"] >> 2
             return self.stuck and not self._frozen
         if not direction:

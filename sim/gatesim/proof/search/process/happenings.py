@@ -22,6 +22,8 @@ def happenings(machine: Machine, state: State) -> Iterator[Happening]:
     yield "time passes", advance
     if state.axis == s.HALTS and not state.way and not state.goal:
         yield "it stops off its target", partial(_stand, off_target=True)
+    if state.end and state.axis == s.STILL and not state.way:
+        yield "a crank or the water takes it off its end", _leave_end
     yield from _people(machine, state)
     if state.automatic and not (state.calls or state.owed or state.stop_held):
         yield from _automatic(state)
@@ -119,7 +121,7 @@ def _failures(machine: Machine, state: State) -> Iterator[Happening]:
         yield f"{state.failure} is over", partial(_fail, s.SPENT)
     if state.failure == s.OTHER:
         yield "a fault is latched", Moment.latch
-    if state.failure == s.WEAK_BRAKE and state.axis == s.STILL:
+    if state.failure == s.WEAK_BRAKE and state.axis in (s.STILL, s.HALTS):
         yield "the load slides", _slide
     if state.failure == s.JAM and state.axis == s.HALTS:
         yield "it stalls while it halts", partial(Moment.latch, event=w.BLOCKED)
@@ -173,6 +175,12 @@ def advance(moment: Moment) -> None:
 def _stand(moment: Moment, off_target: bool = False) -> None:
     moment.axis = s.STILL
     moment.come_to_rest(off_target)
+
+
+def _leave_end(moment: Moment) -> None:
+    moment.place = moment.end = 0
+    moment.seated = moment.proved = False
+    moment.come_to_rest()
 
 
 def _run(moment: Moment) -> None:
