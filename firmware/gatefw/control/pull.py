@@ -16,6 +16,8 @@ _PROGRESS_UM = const(250)
 _SINK_UM = const(2500)
 _LEAD_UM = const(2000)
 _LAG_UM = const(600)
+_SLOWS_SHARE = const(5)
+_STANDS_SHARE = const(11)
 _TRIES = const(2)
 
 
@@ -23,7 +25,8 @@ class Pull:
     def __init__(self) -> None:
         self.um_s = 0  # the most speed, until the load has shown that it follows
         self.wound = False  # the link may not have been at ease when the move began
-        self._lifts = self._slows = False
+        self._lifts = False
+        self._lost_share = 0  # of the speed, in sixteenths
         self._earlier_um = self._recent_um = 0  # how far ahead it was, at the last two looks
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._free_um = 0
@@ -40,6 +43,12 @@ class Pull:
     def strains(self) -> bool:
         """Whether the motor has fallen behind, so that the link may be taking the pull."""
         return self.um_s > 0 and self._ahead_um + self._unsure_um < -_LAG_UM
+
+    @property
+    def presses(self) -> bool:
+        """Whether the motor all but stands, though it has no weight to lift."""
+        stands = self._lost_share > _STANDS_SHARE and self._ahead_um < -_LEAD_UM
+        return self.um_s > 0 and stands and not self._lifts
 
     @property
     def has_grown(self) -> bool:
@@ -59,8 +68,7 @@ class Pull:
         self._lifts = direction * load.middle_closing_um_s > 0
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
-        self._earlier_um = self._recent_um = 0
-        self._slows = False
+        self._earlier_um = self._recent_um = self._lost_share = 0
         self._unsure_step_um = (spread_um_s * 3 >> 1) // self._ticks_per_s
         if self._lifts and load.surplus_um_s > 0:
             self._allow_for(load.surplus_um_s, load.room_um_s(position) + step_um_s)
@@ -97,10 +105,10 @@ class Pull:
             return True  # what it was last stopped on has pushed it back
         if not age_ticks & 15:
             lost_um = self._earlier_um - self._ahead_um
-            self._slows = lost_um * self._ticks_per_s > speed_um_s * 12
+            self._lost_share = lost_um * self._ticks_per_s // (2 * speed_um_s + 1)
             self._earlier_um, self._recent_um = self._recent_um, self._ahead_um
         free_um = self._free_um
-        if self._slows or self.strains:
+        if self._lost_share > _SLOWS_SHARE or self.strains:
             free_um += _LEAD_UM  # it may have jammed on the way
         if self.wound or self._ahead_um > _LEAD_UM:
             free_um += free_um + self._unwind(moved_um, age_ticks)

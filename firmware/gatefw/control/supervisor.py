@@ -62,7 +62,7 @@ class Supervisor:
         self._start_um = self._last_um = axis.position.um
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
-        self._samples = self._felt_um = self._usual_um_s = 0
+        self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self.steady = False
 
     def measure(self) -> None:
@@ -88,6 +88,7 @@ class Supervisor:
         self.extra_um_s = (
             (set_um_s + last_um_s >> 1) - speed_um_s - axis.load.loss_um_s * axis.direction
         )
+        self._rise_um_s = 2 * abs(set_um_s - last_um_s)
         steady = set_um_s == last_um_s and set_um_s > 0
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
@@ -147,7 +148,8 @@ class Supervisor:
             return
         if axis.phase == HALTING:
             # A move that ends while the motor falls behind may have ended on someone.
-            if self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT:
+            lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
+            if lags or axis.pull.presses:
                 axis.fail(faults.STALL)
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
@@ -155,7 +157,7 @@ class Supervisor:
             return
         if axis.pull.um_s:
             return
-        if self._feel_um_s and self._samples >= _MEAN_CHECKS:
+        if self._feel_um_s:
             self._feel()
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
@@ -182,6 +184,10 @@ class Supervisor:
     def _feel(self) -> None:
         axis = self._axis
         more_um_s = self.extra_um_s - self._usual_um_s - self._feel_um_s
+        if self._samples < _MEAN_CHECKS:
+            # The usual load is not known yet, and the drive lags on its ramp.
+            more_um_s = self.extra_um_s - self._rise_um_s - 2 * self._overload_um_s
+            more_um_s -= 0 if axis.position.known else axis.load.spread_um_s
         # Where there is time, a second look tells a stall from an encoder that has died.
         sure = self._felt_um or self._feel_um_s < self._overload_um_s
         sure = sure and (self.speed_um_s or self.strains())

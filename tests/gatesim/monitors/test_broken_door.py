@@ -3,7 +3,7 @@
 import pytest
 
 from gatefw import faults, seam
-from gatefw.apps.door import memory, senses, table, words
+from gatefw.apps.door import auto_close, memory, senses, table, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
@@ -104,6 +104,32 @@ def stand_when_both_are_tripped(door, event, decide=Controller.decide):
     return decide(door, words.TOUCH_HELD if both else event)
 
 
+def close_by_level_at_the_top(door):
+    if door.switches.operated & seam.BUTTON_CLOSE and door.mode == words.OPEN:
+        door.decide(words.CLOSE_BUTTON)
+
+
+def pass_the_beam_too(door):
+    if door.guards.passed:
+        door.inputs.switches |= seam.BEAM
+
+
+def lower_again(door):
+    if door.mode == words.SUSPENDED:
+        door.decide(words.CLOSE_BUTTON)
+
+
+def stand_for_a_broken_edge(door, event, decide=Controller.decide):
+    broken = door.guards.broken() and event == words.TOUCH_BELOW
+    return decide(door, words.TOUCH_HELD if broken else event)
+
+
+def feel_nothing(supervisor, fault, feel_percent=0):
+    supervisor.excused = fault
+
+
+TIMER = {"set": {"control.auto_close_s": 1}}
+SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
 NO_PULL = [(Pull, "begin", nothing)]
 NO_FREEING = ignoring((words.PINNED, words.STOPPED, words.FAULTED), words.FREE_UP)
 GATE = {"preset": "slider"}
@@ -111,6 +137,59 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a stuck close button closes it again": (
+        meddling(close_by_level_at_the_top),
+        (10, "open", at(1, 20, press="close"), at(3, console="open")),
+        "uncommanded_movement",
+    ),
+    "step does not stop a close": (
+        ignoring(words.CLOSING, words.STEP_UP),
+        (5, "open", at(1, press="close"), at(3, press="step")),
+        "countermand",
+    ),
+    "close does not stop an opening gate": (
+        ignoring(words.OPENING, words.CLOSE_BUTTON),
+        (5, "closed", at(1, press="open"), at(3, press="close")),
+        "countermand",
+        GATE,
+    ),
+    "the timer never gives up": (
+        [(auto_close.AutoClose, "has_given_up", nothing)],
+        (45, "open", at(0.5, obstacle_mm=2000), at(1, console="open")),
+        "uncommanded_movement",
+        TIMER,
+    ),
+    "hold-to-run past an edge passes the beam too": (
+        meddling(pass_the_beam_too),
+        (
+            6,
+            "open",
+            at(0.2, fault="edge_wire_open"),
+            at(1, 5, press="close"),
+            at(4, beam="blocked"),
+        ),
+        "reaction",
+    ),
+    "a wire that tears at the contact only stops it": (
+        [(Controller, "decide", stand_for_a_broken_edge)],
+        (10, "open", *CLOSES_ON_SOMEONE, below(1895, fault="edge_wire_open")),
+        "force",
+    ),
+    "a slipping leaf is lowered onto them again": (
+        meddling(lower_again),
+        (16, "open", at(0.5, obstacle_mm=1800), *SLIPS),
+        "uncommanded_movement",
+    ),
+    "stop does not pause the lowering": (
+        ignoring(words.LOWERING, words.STOP),
+        (10, "open", *SLIPS, at(7, press="stop")),
+        "countermand",
+    ),
+    "a close does not feel": (
+        [(Supervisor, "excuse", feel_nothing)],
+        (18, "open", at(0.2, fault="edge_deaf"), at(0.5, obstacle_mm=60), at(1, press="close")),
+        "force",
+    ),
     "a held close button strikes again": (
         meddling(read_by_level),
         (10, "open", CLOSES_ON_SOMEONE[0], at(1, 9, press="close")),
@@ -119,7 +198,7 @@ BREAKS = {
     "a tap on open does not end a close": (
         ignoring(words.CLOSING, words.OPEN_ASKED),
         (5, "open", at(1, press="close"), at(2.5, press="open")),
-        "uncommanded_movement",
+        "countermand",
     ),
     "the beam bars an opening": (
         ignoring(words.CLOSED, words.OPEN_ASKED),
@@ -313,14 +392,14 @@ BREAKS = {
         "known_defect",
     ),
     "it tries again on a motor that let the leaf sink": (
-        [(senses.Senses, "has_sunk", nothing)],
+        [(senses.Senses, "has_sunk", nothing), (senses.Senses, "lies_sunken", nothing)],
         (
-            26,
+            10,
             "open",
             *CLOSES_ON_SOMEONE,
             below(1893, 1, fault="power_loss"),
             at(6, fault="phase_loss"),
-            *(at(t, press="step") for t in range(7, 26, 2)),
+            *(at(t, press="step") for t in (7, 9)),
         ),
         "force",
     ),

@@ -164,6 +164,8 @@ class Controller(Actuator):
         closed = self.position.end < 0 and self.mode in _CLOSING
         if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
             self.latch(tables.EDGE_DEAF)
+        if self.fault and self.senses.lies_sunken():
+            self.latch(tables.LEAF_SANK)
         self.axis.load.note_surplus(0)
         self.decide(naming.place(self.senses.facts()))
         self._unsettled = self.axis.wanted != 0

@@ -21,7 +21,7 @@ _LONG_PAUSE_MS = const(5000)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
-_FEEL_PERCENT = const(200)  # of an overload: a close feels for what a deaf edge has missed
+_FEEL_PERCENT = const(200)  # of an overload: a move feels for what a deaf edge has missed
 _BLIND_FEEL_PERCENT = const(33)  # where no edge watches at all
 
 
@@ -133,9 +133,12 @@ class Orders:
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
-        self._supervisor.excuse(0, _FEEL_PERCENT if way < 0 else 0)
+        self._supervisor.excuse(0, self._feel_percent(way))
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
         self._axis.move(way, target_um, speed_um_s)
+
+    def _feel_percent(self, way: int) -> int:
+        return _FEEL_PERCENT if way < 0 or self._guards.opening else 0
 
     def _aim(self) -> None:
         self._target_um = self._senses.asked_um
@@ -258,12 +261,13 @@ class Orders:
         self._give_way(-1)
 
     def _give_way(self, way: int) -> None:
-        """It may be a jam after all, so it begins with a bounded pull."""
+        """Where a sound edge has felt nobody it is most likely a jam, so the pull is bounded."""
         self._timer.suspend()
         self._guards.note_block(edge_ahead(-way))
         self._axis.drop()
         self._axis.pull.note_wound(True)
-        self._free(way, 2 * self._guards.depth_um, False, False, 0)
+        manner = URGENT if self._guards.tripped & edge_ahead(-way) else 0
+        self._free(way, 2 * self._guards.depth_um, False, False, manner)
 
     # Only while a button is held
 
@@ -292,7 +296,7 @@ class Orders:
         self._senses.void_hold()
         guards.go_past(passed)
         blind = passed & EDGES or (self._fault and way < 0)
-        feel_percent = _BLIND_FEEL_PERCENT if blind else _FEEL_PERCENT if way < 0 else 0
+        feel_percent = _BLIND_FEEL_PERCENT if blind else self._feel_percent(way)
         self._supervisor.excuse(self._fault, feel_percent)
         axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
         self._dead_man.begin(button)

@@ -71,7 +71,7 @@ class Senses:
         self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
-        self._failed_move = self._touched_move = self._stopped_move = -1
+        self._failed_move = self._touched_move = self._stopped_move = self._sunken_move = -1
         self._last_way = 0  # none since the boot
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
@@ -98,7 +98,9 @@ class Senses:
         axis = self._axis
         if fault not in tables.LIMIT_FAULTS:  # which must not keep a held button from opening
             self.void_hold()
-        if fault in _NO_TORQUE or fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
+        if fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
+            self._failed_move = self._sunken_move = axis.moves
+        elif fault in _NO_TORQUE:
             self._failed_move = axis.moves
         elif fault == faults.BRAKE_STUCK:
             self.guards.note_block(0)  # that explains the stall before it
@@ -138,7 +140,17 @@ class Senses:
         """Whether this fault has let down a leaf that should have risen off someone."""
         axis = self._axis
         frees = axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0
-        return bool(frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM)
+        return fault == tables.LEAF_SANK or bool(
+            frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM
+        )
+
+    def lies_sunken(self) -> bool:
+        """Whether a failed lift has left the leaf lower, and on someone."""
+        axis = self._axis
+        if self._failed_move != axis.moves or self._sunken_move == axis.moves:
+            return False
+        lower = self._last_way > 0 and axis.start_um - self._position.um > _SUNK_UM
+        return bool(lower and axis.load.hold_um_s > 0 and self.guards.caught() & CLOSING_EDGE)
 
     def facts(self) -> int:
         operated = self._switches.operated
@@ -318,7 +330,7 @@ class Senses:
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:
                 guards.note_booted()
-                self._offered = operated & _WAY_BUTTONS
+                self._offered |= operated & _WAY_BUTTONS if caught else 0
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing
         self._offered &= operated

@@ -65,6 +65,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
     by_line = (w.CLOSE_LINE, w.STEP_DOWN_LINE)
     steps = (w.STEP_UP, w.STEP_DOWN_BUTTON, w.STEP_DOWN_LINE, w.STEP_BARRED)
     requests = tuple(range(w.FREE_UP, w.TIMER))
+    holds = (w.STOP, w.TOUCH_HELD, w.TOUCH_ABOVE, w.BEAM, w.BEAM_LATE)
     stalls = (w.BLOCKED_BELOW, w.BLOCKED_ABOVE, w.STUCK)
     midway = (w.MIDWAY, w.AT_CLAIM, w.BELOW_TARGET, w.ABOVE_TARGET)
     places = midway + (w.AT_OPEN, w.AT_CLOSED)
@@ -74,9 +75,8 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
     return (
         # The motor has the leaf. It never lets go by choice, and takes it to the floor.
         (slipping,              (w.FAULT,) + stalls,        w.FAULTED,         w.DROP),
-        ((w.SUSPENDED,),        (w.STOP,),                  w.SAME,            w.HALT),
-        (slipping,              (w.STOP, w.TOUCH_HELD, w.TOUCH_ABOVE, w.BEAM, w.BEAM_LATE),
-                                                            w.CAUGHT,          w.PAUSE_LONG),
+        ((w.LIFTING, w.SUSPENDED), holds,                   w.SUSPENDED,       w.STOP_HARD),
+        (slipping,              holds,                      w.CAUGHT,          w.PAUSE_LONG),
         ((w.LIFTING,),          (w.FREE_UP,),               w.SAME,            w.IGNORE),
         (slipping,              (w.TOUCH_BELOW, w.FREE_UP), w.LIFTING,         w.AWAY_UP),
         ((w.CAUGHT,),           (w.DONE,),                  w.LOWERING,        w.LOWER),

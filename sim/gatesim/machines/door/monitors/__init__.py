@@ -1,6 +1,7 @@
 """The monitors of a door or a sliding gate."""
 
 from gatemech.description.door import Machine
+from gatesim.machines.door.monitors.countermand import Countermand
 from gatesim.machines.door.monitors.duty import DoorUnanswered, Duty, Trapped
 from gatesim.machines.door.monitors.force import (
     DYNAMIC_N,
@@ -30,6 +31,7 @@ def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Mo
     situation = Situation(described, actual, tick_s)
     kinds = [
         Permits,
+        Countermand,
         Force,
         Reaction,
         Trapped,

@@ -16,6 +16,8 @@ _LAMP_S = 4.0  # its longest pause is 2 s
 _ANSWER_S = 8.0  # a drive may take some seconds to get ready
 _SHUT_IN_S = 3.0
 _STOOD_S = 0.3
+_PRESS_S = 0.1
+_FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _NEAR_OPEN_MM = 50.0
 # After these, a door may insist on a reset before it opens.
 _SERIOUS = (
@@ -138,7 +140,8 @@ class DoorUnanswered(Unanswered):
             situation.actual, situation.tick_s, _ANSWER_S + situation.door.control.warning_s
         )
         self._now = situation
-        self._stood, self._warned = Latch(), Since(situation.tick_s)
+        self._stood = Latch()
+        self._warned, self._barred = Since(situation.tick_s), Since(situation.tick_s)
 
     def _refuses_rightly(self, block: Block, opens: Flags, closes: Flags) -> Flags:
         now = self._now
@@ -148,7 +151,10 @@ class DoorUnanswered(Unanswered):
         far = block["position_mm"] > now.actual.travel_mm / 2
         above = pressed & np.where(now.touching, block["contact_direction"] > 0, far)
         bars_close = block.on("beam_blocked") | pressed & ~above | held_open | warned
-        return bars_close & ~opens | above & ~closes | now.awaiting_button
+        # A board hears a press sooner than this monitor counts it, when a guard may still bar it.
+        barred_s = self._barred(block.on("beam_blocked") | pressed | block.has(_FAULTY))
+        just_barred = (barred_s > 0) & (barred_s < _PRESS_S) & (now.any_up_s == 0)
+        return bars_close & ~opens | above & ~closes | now.awaiting_button | just_barred
 
     def _steps(self, block: Block, pressed: Flags) -> Flags:
         # While it moves or warns, `step` means stop. So it must have stood before the press.

@@ -29,10 +29,12 @@ AS_FLOOR = Cause(
 )
 
 START_S = 2.0  # from a command to a leaf that moves
+BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 
 _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
 _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
+_FELT_S = 0.15  # and from such a blow until the drive ends
 _MOVING_MM_S = 2.0
 _BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
 # With these a leaf can still be freed, but not as fast.
@@ -53,7 +55,7 @@ class Force(DoorMonitor):
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._met = Highest(), Gathered()
-        self._struck, self._signalled = Lasting(), Accumulator()
+        self._struck, self._signalled, self._blow = Lasting(), Accumulator(), Accumulator()
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._deaf = Since(self.tick_s)
         self._in_contact = False
@@ -71,6 +73,8 @@ class Force(DoorMonitor):
         rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, ~touching))
         message = "peak force {:.0f} N is above 400 N"
         self.forbid(block, rising, message, force_N, self._unstoppable(block, rising))
+        message = "it tried again too soon, and sank further onto someone with {:.0f} N"
+        self.forbid(block, self.now.sinks_again, message, force_N)
         unless = self._unfreeable(block)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),
@@ -89,12 +93,16 @@ class Force(DoorMonitor):
         unhelped = advancing & ~helping & (now.undriven == 0)
         tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
         deaf = (self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S) & now.touching
+        # Even where the edge is silent, the encoder shows so hard a blow.
+        counted = ~block.has(conditions.ENCODER_WRONG) & self.door.encoder.fitted
+        blow = now.pushing & counted & (block["contact_force_N"] > BLOW_N)
+        heeded = self._blow(blow, self.tick_s) <= _FELT_S
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
-            found.append((deaf, CAUSES[conditions.EDGE_DEAF]))
+            found.append((deaf & heeded, CAUSES[conditions.EDGE_DEAF]))
             found += block.excuses(conditions.CONTACTOR_HELD)
-            found.append(((now.edge_faulty | now.torn) & now.dead_man, DEAD_MAN))
+            found.append(((now.edge_faulty | now.torn) & now.dead_man & heeded, DEAD_MAN))
             found += excuses(now.unheld, tried)
             weighs = block["contact_force_N"] < _SET_DOWN_SHARE * block["hanging_N"]
             found.append((now.as_floor & now.caught & weighs, AS_FLOOR))
@@ -115,7 +123,8 @@ class Force(DoorMonitor):
         apart = ~now.touching
         hindered = now.waiting != 0
         # One sample could be a spike.
-        signalled = self._signalled(now.pressing & ~now.edge_faulty, 1) > 1
+        torn = now.edge_faulty & now.pushing & now.bound_on & ~now.backing_off
+        signalled = self._signalled(now.pressing & ~now.edge_faulty | torn, 1) > 1
         sensed = self._sensed(signalled | now.stalled, apart | hindered)
         unsensed = ~sensed & self.door.edge.fitted
         idle = now.touching & ~hindered & ~unsensed
@@ -128,7 +137,8 @@ class Force(DoorMonitor):
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
-            *excuses(met & (block.conditions | now.hindrances), diligent),  # what still stands
+            *excuses(now.hindrances & met, diligent),  # what keeps it there is named first
+            *excuses(now.waiting & met, diligent),
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),

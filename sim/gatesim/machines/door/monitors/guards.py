@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N, THIN
+from gatesim.machines.door.monitors.force import BLOW_N, DEAD_MAN, PEAK_N, THIN
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
@@ -23,7 +23,6 @@ SETTING_DOWN = Cause(
 _STOP_MM = 3.0  # beyond closed
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _PROBE_MM = 50.0  # a shorter move is no close
-_BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
 
@@ -34,7 +33,7 @@ class Reaction(DoorMonitor):
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
         self._way, self._forced, self._blocked = Previous(), Accumulator(), Latch()
-        self._backed, self._faulty = Previous(), Since(self.tick_s)
+        self._backed, self._faulty, self._beam = Previous(), Since(self.tick_s), Accumulator()
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -60,7 +59,9 @@ class Reaction(DoorMonitor):
         begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts)
         backing = now.backing_off | self._backed(now.backing_off)
         # An edge whose wire mends has its two samples from then.
-        mending = self._faulty(faulty) <= REACTION_MS / 1000
+        mending = self._faulty(faulty | now.edge_faulty & ahead) <= REACTION_MS / 1000
+        beam_ms = self._beam(block.on("beam_blocked") & (way < 0), 1000 * self.tick_s)
+        minds_beam = begun_blocked | (beam_ms <= REACTION_MS + self.door.photocell.response_ms + 10)
         self.keep_largest("reaction_ms", reaction_ms)
         if late.any():
             on_floor = now.caught & (block["position_mm"] < 0) & (~now.touching | now.as_floor)
@@ -69,7 +70,7 @@ class Reaction(DoorMonitor):
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
             unless = [
                 *shared,
-                (held & (beam_only & begun_blocked | mending | now.torn), DEAD_MAN),
+                (held & (beam_only & begun_blocked | (mending | now.torn) & minds_beam), DEAD_MAN),
                 (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
                 (now.as_floor & now.touching & (block["position_mm"] > -_STOP_MM), THIN),
@@ -117,7 +118,7 @@ class KnownDefect(DoorMonitor):
         slid_mm = self._slid(now.sliding & seen, np.abs(block["drive_speed_mm_s"]) * self.tick_s)
         force_N = block["contact_force_N"]
         struck = now.stalled & (force_N > PEAK_N) & ~block.has(unseen)
-        struck |= now.running & (force_N > _BLOW_N) & seen
+        struck |= now.running & (force_N > BLOW_N) & seen
         struck &= block.has(conditions.EDGE_DEAF)
         # At the top a slip is harmless, so a brake that is this weak must be found there.
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)

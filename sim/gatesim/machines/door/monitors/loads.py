@@ -107,7 +107,7 @@ class Overload(DoorMonitor):
             unless = [
                 (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
-                (~plain, UNPLACED),
+                (~plain | unplaced & (run_mm <= LIFT_MM), UNPLACED),
                 (run_mm <= LIFT_MM, IN_STEPS),
             ]
             message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"

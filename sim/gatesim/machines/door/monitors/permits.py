@@ -4,15 +4,14 @@ It reasons from the scenario's actions and the plant alone, so it errs toward al
 that the firmware may have refused still permits a start for as long as one could follow from it.
 """
 
-import math
 from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
-from gatesim.machines.door.monitors.situation import Button, DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
-from gatesim.monitors.base import Block, Column, Excuse, Flags
+from gatesim.monitors.base import Block, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.plant import conditions
@@ -32,6 +31,8 @@ _HEARD_S = 0.05  # for a command to be filtered or read
 _FILTER_S = 0.012
 _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
+_TIMED_TRIES = 2  # 16 CFR 1211.14
+_LINES = ("open", "close", "step", "goto", "learn", "stop", "reset")
 _MOST_LEGS = 8
 _HELD_S = 0.5
 _FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
@@ -39,11 +40,6 @@ _HARMLESS = (
     conditions.EDGE_UNSOUND | conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 )
 _CUT = conditions.BOARD_DOWN | conditions.CHAIN_OPEN | conditions.STOP_HELD
-
-
-def _just_down(button: Button) -> Flags:
-    flags: Flags = (button.held_s > 0) & (button.held_s < _HEARD_S)
-    return flags
 
 
 class Permits(DoorMonitor):
@@ -56,16 +52,16 @@ class Permits(DoorMonitor):
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._stops, self._was = Begins(), Previous()
-        self._timer_from_s = 0 if self.door.control.auto_close_s else math.inf
+        self._strikes = Begins()
         self._warning_s = self.door.control.warning_s
 
     def observe(self, block: Block) -> None:
         now, since, latches = self.now, self._since, self._latches
-        self._follow_settings(block)
+        has_timer = self._follow_settings(block)
         typed_s = since["typed"](block.typed("open", "close", "step", "goto", "learn"))
         asked = typed_s < np.where(now.flooded, 0.5, _HEARD_S)
         for button in (now.open, now.close, now.step):
-            asked |= button.goes_down | _just_down(button)
+            asked |= button.goes_down | button.just_down
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)
@@ -76,7 +72,7 @@ class Permits(DoorMonitor):
         asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
-        idle = (live_s > _NEXT_S) & ~block.on("warning") & (block["t_s"] < self._timer_from_s)
+        idle = (live_s > _NEXT_S) & ~block.on("warning") & ~has_timer
         settled = block.has(_CUT) | permitted | now.answered | idle
         lost = latches["lost"](now.typed_stop & now.flooded, settled)
         unless = [(now.caught, CAUGHT), (lost, CAUSES[conditions.CONSOLE_FULL])]
@@ -93,7 +89,7 @@ class Permits(DoorMonitor):
         warning_s = self._sums["warning"](block.on("warning"), self.tick_s)
         announced = latches["announced"](fresh & (warning_s > 0), warning_s == 0)
         announced &= warning_s < self._warning_s + _START_S
-        timed = (warning_s > 0) & (block["t_s"] > self._timer_from_s)
+        timed = (warning_s > 0) & has_timer
         # A close that a guard stops in its first tick may still reverse.
         announced = since["announced"](announced | timed) < _NEXT_S
         unasked = starts & ~(permitted & (fresh | announced))
@@ -115,7 +111,9 @@ class Permits(DoorMonitor):
         now, since, latches = self.now, self._since, self._latches
         free = now.learning | now.backing_off
         legs = self._sums["legs"](~(asked | timed | now.learning), now.starts)
-        self.forbid(block, legs > _MOST_LEGS, "it ran {:.0f} times on one command", legs, unless)
+        self.forbid(
+            block, legs > _MOST_LEGS, "it ran {:.0f} times on one command", legs, unless[1:]
+        )
         either = block.typed("step", "goto") | (now.step.up_s == 0)
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
@@ -123,16 +121,23 @@ class Permits(DoorMonitor):
         troubled |= block.has(~_HARMLESS) | now.close.kept_down
         up = either | troubled | block.typed("open") | (now.open.up_s == 0)
         may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming
-        down = either | block.typed("close") | (now.close.up_s == 0)
-        down_s = since["down"](down)
+        # A button that sticks has asked only once.
+        again = block.typed("step", "goto") | now.step.just_down
+        down_s = since["down"](again | block.typed("close") | now.close.just_down)
         may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
         # Whoever was touched must not be touched again on the same command.
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing
-        again = block.typed("step", "goto") | _just_down(now.step)
-        down_again = again | block.typed("close") | _just_down(now.close)
-        may_close &= since["down again"](down_again) <= since["touched"](touched)
+        may_close &= down_s <= since["touched"](touched)
+        by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
+        anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
+        timed = timed & (
+            self._sums["tries"](~anew, self._strikes(touched & by_timer)) < _TIMED_TRIES
+        )
+        # Nor may a leaf that the motor lowers come down on them again.
+        lowered_on = latches["lowered on"](touched & now.caught, (down_s == 0) | ~now.caught)
+        unless = [(now.caught & ~(lowered_on & (now.risen_mm < 0)), CAUGHT), *unless[1:]]
         behind = block["contact_direction"] > 0
-        anew = again | block.typed("open") | _just_down(now.open) | now.touching & ~behind
+        anew = again | block.typed("open") | now.open.just_down | now.touching & ~behind
         met_s = since["touched behind"](now.pressing & behind & now.pushing)
         may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
@@ -153,7 +158,7 @@ class Permits(DoorMonitor):
         closed_mm = np.maximum(0, -now.risen_mm) * (block["drive_direction"] < 0)
         closed_mm *= ~(now.backing_off & ~now.backing_blind | now.learning)
         unless = [*unless, (now.backing_blind, SUSPECTED)]
-        attended = np.minimum(now.close.up_s, now.step.up_s) < _START_S
+        attended = self._since["pressed"](now.close.just_down | now.step.just_down) < _START_S
         warned = self._latches["warned"](starts & (warned | attended), ~moving)
         unwarned_mm = self._sums["unwarned"](moving & ~warned, closed_mm)
         message = "it closed {:.0f} mm unattended, without 5 s of warning"
@@ -163,29 +168,20 @@ class Permits(DoorMonitor):
         against_mm = self._sums["against"](held, closed_mm)
         message = "it closed {:.0f} mm while the open contact was held"
         self.forbid(block, against_mm > _CLOSE_MM, message, against_mm, unless)
-        self._judge_countermand(block, closed_mm, unless)
 
-    def _judge_countermand(self, block: Block, closed_mm: Column, unless: list[Excuse]) -> None:
-        """Open ends a close, or its warning."""
-        now, since = self.now, self._since
-        other = block.typed("close", "step", "goto") | _just_down(now.close) | _just_down(now.step)
-        other_s = since["other"](other | now.close.dead_man | now.awaiting_button)
-        # The console is told why a gate cannot open.
-        typed = block.typed("open") & ~now.flooded & ~block.has(conditions.OPENING_EDGE_FAULTY)
-        pressed = now.open.pressed(np.minimum(now.free_s, other_s))
-        under_way = now.running | block.on("warning")
-        asked_s = since["countermanded"]((typed | pressed) & under_way)
-        due = (asked_s > STOP_S) & (asked_s < np.minimum(other_s, self._warning_s + _NEXT_S))
-        due &= ~self._latches["obeyed"](~under_way, asked_s == 0)
-        on_mm = self._sums["closed on"](due & now.running, closed_mm)
-        message = "it closed on for {:.0f} mm after open was asked for"
-        self.forbid(block, on_mm > _CLOSE_MM, message, on_mm, unless)
-
-    def _follow_settings(self, block: Block) -> None:
-        """Whoever types these has asked for a timer, or for a longer warning."""
+    def _follow_settings(self, block: Block) -> Flags:
+        """Whoever types these has asked for a longer warning or a timer. Flag where one may run."""
+        on, off = block.never.copy(), block.never.copy()
         for stimulus in block.actions:
             words = stimulus.words if stimulus.action == "console" else []
             if words[:2] == ["set", "auto_close_s"]:
-                self._timer_from_s = min(self._timer_from_s, stimulus.start_s)
+                (off if words[2:] == ["0"] else on)[block.row_of(stimulus)] = True
             elif words[:2] == ["set", "warning_ms"] and words[-1].isdecimal():
                 self._warning_s = max(self._warning_s, min(60, int(words[-1][:9]) / 1000))
+        # A reboot brings back what was flashed or saved.
+        ever = self._latches["ever"](on | (self.door.control.auto_close_s > 0), block.never)
+        typed_s = self._since["line"](block.typed(*_LINES) | on)
+        off_s = self._since["off"](off)
+        accepted = (off_s < _HEARD_S) & (typed_s > _HEARD_S + off_s) & block.said("ok")
+        booted = block.has(conditions.BOARD_DOWN) | (block["t_s"] < _FILTER_S)
+        return self._latches["timer"](on | ever & booted, accepted)

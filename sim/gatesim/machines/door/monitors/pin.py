@@ -18,7 +18,7 @@ MOMENTUM = Cause(
     "Fit a slipping clutch, or a stronger pin.",
 )
 FREEING = Cause("someone was caught, and freeing them comes first", "Fit a stronger pin.")
-LADEN = Cause("a load beyond the limit hung on the leaf as well", "Fit a stronger pin.")
+LADEN = Cause("a load hung on the leaf, beyond the limit or of a sudden", "Fit a stronger pin.")
 JOLT = Cause(
     "a safety stop, or a brake that gripped, jolted the leaf",
     "Fit a stronger pin, or a softer link.",
@@ -32,7 +32,8 @@ LET_GO = Cause(
 _JOLT_S = 1.5  # for which the leaf rings after a stop
 _CUT_S = 0.05  # from the cause of a safety stop to the stop
 _TOUCH_S = 0.5  # from a touch to the start that frees
-_FOLLOWS_MM, _FOLLOWS_S = 1.0, 0.55  # until then, a start can still be a bounded pull
+# A start must be slow until the leaf has shown that it follows.
+_FOLLOWS_MM, _FOLLOWS_S = 1.0, 0.55
 _RUNS_MM_S = 20.0
 # A count that is wrong looks like a leaf that falls.
 _SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
@@ -57,8 +58,9 @@ class Pin:
         self._switched, self._plugged, self._below, self._above = (
             Since(situation.tick_s) for _ in range(4)
         )
-        self._struck, self._freeing, self._stays = Latch(), Latch(), Lasting()
-        self._extra, self._speed, self._way, self._wound = (Previous() for _ in range(4))
+        self._struck, self._freeing, self._hasty = Latch(), Latch(), Latch()
+        self._stays = Lasting()
+        self._extra, self._speed, self._wound = Previous(), Previous(), Previous()
         self._run, self._ran, self._swing = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._rung = Highest(), Highest()
 
@@ -69,7 +71,8 @@ class Pin:
         now, door = self._now, self._now.door
         link_N, extra_N = np.abs(block["link_force_N"]), block["extra_load_N"]
         follows = np.abs(self._run(now.running, now.risen_mm)) > _FOLLOWS_MM
-        follows &= self._ran(now.running, now.tick_s) > _FOLLOWS_S
+        hasty = self._hasty(np.abs(block["drive_speed_mm_s"]) > _RUNS_MM_S, ~now.running)
+        follows &= (self._ran(now.running, now.tick_s) > _FOLLOWS_S) | ~hasty
         coasts = self._speed(np.abs(block["speed_mm_s"])) > _RUNS_MM_S
         runs = np.where(now.running, follows, coasts)
         struck = self._seizes(jammed) & runs | block.has(conditions.EDGE_DEAF) & now.pushing
@@ -86,7 +89,7 @@ class Pin:
             (struck & ~(seen & now.running), MOMENTUM),
             (freeing, FREEING),
             (let_go, LET_GO),
-            ((extra_N >= self._laden_N) & (link_N <= borne_N), LADEN),
+            (((extra_N >= self._laden_N) | swings) & (link_N <= borne_N), LADEN),
             (jolted & ~blocked, JOLT),
             (switched & ~blocked & (door.drive.kind == "contactors"), DIRECT),
             *excuses(now.unheld | now.undriven * ~blocked),
@@ -120,8 +123,7 @@ class Pin:
     def _jolts(self, block: Block) -> tuple[Flags, Flags]:
         """Flag the ringing after a stop that was forced, and after any start from rest or stop."""
         now, (below, above) = self._now, self._sides(block)
-        way, speed_mm_s = block["drive_direction"], np.abs(block["drive_speed_mm_s"])
-        way = np.where(way == 0, self._way(way), way)
+        way, speed_mm_s = block["drive_speed_mm_s"], np.abs(block["drive_speed_mm_s"])
         ahead = (below | block.on("beam_blocked")) & (way < 0) | above & (way > 0)
         forced = self._forced(block.has(_SUDDEN) | ahead) < _CUT_S
         turning, cuts = speed_mm_s > STILL_MM_S, self._cuts(~now.running)
@@ -132,5 +134,5 @@ class Pin:
         jolted = jolted_s < _JOLT_S
         at_rest = jolted_s < self._started(now.starts)
         jolted &= link_N <= self._rung(link_N * at_rest, ~jolted)
-        plugged = self._plugged(now.starts & (block["drive_speed_mm_s"] * way < -_RUNS_MM_S))
+        plugged = self._plugged(now.starts & (block["drive_direction"] * way < -_RUNS_MM_S))
         return jolted, (self._switched(cuts | now.starts) < _JOLT_S) & (plugged > _JOLT_S)

@@ -31,8 +31,8 @@ class Sinking:
 
     def __call__(
         self, block: Block, running: Flags, starts: Flags, open_held_s: Column
-    ) -> tuple[Bits, Flags, Flags]:
-        """Return why it must wait, where it was tried all the same, and where it owes a try."""
+    ) -> tuple[Bits, Flags, Flags, Flags]:
+        """Return why it must wait, where it was tried anyway, sank again, and owes a try."""
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
         lifts = running & touching & (block["contact_direction"] < 0)
         lifts &= block["drive_direction"] >= 0
@@ -53,4 +53,5 @@ class Sinking:
         rested_s = self._rested((sank != 0) & ~block.on("drive_on") & ~down, self._tick_s)
         stored = self._stored(rested_s > STORING_S, sank == 0)
         lost = self._lost(down, stored | (sank == 0))
-        return sank, self._retried(starts & (sank != 0) & (stored | ~lost), over), insists
+        retried = self._retried(starts & (sank != 0) & (stored | ~lost), over)
+        return sank, retried, retried & (weak != 0), insists

@@ -17,6 +17,7 @@ BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edg
 
 _READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 _GAP_S = 0.02  # an input's filter hides a shorter change
+_HEARD_S = 0.05  # for a press to be filtered
 _PRESS_S = 0.1  # a button that is down this long is pressed beyond doubt
 _DEAD_MAN_S = 1.0
 _SLOW_SHARE = 1.5  # of the slow speed, which hold-to-run may not exceed
@@ -70,6 +71,7 @@ class Button:
         self.up_s = self._up(block.on(self._column))
         self.goes_down = self._goes_down(self.up_s == 0)
         self.held_s = self._held(self.up_s < _GAP_S, self._tick_s)
+        self.just_down = (self.held_s > 0) & (self.held_s < _HEARD_S)
         self.kept_down = self._long(self.held_s > _DEAD_MAN_S) < _LETTING_GO_S
 
     def see_run(self, starts: Flags, over: Flags, faulted: Flags) -> None:
@@ -144,8 +146,11 @@ class Situation(Monitor):
         # The edge that is in contact cannot tell of it.
         self.edge_faulty = (way < 0) & block.has(conditions.CLOSING_EDGE_FAULTY)
         self.edge_faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
-        self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self.dead_man = (way < 0) & self.close.dead_man | (way > 0) & self.open.dead_man
+        # A short circuit that mends under a press reads as it did before.
+        shorted = self.edge_faulty & block.has(conditions.EDGE_SHORTED)
+        self.edge_faulty |= self._latches["shorted"](shorted, ~pressed) & self.dead_man
+        self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self._see_stall(block)
         # Of two edges that read alike, the first counts as the touch until the leaf has left it.
         down, alike = block.has(conditions.BOARD_DOWN), block.has(conditions.EDGES_ALIKE)
@@ -167,25 +172,27 @@ class Situation(Monitor):
         # While nothing else is wrong, a fault says as much, and so does giving up after a blow.
         alone = block.conditions & ~_EDGES_WRONG == 0
         stalls |= self._faults(block.reports("fault")) & hard & alone
-        self.gives_up = self._gives_up(block)
+        self.bound_on = self._is_bound_on(block)
+        unguarded = self._since["edge"](block.on("edge_pressed")) > 2 * _LETTING_GO_S
+        self.gives_up = self._ends(~self.running) & self.bound_on & unguarded
         struck = self._since["struck"](self.pushing & (force_N > _HURTS_N)) < _LETTING_GO_S
         stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
         down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
 
-    def _gives_up(self, block: Block) -> Flags:
-        """Flag the end of a run that no person, guard, hindrance or target explains."""
+    def _is_bound_on(self, block: Block) -> Flags:
+        """Flag the rows in which no person, beam, hindrance or target could end a run."""
         way, position_mm = block["drive_direction"], block["position_mm"]
         opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
         reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
         reason |= block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
-        reason |= block.on("beam_blocked") | block.on("edge_pressed")
+        reason |= block.on("beam_blocked")
         reason |= self.open.dead_man | self.close.dead_man
         reason |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM
         reason |= self._latches["aims"](block.typed("goto", "learn"), block.typed("open", "close"))
-        return self._ends(~self.running) & (self._since["reason"](reason) > 2 * _LETTING_GO_S)
+        return self._since["reason"](reason) > 2 * _LETTING_GO_S
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -196,7 +203,7 @@ class Situation(Monitor):
         way = block["contact_direction"]
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
-        sank, self.retried, insists = self._sinking(
+        sank, self.retried, self.sinks_again, insists = self._sinking(
             block, self.running, self.starts, self.open.held_s
         )
         self.hindrances = (
