@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from gatesim.rigs.bytecode import board_tree, firmware_sources
 from gatesim.rigs.interpreter import micropython_command
 from gatesim.rigs.shrink import shrink
+from gatesim.rigs.shrink.hashes import names_by_hash
 
 LIMITS = """
     LOW = 2
@@ -65,7 +66,7 @@ def test_constants_vanish_with_their_imports(same):
     texts = same(main=main, fw_limits=LIMITS)
     assert "import" not in texts["main"]
     assert "return (19, (-17) ** 2, -18, -9)" in texts["main"]
-    assert texts["fw_limits"] == "WIDE = 3489660932\nWORD = b'word'"
+    assert re.findall("= (.*)", texts["fw_limits"]) == ["3489660932", "b'word'"]
 
 
 def test_bytes_and_wide_integers_stay_one_object(same):
@@ -74,7 +75,8 @@ def test_bytes_and_wide_integers_stay_one_object(same):
         from fw.limits import WIDE, WORD
         print(WORD is limits.WORD, WIDE is limits.WIDE)
     """
-    assert "WORD is limits.WORD, WIDE is limits.WIDE" in same(main=main, fw_limits=LIMITS)["main"]
+    text = same(main=main, fw_limits=LIMITS)["main"]
+    assert len(re.findall(r"(\w+) is limits\.\1", text)) == 2
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_private_names_are_shared_but_never_within_a_family(same):
     stranger = "class Stranger:\n def __init__(self):\n  self._own = 1"
     texts = same(main=main, fw_base=base, fw_api="from fw.base import Base", fw_other=stranger)
     assert not [name for name in ("_first", "_shared", "_hook") if name in texts["fw_base"]]
-    assert re.findall(r"self\.(_\d+_)", texts["fw_other"])[0] in texts["fw_base"]
+    assert re.findall(r"self\.(_\d\w+)", texts["fw_other"])[0] in texts["fw_base"]
 
 
 @pytest.mark.parametrize(
@@ -174,7 +176,7 @@ def test_public_names_are_shared_unless_something_else_has_them(same):
 def test_a_protocol_does_not_keep_modules_from_sharing_names():
     own = "class Own:\n def __init__(self):\n  self._{} = 1"
     texts = shrunk(fw_a=own.format("a"), fw_b=own.format("b"), fw_c="class C(Protocol): pass")
-    assert texts["fw_a"] == texts["fw_b"]
+    assert texts["fw_a"].endswith(texts["fw_b"])
 
 
 COUNTER = """
@@ -237,6 +239,61 @@ def test_small_functions_go_into_their_callers(same):
 )
 def test_a_call_keeps_its_meaning(same, code):
     run_counter(same, code)
+
+
+TALLY = """
+    class Base:
+        def scaled(self, factor):
+            scale = factor * 2
+            return scale
+    class Tally(Base):
+        def __init__(self):
+            self.sum = 0
+        def take(self, amount=1):
+            before = self.sum
+            self.sum = before + amount
+            return before
+        def inherited(self):
+            result = super().scaled(3)
+            return result
+"""
+
+
+def run_tally(same, code):
+    main = f"from fw.tally import Tally\ntally = Tally()\n{code}\nprint(tally.sum)"
+    return same(main=main, fw_tally=TALLY)
+
+
+def test_a_method_that_is_only_called_becomes_a_function(same):
+    text = run_tally(same, "print(tally.take(), tally.take(amount=4))")["fw_tally"]
+    assert re.search(r"^def \w+\(self, amount=1\)", text, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "take = tally.take; take(); tally.take()",
+        "Tally.take(tally, 2)",
+        "type(tally).take(tally)",
+        "getattr(tally, 'take')(); tally.take()",
+        "print(tally.inherited(), tally.scaled(1))",
+        "tally.take = abs; print(tally.take(-2))",
+    ],
+)
+def test_a_method_that_is_more_than_called_keeps_working(same, code):
+    run_tally(same, code)
+
+
+def test_a_caller_imports_nothing_that_it_might_run_without():
+    user = "def use(tally):\n    return tally.take()"
+    texts = shrunk(fw_tally=TALLY, fw_user=user, main="from fw.user import use\nuse")
+    assert "import" not in texts["fw_user"]
+
+
+def test_shared_names_have_the_hashes_that_they_are_listed_under():
+    names = list(names_by_hash().values())[:200]
+    command = [*micropython_command(), "-c", f"print([hash(name) for name in {names}])"]
+    assert subprocess.check_output(command, text=True).strip() == str(list(range(1, 201)))
 
 
 def test_a_table_of_bytes_is_filled_on_the_host(same):
@@ -315,7 +372,7 @@ _EXPRESSIONS = st.recursive(
 
 @given(_EXPRESSIONS, st.integers(-9, 9), st.integers(-9, 9))
 def test_any_expression_keeps_its_value(expression, first, second):
-    source = f"LIMIT = -5\ndef run(first, second): return {expression}"
+    source = f"LIMIT = -5\ndef run(first, second): return {expression}\nKEPT = 'run'"
     before, after = {}, {}
     exec(source, before)
     exec(shrunk(main=source)["main"], after)
@@ -328,10 +385,10 @@ def test_only_the_prose_of_settings_and_faults_is_blanked():
         fault = (1, b"stall", 0, "It stood.", "The track.")
         other = (1, 2, 3, "shown to the user", "this too")
     """
-    assert shrunk(main=rows)["main"].splitlines() == [
-        "setting = ('gap_um', '', 0, 9, None, SAFETY)",
-        "fault = (1, b'stall', 0, '', '')",
-        "other = (1, 2, 3, 'shown to the user', 'this too')",
+    assert re.findall("= (.*)", shrunk(main=rows)["main"]) == [
+        "('gap_um', '', 0, 9, None, SAFETY)",
+        "(1, b'stall', 0, '', '')",
+        "(1, 2, 3, 'shown to the user', 'this too')",
     ]
 
 

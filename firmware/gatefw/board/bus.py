@@ -5,7 +5,7 @@ from time import ticks_diff, ticks_us
 from machine import UART, Pin
 
 from gatefw.board.safe import idle_output
-from gatefw.compat import TYPE_CHECKING, micropython
+from gatefw.compat import TYPE_CHECKING
 from gatefw.seam import BUS_BUFFER_BYTES, Inputs, Outputs
 
 if TYPE_CHECKING:
@@ -24,7 +24,6 @@ class Bus:
         self._uart = UART(number, baud, 8, _PARITIES[parity], 1, tx=transmit, rx=receive, timeout=0)
         self._waiting_bytes = self._uart.any
 
-    @micropython.native
     def read(self, inputs: Inputs) -> None:
         # On the RP2040, asking for more bytes than have come waits for them.
         count = self._waiting_bytes()
@@ -32,7 +31,6 @@ class Bus:
             count = self._uart.readinto(inputs.bus_bytes, min(count, BUS_BUFFER_BYTES)) or 0
         inputs.bus_count = count
 
-    @micropython.native
     def write(self, outputs: Outputs) -> None:
         self._sending = True
         self._direction(self._sending_level)

@@ -3,7 +3,7 @@
 import gc
 from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 _EXACT_SLEEP_US = const(1000)  # on the RP2040, a longer sleep can overshoot by a millisecond
 
 
-@micropython.native
 def run_ticks(
     firmware: "Firmware", pins: "Pins", bus: "Bus | None", feed_watchdog: "Callable[[], None]"
 ) -> None:
@@ -58,7 +57,7 @@ def run_ticks(
 
 
 def _wait_until(due_us: int) -> int:
-    """Return the next tick's start. Not native, since only bytecode lets USB callbacks run."""
+    """Return the next tick's start."""
     now_us = ticks_us()
     wait_us = ticks_diff(due_us, now_us)
     if wait_us < 0:

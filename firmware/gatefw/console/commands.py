@@ -114,7 +114,7 @@ class Console:
         elif application.state != self._state:
             self._state = application.state
             writer.field(b"evt state=", self._state)
-            replies.position(writer, application.position_mm())
+            replies.whereabouts(writer, application.position_mm())
             writer.end()
         elif application.event:
             writer.field(b"evt ", application.event)

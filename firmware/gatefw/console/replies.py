@@ -30,13 +30,13 @@ def fault_name(application: "Application", number: int) -> bytes | int:
     return row[1] if row else number or b"none"
 
 
-def position(writer: "Writer", position_mm: int | None) -> None:
+def whereabouts(writer: "Writer", position_mm: int | None) -> None:
     writer.field(b" position_mm=", b"unknown" if position_mm is None else position_mm)
 
 
 def status(writer: "Writer", application: "Application") -> None:
     writer.field(b" state=", application.state)
-    position(writer, application.position_mm())
+    whereabouts(writer, application.position_mm())
     application.describe(writer)
     writer.field(b" fault=", fault_name(application, application.fault))
     writer.field(b" notice=", fault_name(application, application.notice))
@@ -65,7 +65,7 @@ def log_entry(writer: "Writer", application: "Application", label: bytes, age: i
     writer.field(label, fault_name(application, entry[0]))
     writer.field(b" number=", entry[0])
     writer.field(b" during=", entry[1])
-    position(writer, entry[2])
+    whereabouts(writer, entry[2])
     writer.field(b" cycle=", entry[3])
     writer.end()
 

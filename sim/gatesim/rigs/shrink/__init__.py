@@ -11,11 +11,12 @@ from gatesim.rigs.shrink.calls import speed_up_builtins
 from gatesim.rigs.shrink.constants import inline_constants
 from gatesim.rigs.shrink.frames import share_variables
 from gatesim.rigs.shrink.hints import strip_hints
+from gatesim.rigs.shrink.hoisting import hoist_methods
 from gatesim.rigs.shrink.inlining import inline_calls
-from gatesim.rigs.shrink.members import own_classes
+from gatesim.rigs.shrink.members import own_globals
 from gatesim.rigs.shrink.names import shorten_names
 from gatesim.rigs.shrink.scopes import Program, descendants
-from gatesim.rigs.shrink.strings import intern_names
+from gatesim.rigs.shrink.strings import intern_in_order, intern_names
 from gatesim.rigs.shrink.tables import fill_tables
 from gatesim.rigs.shrink.unused import drop_unused
 
@@ -23,13 +24,14 @@ from gatesim.rigs.shrink.unused import drop_unused
 def shrink(sources: Mapping[str, str]) -> Program:
     """Take each module's text by its dotted name."""
     program = {name: strip_hints(ast.parse(text)) for name, text in sources.items()}
-    classes = own_classes(program)  # while the imports still show who needs which
+    own = own_globals(program)  # while the imports still show who needs which
     constants = inline_constants(program)
     for tree in program.values():
         fill_tables(tree)
     inline_calls(program)
     drop_unused(program, constants)
-    shorten_names(program, classes)
+    shared = shorten_names(program, own | hoist_methods(program))
+    intern_in_order(program[min(program, key=len)], shared)
     for tree in program.values():
         speed_up_builtins(tree)
         share_variables(tree)

@@ -1,15 +1,17 @@
 """Let modules share a few short names, since each distinct name takes some 20 bytes of heap.
 
-Classes, attributes, methods and private globals become `_0_`, `_1_` and so on. Two of them share a
-name unless they meet in one module, or in modules whose classes inherit from each other. Parameters
-become `_p0_`, unless a call may name them.
+Attributes, methods and globals get the names of `hashes.py`. Two globals share a
+name unless they meet in one module, and two members unless they meet there or in modules whose
+classes inherit from each other. Parameters become `_p0_`, unless a call may name them.
 """
 
 import ast
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
+from typing import TypeGuard
 
+from gatesim.rigs.shrink.hashes import names_by_hash
 from gatesim.rigs.shrink.members import members, methods, own_members
 from gatesim.rigs.shrink.scopes import (
     Program,
@@ -30,16 +32,19 @@ _NAME_FIELDS: dict[type, str] = {
     ast.ClassDef: "name",
     ast.alias: "name",
 }
+_GAP_EVERY = 4  # the search for a method begins among the attributes, and ends only at a gap
 _SCOPING = (ast.FunctionDef, ast.Lambda, ast.ClassDef, ast.Nonlocal, ast.alias)
 
 
-def shorten_names(program: Program, classes: set[str]) -> None:
-    _share_names(program, classes)
+def shorten_names(program: Program, own_globals: set[str]) -> list[str]:
+    """Return the shared names, in the order of their hashes."""
+    shared = _share_names(program, own_globals)
     keywords = {node.arg for node in walk(program) if isinstance(node, ast.keyword)}
     if None not in keywords:  # `**options` can name any parameter
         for node in walk(program):
             if isinstance(node, ast.FunctionDef):
                 _shorten_parameters(node, keywords)
+    return shared
 
 
 def _fixed_names(program: Program) -> Iterator[str]:
@@ -104,7 +109,7 @@ def _home(program: Program, module: str, path: str) -> str | None:
     return _home(program, ".".join(origin), rest) if rest else _home(program, *origin)
 
 
-def _share_names(program: Program, classes: set[str]) -> None:
+def _share_names(program: Program, own_globals: set[str]) -> list[str]:
     fixed = spelled_names(program) | set(_fixed_names(program))
     own = own_members(program)
     lineages = _lineages(program)
@@ -118,7 +123,7 @@ def _share_names(program: Program, classes: set[str]) -> None:
             if name[:1] == "_" and name[1:2].isalpha() and name not in fixed:
                 places[families[module], name].append(node)
                 homes[families[module], name].add(module)
-            elif name in classes:
+            elif name in own_globals:
                 places["", name].append(node)
                 homes["", name].add(module)
             elif name in own and (isinstance(node, ast.Attribute) or node in its_methods):
@@ -127,19 +132,46 @@ def _share_names(program: Program, classes: set[str]) -> None:
     spelled = fixed | {
         getattr(node, _NAME_FIELDS.get(type(node), ""), "") for node in walk(program)
     }
-    given: list[set[str]] = [set() for _ in lineages]
-    meets = {
-        key: [names for names, lineage in zip(given, lineages, strict=True) if lineage & modules]
-        for key, modules in homes.items()
-    }
-    for key in sorted(places, key=lambda key: (-len(meets[key]), key)):
-        short = next(
-            name for name in _fresh("_", spelled) if all(name not in g for g in meets[key])
-        )
-        for names in meets[key]:
-            names.add(short)
+    # A class's body sees its members and the globals alike.
+    in_class_bodies = {id(node) for tree in program.values() for node in _class_level(tree)}
+    in_classes = {id(method) for tree in program.values() for method in methods(tree)}
+    stored = {node.attr for node in walk(program) if _is_stored_attribute(node)}
+    member_tables: list[set[str]] = [set() for _ in lineages]
+    global_tables: dict[str, set[str]] = {module: set() for module in program}
+    meets: dict[_Key, list[set[str]]] = {}
+    for key, nodes in places.items():
+        meets[key] = []
+        is_member = [isinstance(node, ast.Attribute) or id(node) in in_classes for node in nodes]
+        is_member = [each and key[1] not in own_globals for each in is_member]
+        if any(is_member) or any(id(node) in in_class_bodies for node in nodes):
+            pairs = zip(member_tables, lineages, strict=True)
+            meets[key] += [table for table, lineage in pairs if lineage & homes[key]]
+        if not all(is_member):
+            meets[key] += [global_tables[module] for module in homes[key]]
+    fresh = {value: name for value, name in names_by_hash().items() if name not in spelled}
+    # Attributes come first, so that they fit their object's table, and leave gaps in it.
+    spaced = [name for value, name in fresh.items() if value % _GAP_EVERY]
+    for key in sorted(places, key=lambda key: (key[1] not in stored, -len(meets[key]), key)):
+        choice = spaced if key[1] in stored else fresh.values()
+        short = next(name for name in choice if all(name not in table for table in meets[key]))
+        for table in meets[key]:
+            table.add(short)
         for node in places[key]:
             setattr(node, _NAME_FIELDS[type(node)], short)
+    given = set().union(*member_tables, *global_tables.values())
+    return [name for name in fresh.values() if name in given]
+
+
+def _is_stored_attribute(node: ast.AST) -> TypeGuard[ast.Attribute]:
+    return isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+
+
+def _class_level(tree: ast.Module) -> Iterator[ast.AST]:
+    for owner in descendants(tree):
+        for node in owner.body if isinstance(owner, ast.ClassDef) else ():
+            parts = (*node.decorator_list, node.args) if type(node) is ast.FunctionDef else (node,)
+            for part in parts:
+                yield from descendants(part)
 
 
 def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) -> None:
@@ -161,5 +193,4 @@ def _shorten_parameters(function: ast.FunctionDef, keywords: set[str | None]) ->
 
 
 def _fresh(prefix: str, taken: set[str]) -> Iterator[str]:
-    # Names that differ only in their last letter would crowd together in a hash table.
     return (name for number in count() if (name := f"{prefix}{number}_") not in taken)

@@ -4,17 +4,22 @@ Otherwise every table, every use and the stored file would each bring their own 
 """
 
 import ast
+from keyword import iskeyword
 
 from gatesim.rigs.shrink.scopes import spelled_names
-
-_ALWAYS_INTERNED = 10  # characters
 
 
 def intern_names(tree: ast.Module) -> None:
     strings = sorted(spelled_names({"": tree}))
-    long = [text for text in strings if len(text) > _ALWAYS_INTERNED]
-    names = [text for text in long if text.isascii() and text.isidentifier()]
+    names = [text for text in strings if text.isascii() and text.isidentifier()]
+    names = [name for name in names if not iskeyword(name)]
     if names:
         # The parser interns identifiers, even in dead code, and then the strings that equal them.
         # The list puts them into the .mpy's table, which is loaded before its constant tuples.
         tree.body[:0] = ast.parse(f"if False: {', '.join(names)}\n{names}").body
+
+
+def intern_in_order(first_module: ast.Module, names: list[str]) -> None:
+    """MicroPython has 64 places to remember where a name lay, and deals them out in this order."""
+    if names:
+        first_module.body[:0] = ast.parse(f"{names}").body
