@@ -3,7 +3,7 @@
 from gatefw import faults
 from gatefw.apps.base import ACCEPTED, Application
 from gatefw.compat import TYPE_CHECKING, const, micropython
-from gatefw.control.axis import IDLE, PROVING, Axis
+from gatefw.control.axis import IDLE, PROVING, SETTLING, Axis
 from gatefw.control.blackbox import BlackBox
 from gatefw.control.position import CHECK_TICKS
 from gatefw.control.supervisor import Supervisor
@@ -31,6 +31,7 @@ UNKNOWN = b"unknown"
 
 _RESET_PULSE_MS = const(240)
 _RESET_GRACE_MS = const(600)  # for the drive to drop its fault contact
+_MOST_HURRIED_TICKS = const(2)  # in a row
 _COOLED_PERCENT = const(80)
 HEAT = (faults.MOTOR_HOT, faults.MOTOR_DUTY)
 POSITION_LOST = (
@@ -71,6 +72,9 @@ class Actuator(Application):
         self.blackbox = self._blackbox = BlackBox()
         self.trip_switches = SAFETY_CHAIN | THERMOSTAT | drive.trip_switches
         self.parted_um = 0  # how far the load can move without the motor, if its link parts
+        # Set in a tick that has decided something. A start, housekeeping and the bus then wait.
+        self.hurried = self._house_waits = False
+        self._hurried_ticks = 0
         self._travel_ms = [travel_ms(settings, -1), travel_ms(settings, 1)]
         self._second_ms = self._reset_ms = self._last_end = 0
         self.checks[: CHECK_TICKS - 1] = [
@@ -88,19 +92,37 @@ class Actuator(Application):
         axis = self.axis
         drive = self.drive
         if operated & self.trip_switches or operated & LIMITS == LIMITS or drive.fault:
-            self._trip(operated)
+            if axis.phase >= PROVING or axis.wanted or not self.fault:
+                self._trip(operated)
         elif ~operated & drive.ready_switches and axis.phase >= PROVING:
             axis.fail(faults.DRIVE_TRIP)
-        axis.step(operated)
-        if not axis.fault:
+        if self.hurried or self._hurried_ticks:
+            self._bound_waiting()
+        hurried = self.hurried
+        if not hurried or axis.phase != IDLE:
+            axis.step(operated)
+        # After a safety stop there is no speed to measure, so the round of checks may slip.
+        if not (axis.fault or (hurried and axis.phase == SETTLING)):
+            if self._house_waits and not hurried:
+                self._keep_house()
+                self.hurried = True
             slot = (self.slot + 1) % CHECK_TICKS
             self.slot = slot
             self.checks[slot]()
-        # Latching takes a third of the tick's budget, so the drive's own work waits for the next.
         if axis.fault:
-            self.latch(axis.fault)
-        elif drive.service:
-            drive.service()
+            self.take_fault()
+        if drive.service:
+            drive.service(self.hurried and not axis.needs_drive())
+
+    def _bound_waiting(self) -> None:
+        self._hurried_ticks = self._hurried_ticks + 1 if self.hurried else 0
+        if self._hurried_ticks > _MOST_HURRIED_TICKS:
+            self._hurried_ticks = 0
+            self.hurried = False
+
+    def take_fault(self) -> None:
+        """Latch the axis's fault, now or before anything else happens."""
+        self.latch(self.axis.fault)
 
     def standing_fault(self, operated: int) -> int:
         """Return the fault that a switch shows right now, or 0."""
@@ -115,12 +137,14 @@ class Actuator(Application):
         axis = self.axis
         if not fault and (axis.phase >= PROVING or not self._reset_ms):
             fault = self.drive.fault or faults.DRIVE_TRIP
-        if fault and (axis.phase >= PROVING or axis.wanted or not self.fault):
+        if fault:
             axis.fail(fault)
 
     def latch(self, fault: int) -> None:
-        self.axis.fail(fault)
-        self.axis.fault = 0
+        axis = self.axis
+        if axis.wanted or not (axis.fault and axis.has_just_dropped()):
+            axis.fail(fault)
+        axis.fault = 0
         self.supervisor.excuse(0)
         super().latch(fault)
         self._distrust(fault)
@@ -215,18 +239,24 @@ class Actuator(Application):
         self._blackbox.record(self.position.um, axis.demand_um_s, current_mA, bits)
 
     def _keep_house(self) -> None:
+        self._house_waits = self.hurried
+        if self.hurried:
+            return
         if self._reset_ms:
             self._reset_ms = max(0, self._reset_ms - self.check_ms)
             if self._reset_ms <= _RESET_GRACE_MS - _RESET_PULSE_MS:
                 self.drive.reset(False)
-        self._second_ms += self.check_ms
-        if self._second_ms >= 1000:
-            self._second_ms -= 1000
-            self.pass_second()
         notice = self.wear.check()
         if notice and not self.fault and not self.notice:
             self.note(notice)
         self.keep_house()
+
+    def _serve_panel(self) -> None:
+        Application._serve_panel(self)
+        self._second_ms += self.check_ms
+        if self._second_ms >= 1000:
+            self._second_ms -= 1000
+            self.pass_second()
 
     def load_um(self) -> int:
         """Where the load is. A subclass may allow for play."""

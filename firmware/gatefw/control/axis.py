@@ -195,6 +195,13 @@ class Axis:
         self.drop()
         self.wanted = wanted
 
+    def needs_drive(self) -> bool:
+        """Whether the motor must brake or carry the load as soon as it can."""
+        return False
+
+    def has_just_dropped(self) -> bool:
+        return self.phase == SETTLING and self.ticks <= 1
+
     def fail(self, fault: int) -> None:
         self.fault = self.fault or fault
         self.drop()
@@ -220,7 +227,6 @@ class Axis:
 
     # The phases
 
-    @micropython.native
     def step(self, operated: int) -> None:
         counts = self._inputs.encoder_counts
         if counts != self.position.counts:
@@ -358,7 +364,6 @@ class Axis:
         else:
             self._follow(min(self.goal_um_s, pull.um_s or self.goal_um_s))
 
-    @micropython.native
     def _follow(self, goal_um_s: int) -> None:
         profile = self.profile
         if profile.steps or profile.speed_um_s != goal_um_s:

@@ -111,6 +111,9 @@ class CatchingAxis(Axis):
         self._owed_fault = self._owed_fault or fault
         self.halt()
 
+    def needs_drive(self) -> bool:
+        return self._assists or self.slipping or self.phase == ARRESTING
+
     def note_reference(self) -> None:
         Axis.note_reference(self)
         self._handed_over = False

@@ -1,6 +1,6 @@
 """Input conditioning: all switches are filtered at once, as one word."""
 
-from gatefw.compat import const, micropython
+from gatefw.compat import const
 from gatefw.seam import BUTTON_STOP, BUTTONS, NORMALLY_CLOSED
 
 _START_BUTTONS = BUTTONS & ~BUTTON_STOP
@@ -23,7 +23,6 @@ class Switches:
         self._down_ticks = 0
         self._busy = True
 
-    @micropython.native
     def update(self, contacts: int, extra: int) -> int:
         """Take one sample. `extra` holds switches that the application derives, such as edges."""
         sample = (contacts ^ NORMALLY_CLOSED) & self._fitted | extra

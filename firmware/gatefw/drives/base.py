@@ -21,7 +21,8 @@ class BaseDrive:
         self.inputs = inputs
         self.outputs = outputs
         self.fault = 0  # found by the drive itself; stays until `reset`
-        self.service: Callable[[], None] | None = None  # runs last in every tick, if set
+        # If set, it runs last in every tick. It is told whether to leave what can wait.
+        self.service: Callable[[bool], None] | None = None
         self._full_scale_um_s: int = settings["full_scale_um_s"]
         # The finest scaling that stays within 31 bits.
         self._shift = 0

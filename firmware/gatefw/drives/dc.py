@@ -56,7 +56,7 @@ class Drive(BaseDrive):
         self._wanted_code = self.speed_code(demand_um_s)
 
     @micropython.native
-    def _switch(self) -> None:
+    def _switch(self, hurried: bool) -> None:
         outputs = self.outputs
         if not outputs.lines & ENABLE:
             return

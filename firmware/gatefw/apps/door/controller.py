@@ -70,7 +70,8 @@ class Controller(Actuator):
         self.state = tables.STOPPED
         self._guarded = self.guards.closing | self.guards.opening
         self._unsettled = False  # the table has not yet heard where the leaf stands
-        self._slipping = self._counted = False
+        self._slipping = self._counted = self._unfinished = self._outranks = False
+        self._weighed = self._weighed_event = 0  # of a fault that is about to be latched
         self._released = self._cool_s = self._seen = 0
         if journal.state.fault in self.faults:
             self.fault = journal.state.fault  # which is in the log already
@@ -82,10 +83,14 @@ class Controller(Actuator):
         switches = self.switches
         axis = self.axis
         guards = self.guards
+        self.hurried = False
+        if self._unfinished:
+            self._finish()
         operated = switches.update(self.inputs.switches, guards.read_edges())
         new_edges = 0
         if operated & EDGES != guards.tripped:
             new_edges = guards.note_edges(operated, axis.phase != IDLE)
+            self.hurried = True
         job = self.orders.job
         if job is not None:
             event = job.step(operated)
@@ -102,7 +107,7 @@ class Controller(Actuator):
             self._unsettled = True
         if axis.slipping != self._slipping:
             self._note_slip()
-        if self._unsettled and axis.phase == IDLE and not axis.wanted:
+        if self._unsettled and axis.phase == IDLE and not (axis.wanted or self._unfinished):
             self.come_to_rest()
         released = self.outputs.lines & BRAKE_RELEASE
         if released:
@@ -116,6 +121,9 @@ class Controller(Actuator):
 
     def decide(self, event: int) -> int:
         """Look the event up in the table, carry out the order, and return it."""
+        if self._unfinished:
+            self._finish()
+        self.hurried = True
         cell = self.mode * words.EVENT_COUNT + event
         mode = table.NEXT_MODES[cell]
         order = table.ORDERS[cell]
@@ -126,14 +134,35 @@ class Controller(Actuator):
             orders.end_job()
             self._enter(mode)
         orders.by_number[order]()
-        axis = self.axis
-        if axis.wanted or order == words.MEASURE:
-            self._memory.note_start(self._permit & words.PAST_HEAT)
-            if words.AWAY_UP <= order <= words.AWAY_DOWN and self._drive_has_tripped():
-                self._reset_drive()
+        if orders.owed_way:
+            self._unfinished = True
+        elif self.axis.wanted or order == words.MEASURE:
+            self._note_start(words.AWAY_UP <= order <= words.AWAY_DOWN)
         self._unsettled = True
         self._show_state()
         return order
+
+    def _note_start(self, frees: bool) -> None:
+        self._memory.note_start(self._permit & words.PAST_HEAT)
+        if frees and self._drive_has_tripped():
+            self._reset_drive()
+
+    def take_fault(self) -> None:
+        self._weigh(self.axis.fault)
+        if self._unfinished or self.axis.has_just_dropped():
+            self._unfinished = True
+        else:
+            self._latch_weighed()
+
+    def _finish(self) -> None:
+        """A tick with a safety stop only switches off. The rest is done before anything else."""
+        self._unfinished = False
+        self.hurried = True
+        if self.orders.owed_way:
+            self.orders.begin_freeing()
+            self._note_start(True)
+        if self._weighed:
+            self._latch_weighed()
 
     def _enter(self, mode: int) -> None:
         self.mode = mode
@@ -178,6 +207,8 @@ class Controller(Actuator):
     # Commands
 
     def obey(self, word: bytes, number: int) -> bytes:
+        if self._unfinished:
+            self._finish()
         position = self.position
         target_um = -1
         if word == b"stop":
@@ -240,15 +271,15 @@ class Controller(Actuator):
             Actuator._trip(self, operated)
 
     def latch(self, fault: int) -> None:
+        if self._unfinished:
+            self._finish()
+        self._weigh(fault)
+        self._latch_weighed()
+
+    def _weigh(self, fault: int) -> None:
+        """Find what the fault is called, and the event that it is to the table."""
         if self.senses.has_sunk(fault):
             fault = tables.SANK_AGAIN if self.fault == tables.LEAF_SANK else tables.LEAF_SANK
-        # The first fault stands, unless this one says more about what may still move.
-        if fault != self.fault and (self.fault in HEAT or self._memory.outranks(fault, self.fault)):
-            self.fault = 0
-        first = not self.fault
-        if first:
-            self._counted = self.position.known
-        self._counted = self._counted and fault in tables.COUNT_HOLDS
         stalled = fault in _STALLS and self.axis.direction and self._governs
         hindered = fault in _HINDERED or (
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
@@ -259,12 +290,27 @@ class Controller(Actuator):
         event = self.senses.stall(stands) if hindered else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
             self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in _STALLS))
+        self._weighed = fault
+        self._weighed_event = event if stalled or event != words.STUCK else words.FAULT
+        # The first fault stands, unless this one says more about what may still move.
+        self._outranks = fault != self.fault and (
+            self.fault in HEAT or self._memory.outranks(fault, self.fault)
+        )
+
+    def _latch_weighed(self) -> None:
+        fault = self._weighed
+        self._weighed = 0
+        if self._outranks:
+            self.fault = 0
+        if not self.fault:
+            self._counted = self.position.known
+        self._counted = self._counted and fault in tables.COUNT_HOLDS
         Actuator.latch(self, fault)
         self._memory.note_fault(fault)
         self._cool_s = 0
         self.senses.note_failure(fault)
         self._tell_fault()
-        self.decide(event if stalled or event != words.STUCK else words.FAULT)
+        self.decide(self._weighed_event)
 
     def _distrust(self, fault: int) -> None:
         if fault != faults.BOTH_LIMITS or not self.position.end:
@@ -310,8 +356,13 @@ class Controller(Actuator):
                 self._unsettled = True
             if self.mode <= words.PINNED:
                 self._memory.note_rest(caught)
-        self._show_notice()
-        self._show_warning()
+
+    def _check_travel(self) -> None:
+        Actuator._check_travel(self)
+        if not self.hurried:
+            # This is the slow check with time to spare.
+            self._show_notice()
+            self._show_warning()
 
     def _follow(self, learning: "Learning") -> None:
         self._show_state()

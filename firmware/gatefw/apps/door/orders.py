@@ -55,6 +55,8 @@ class Orders:
         self._last_job: jobs.Job | None = None
         self._target_um = self._fault = 0
         self._counted = self._corrects = self._backs_off = self._reopens = False
+        self.owed_way = self._owed_um = 0  # of freeing that has been ordered, and not yet begun
+        self._again = self._judged = False
         # In the order of their numbers. Taking a bound method allocates, so each is taken once.
         self.by_number = (
             self._ignore,
@@ -225,7 +227,19 @@ class Orders:
         again = toward and (self._last_job is self.freeing or self._backs_off)
         # Whoever it has just left may still stand there.
         again = again or (way < 0 and self._reopens and self._guards.left_um(way) < 2 * distance_um)
-        self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
+        self.owed_way = way
+        self._owed_um = distance_um
+        self._again = again
+        self._judged = judged
+        if not axis.has_just_dropped():
+            self.begin_freeing()
+
+    def begin_freeing(self) -> None:
+        """The second half of an order to get away. After a safety stop it waits for one tick."""
+        way = self.owed_way
+        self.owed_way = 0
+        judged = self._judged and not self._guards.faulty() & edge_ahead(-way)
+        self._free(way, self._owed_um, self._again, judged, URGENT)
 
     def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
         axis = self._axis

@@ -1,7 +1,7 @@
 """The inverters on one bus: their turns, the retries, and the faults that follow."""
 
 from gatefw import faults
-from gatefw.compat import TYPE_CHECKING, const, micropython
+from gatefw.compat import TYPE_CHECKING, const
 from gatefw.drives.modbus.inverter import Inverter
 from gatefw.drives.modbus.master import ANSWERED, WAITING, Master
 from gatefw.drives.modbus.profiles import PROFILES
@@ -9,6 +9,8 @@ from gatefw.seam import DRIVE_FAULT, ENABLE, Inputs, Outputs
 from gatefw.settings import FIXED, ticks
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from gatefw.console.writer import Writer
     from gatefw.settings import Row, Settings
 
@@ -29,7 +31,7 @@ _UNGUARDED = b"link_timeout_off"
 
 
 class Bank:
-    """The inverters run while the wired enable is on. `service` must run last in each tick."""
+    """One or two inverters, which run while the wired enable is on. `service` must end a tick."""
 
     def __init__(
         self, settings: "Settings", inputs: Inputs, outputs: Outputs, stations: tuple[int, ...]
@@ -38,13 +40,16 @@ class Bank:
         self.inverters = [
             Inverter(profile, station, settings["bus_full_scale_mHz"]) for station in stations
         ]
+        self.on_fault: Callable[[int], None] | None = None
         self._inputs = inputs
         self._outputs = outputs
         self._master = Master(inputs, outputs, ticks(settings, settings["bus_timeout_ms"]))
         self._attempts: int = settings["bus_attempts"]
         self._clearing_limit = ticks(settings, _CLEARING_MS)
-        self._turn = self._retries = self._relay = 0
-        self._waiting = False
+        self._addressed = self.inverters[0]
+        self._retries = self._relay = 0
+        self._verdict: bytes | None = None  # of the last request, until that has been taken
+        self._late = False
         self.restart()
 
     def restart(self) -> None:
@@ -62,8 +67,8 @@ class Bank:
                 return False
         return not (self.fault or self._relay)
 
-    @micropython.native
-    def service(self) -> None:
+    def service(self, hurried: bool = False) -> None:
+        """A hurried tick puts a request, or the use of a reply, off to the next, but no further."""
         # Two equal samples count, as for every switch. The bus would tell of a trip too late.
         relay = self._inputs.switches & DRIVE_FAULT
         if self._clearing_ticks:
@@ -71,14 +76,23 @@ class Bank:
         elif relay & self._relay:
             self._fail(faults.DRIVE_TRIP)
         self._relay = relay
-        if self._waiting:
-            verdict = self._master.receive()
-            if verdict is not WAITING:
-                self._conclude(verdict)
-        else:
-            # A tick has passed since the reply, which is more than the silence between frames.
-            self.inverters[self._turn].ask(self._master, self._outputs.lines & ENABLE)
-            self._waiting = True
+        verdict = self._verdict
+        if verdict is WAITING:
+            verdict = self._verdict = self._master.receive()
+            if verdict is WAITING:
+                return
+        late = self._late
+        self._late = hurried and not late
+        if self._late:
+            return
+        if verdict is not None:
+            self._verdict = None
+            self._conclude(verdict)
+            if hurried or not late:
+                return
+        # A tick has passed since the reply, which is more than the silence between frames.
+        self._addressed.ask(self._master, self._outputs.lines & ENABLE)
+        self._verdict = WAITING
 
     def describe(self, writer: "Writer") -> None:
         writer.field(b" bus=", self._problem)
@@ -94,8 +108,7 @@ class Bank:
         self._clearing_ticks -= 1
 
     def _conclude(self, verdict: bytes) -> None:
-        self._waiting = False
-        inverter = self.inverters[self._turn]
+        inverter = self._addressed
         if verdict is ANSWERED:
             inverter.hear(self._master)
             if inverter.unguarded:
@@ -109,7 +122,7 @@ class Bank:
                 return
             self._lose(verdict)
         self._failures = 0
-        self._turn = (self._turn + 1) % len(self.inverters)
+        self._addressed = self.inverters[-1] if inverter is self.inverters[0] else self.inverters[0]
 
     def _lose(self, problem: bytes) -> None:
         if self._problem is _SOUND:
@@ -119,3 +132,5 @@ class Bank:
     def _fail(self, fault: int) -> None:
         self._outputs.make_safe()
         self.fault = self.fault or fault
+        if self.on_fault:
+            self.on_fault(self.fault)

@@ -15,7 +15,8 @@ class Drive(BaseDrive):
         super().__init__(settings, inputs, outputs)
         self._bank = Bank(settings, inputs, outputs, (settings["bus_address"],))
         self._inverter = self._bank.inverters[0]
-        self.service = self._serve
+        self._bank.on_fault = self._note_fault
+        self.service = self._bank.service
 
     def ready(self, operated: int, idle_ticks: int) -> bool:
         return self._bank.ready()
@@ -36,7 +37,5 @@ class Drive(BaseDrive):
     def describe(self, writer: "Writer") -> None:
         self._bank.describe(writer)
 
-    def _serve(self) -> None:
-        bank = self._bank
-        bank.service()
-        self.fault = bank.fault
+    def _note_fault(self, fault: int) -> None:
+        self.fault = fault

@@ -27,6 +27,9 @@ class Inverter:
             (profile.reset_address, profile.reset_word),
             (profile.reset_address, profile.released_word),
         ) + profile.presets
+        # Reading these from the profile's class would take several times as long.
+        self._trip_mask, self._mA_per_count = profile.trip_mask, profile.mA_per_count
+        self._last_poll, self._current_index = len(profile.polls) - 1, profile.polls[-1][1] - 1
         self._run_stage = len(profile.start_words) + 1
         self._asked = self._sent_share = self._sent_stage = self._poll = self._writes = 0
         self.restart()
@@ -88,14 +91,15 @@ class Inverter:
             self.stopped = not self._stage
             self._writes += 1
         elif asked == _POLL:
-            profile = self._profile
             poll = self._poll
             self._writes = 0
             if not poll:
-                self.tripped = master.register(0) & profile.trip_mask != 0
-            if poll == len(profile.polls) - 1:
-                self.current_mA = master.register(profile.polls[poll][1] - 1) * profile.mA_per_count
-            self._poll = (poll + 1) % len(profile.polls)
+                self.tripped = master.register(0) & self._trip_mask != 0
+            if poll == self._last_poll:
+                self.current_mA = master.register(self._current_index) * self._mA_per_count
+                self._poll = 0
+            else:
+                self._poll = poll + 1
         elif asked == _GREETING:
             self._hear_greeting(master)
 
