@@ -16,7 +16,7 @@ _BRIEF_MS = const(150)  # so that a stop still keeps its time
 class Relief:
     def __init__(self, position: "Position") -> None:
         self._position = position
-        self._returns = False
+        self._returns = self._lifted = False
         self._ease_um = self._from_um = self._last_um = 0
 
     def configure(self, settings: "Settings", load: "LoadProfile") -> None:
@@ -31,6 +31,8 @@ class Relief:
         """`returns`: the load has not moved since the link was at ease, with the motor here."""
         self._returns = returns
         self._ease_um = ease_um
+        # The leaf may have moved a little, so to return upward could strain the link.
+        self._lifted = returns and ease_um < self._position.um
 
     def begin(self) -> None:
         self._from_um = self._last_um = self._position.um
@@ -54,9 +56,7 @@ class Relief:
         if not self._position.known:
             return load.hold_um_s
         least_um_s = max(0, load.slip_um_s - (load.hold_um_s >> 2))
-        # The leaf may have moved a little, so to return upward could strain the link.
-        returns = self._returns and self._ease_um < self._from_um
-        return max(least_um_s, self.return_um_s()) if returns else least_um_s
+        return max(least_um_s, self.return_um_s()) if self._lifted else least_um_s
 
     def lets_fall(self, age_ticks: int) -> bool:
         if age_ticks & 3:

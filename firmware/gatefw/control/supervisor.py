@@ -176,10 +176,12 @@ class Supervisor:
                 self._lag_um = 0  # the encoder may be what is wrong
             elif not self.speed_um_s and not self.strains():
                 axis.fail(faults.ENCODER_DEAD)
-            elif self._furthest_um < self._stall_um >> 2:
-                axis.fail(faults.BRAKE_STUCK)
             else:
-                axis.fail(faults.STALL)
+                self._stall()
+
+    def _stall(self) -> None:
+        moved = self._furthest_um >= self._stall_um >> 2
+        self._axis.fail(faults.STALL if moved else faults.BRAKE_STUCK)
 
     def _feel(self) -> None:
         axis = self._axis
@@ -193,7 +195,7 @@ class Supervisor:
         sure = sure and (self.speed_um_s or self.strains())
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
         if sure and self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
-            axis.fail(faults.STALL)
+            self._stall()
 
     def _check_current(self) -> None:
         # Without an encoder, current is all there is. A direct start draws more for a while.

@@ -100,3 +100,41 @@ def test_a_gate_between_two_people_does_not_back_off_onto_the_first():
     assert result.verdict == "pass"
     assert 3500 < result.position_mm < 3590
     assert column(result, "position_mm", 6).min() > 3500
+
+
+GATE_OPENS_ON_SOMEONE = at(0.5, opening_obstacle_mm=500), at(1, press="open")
+CUT_AT_THE_TOUCH = {"above_mm": 508, "fault": "power_loss", "for_s": 0.4}
+
+
+def test_a_wire_that_breaks_while_step_halts_the_leaf_still_reverses_it():
+    halts = at(0.5, obstacle_mm=3500), at(1, press="close"), below(3514, press="step")
+    result = run(9, *halts, below(3499, fault="edge_wire_open"), preset="slider")
+    assert result.passed
+    assert result.figures["peak_contact_force_N"] > 25
+    assert not column(result, "contact_force_N", 7).any()
+
+
+def test_a_button_that_has_freed_someone_does_not_lead_back_to_them():
+    events = *GATE_OPENS_ON_SOMEONE, CUT_AT_THE_TOUCH, at(6, fault="limit_closed_stuck")
+    result = run(12, *events, at(7, 5, press="open"), preset="slider", start="closed")
+    assert not column(result, "contact_force_N", 8.5).any()
+    assert column(result, "speed_mm_s", 8.5).max() < 5
+
+
+def test_an_edge_that_shorts_behind_a_pinned_gate_does_not_hide_which_way_is_out():
+    events = *GATE_OPENS_ON_SOMEONE, CUT_AT_THE_TOUCH, at(7, fault="edge_shorted")
+    result = run(11, *events, at(8, 2.5, press="open"), preset="slider", start="closed")
+    assert result.passed
+    assert not column(result, "contact_force_N", 9.5).any()
+
+
+def test_a_stop_while_a_slipping_leaf_is_lifted_does_not_lower_it_onto_them_again():
+    slips = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
+    lifting = next(
+        time_s
+        for time_s, line in run(12, at(0.5, obstacle_mm=1800), *slips).console
+        if "state=opening" in line
+    )
+    result = run(22, at(0.5, obstacle_mm=1800), *slips, at(lifting + 1, press="stop"))
+    assert result.passed
+    assert not column(result, "contact_force_N", lifting + 1).any()

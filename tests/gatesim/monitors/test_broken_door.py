@@ -2,7 +2,7 @@
 
 import pytest
 
-from gatefw import faults, seam
+from gatefw import seam
 from gatefw.apps.door import auto_close, memory, senses, table, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES
@@ -71,12 +71,9 @@ def see_the_release_late(door):
         door.inputs.switches |= seam.BUTTON_CLOSE
 
 
-def stall_quietly(door, fault, latch=Controller.latch):
-    if fault != faults.STALL:
-        return latch(door, fault)
+def stop_quietly(door):
     door.axis.fault = 0
-    door.axis.drop()
-    return door.decide(words.STOP)
+    door.decide(words.STOP)
 
 
 def set_down_twice_as_far(axis):
@@ -86,12 +83,6 @@ def set_down_twice_as_far(axis):
 def read_by_level(door):
     if door.switches.operated & seam.BUTTON_CLOSE and door.mode == words.OPENING:
         door.decide(words.CLOSE_BUTTON)
-
-
-def sink_quietly(door, fault):
-    door.axis.fault = 0
-    door.axis.drop()
-    door.decide(words.STOP)
 
 
 def forget_the_fault(door):
@@ -105,8 +96,8 @@ def stand_when_both_are_tripped(door, event, decide=Controller.decide):
 
 
 def close_by_level_at_the_top(door):
-    if door.switches.operated & seam.BUTTON_CLOSE and door.mode == words.OPEN:
-        door.decide(words.CLOSE_BUTTON)
+    stuck = door.switches.operated & seam.BUTTON_CLOSE and door.ticks > 1000
+    return stuck and door.mode == words.OPEN and close_unasked(door)
 
 
 def pass_the_beam_too(door):
@@ -130,6 +121,7 @@ def feel_nothing(supervisor, fault, feel_percent=0):
 
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
+QUIET = [(Controller, "take_fault", stop_quietly)]
 NO_PULL = [(Pull, "begin", nothing)]
 NO_FREEING = ignoring((words.PINNED, words.STOPPED, words.FAULTED), words.FREE_UP)
 GATE = {"preset": "slider"}
@@ -139,7 +131,7 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 BREAKS = {
     "a stuck close button closes it again": (
         meddling(close_by_level_at_the_top),
-        (10, "open", at(1, 20, press="close"), at(3, console="open")),
+        (18, "open", at(1, 20, press="close"), at(6, console="open")),
         "uncommanded_movement",
     ),
     "step does not stop a close": (
@@ -212,7 +204,7 @@ BREAKS = {
         {"set": {"edge.floor_mm": 20}},
     ),
     "a leaf that sinks is kept quiet": (
-        [(Controller, "latch", sink_quietly)],
+        QUIET,
         (
             20,
             "open",
@@ -224,12 +216,12 @@ BREAKS = {
         "force",
     ),
     "a slow stall on a deaf edge is kept quiet": (
-        [(Controller, "latch", stall_quietly)],
+        QUIET,
         (20, "open", at(0.2, fault="edge_deaf"), at(0.5, obstacle_mm=60), at(1, press="close")),
         "force",
     ),
     "a jam is kept quiet": (
-        [(Controller, "latch", stall_quietly)],
+        QUIET,
         (12, "open", at(1, press="close"), below(1200, fault="jam")),
         "jam",
     ),
@@ -292,7 +284,7 @@ BREAKS = {
         GATE,
     ),
     "a stall on a deaf edge is kept quiet": (
-        [(Controller, "latch", stall_quietly)],
+        QUIET,
         (10, "open", at(0.2, fault="edge_deaf"), *CLOSES_ON_SOMEONE),
         "force",
     ),

@@ -76,6 +76,8 @@ class Guards:
         self.doubted &= tripped
         self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
+        if tripped == EDGES and not (self._met or self._booting):
+            self._met = self._pressed & ~(new | self._idle | self.on_floor)  # the first counts
         self.on_floor &= tripped
         if changed & OPENING_EDGE:
             self._opening_um = position.um

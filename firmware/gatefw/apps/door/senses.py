@@ -12,7 +12,17 @@ from gatefw.apps.door.guards import (
     edge_ahead,
 )
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import ARRESTING, BLIND, IDLE, PROVING, RELIEVING, SETTLING, TO_TOP, URGENT
+from gatefw.control.axis import (
+    ARRESTING,
+    BLIND,
+    HALTING,
+    IDLE,
+    PROVING,
+    RELIEVING,
+    SETTLING,
+    TO_TOP,
+    URGENT,
+)
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
     BEAM,
@@ -212,6 +222,8 @@ class Senses:
         event = naming.request(signal, facts)
         if event == words.FREE_UP or event == words.FREE_DOWN:
             self._offered = 0
+            # A hold of the button for the other way would lead back to them.
+            self.button &= BUTTON_OPEN if event == words.FREE_UP else BUTTON_CLOSE
         if naming.PRESS_STEP < signal < naming.HOLD_OPEN:
             self.button = 0  # the last word counts
         up = signal in _UPWARD
@@ -277,8 +289,9 @@ class Senses:
         guards = self.guards
         if self._floor_unsure and way < 0:
             return words.BEAM_LATE
-        if not axis.wanted and guards.faulty() & edge_ahead(way):
-            return words.BEAM_LATE  # a wire that breaks must not restart what was stopping
+        ended = self._stopped_move == axis.moves or axis.phase < HALTING
+        if ended and not axis.wanted and guards.faulty() & edge_ahead(way):
+            return words.BEAM_LATE  # a wire that breaks must not restart what was stopped
         # It was leaving the other edge, which is still pressed. One of the two may be shorted.
         torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
         torn = torn and not (guards.passed & edge_ahead(way) or guards.doubted & edge_ahead(-way))

@@ -5,7 +5,7 @@ import numpy as np
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Gathered, Highest, Lasting, Latch, Since
+from gatesim.monitors.memory import Accumulator, Gathered, Highest, Lasting, Latch, Previous, Since
 from gatesim.plant import conditions
 
 # EN 12453, as quoted by the Door and Hardware Federation.
@@ -54,6 +54,7 @@ class Force(DoorMonitor):
         super().__init__(situation)
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
+        self._added, self._before = Accumulator(), Previous()
         self._peak, self._met = Highest(), Gathered()
         self._struck, self._signalled, self._blow = Lasting(), Accumulator(), Accumulator()
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
@@ -95,7 +96,8 @@ class Force(DoorMonitor):
         deaf = (self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S) & now.touching
         # Even where the edge is silent, the encoder shows so hard a blow.
         counted = ~block.has(conditions.ENCODER_WRONG) & self.door.encoder.fitted
-        blow = now.pushing & counted & (block["contact_force_N"] > BLOW_N)
+        force_N = block["contact_force_N"]
+        blow = counted & (self._added(now.pushing, force_N - self._before(force_N)) > BLOW_N)
         heeded = self._blow(blow, self.tick_s) <= _FELT_S
         found: list[Excuse] = []
         if rising.any():

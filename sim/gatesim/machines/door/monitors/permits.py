@@ -135,7 +135,8 @@ class Permits(DoorMonitor):
         )
         # Nor may a leaf that the motor lowers come down on them again.
         lowered_on = latches["lowered on"](touched & now.caught, (down_s == 0) | ~now.caught)
-        unless = [(now.caught & ~(lowered_on & (now.risen_mm < 0)), CAUGHT), *unless[1:]]
+        lowered_on &= (since["lowered on"](touched) > _HELD_S) & (now.risen_mm < 0)
+        unless = [(now.caught & ~lowered_on, CAUGHT), *unless[1:]]
         behind = block["contact_direction"] > 0
         anew = again | block.typed("open") | now.open.just_down | now.touching & ~behind
         met_s = since["touched behind"](now.pressing & behind & now.pushing)
