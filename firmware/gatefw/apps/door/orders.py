@@ -21,7 +21,7 @@ _LONG_PAUSE_MS = const(5000)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
-_FEEL_PERCENT = const(200)  # of an overload: a close feels for what a deaf edge has missed
+_FEEL_PERCENT = const(200)  # of an overload: a move feels for what a deaf edge has missed
 _BLIND_FEEL_PERCENT = const(33)  # where no edge watches at all
 
 
@@ -55,6 +55,8 @@ class Orders:
         self._last_job: jobs.Job | None = None
         self._target_um = self._fault = 0
         self._counted = self._corrects = self._backs_off = self._reopens = False
+        self.owed_way = self._owed_um = 0  # of freeing that has been ordered, and not yet begun
+        self._again = self._judged = False
         # In the order of their numbers. Taking a bound method allocates, so each is taken once.
         self.by_number = (
             self._ignore,
@@ -133,9 +135,12 @@ class Orders:
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
-        self._supervisor.excuse(0, _FEEL_PERCENT if way < 0 else 0)
+        self._supervisor.excuse(0, self._feel_percent(way))
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
         self._axis.move(way, target_um, speed_um_s)
+
+    def _feel_percent(self, way: int) -> int:
+        return _FEEL_PERCENT if way < 0 or self._guards.opening else 0
 
     def _aim(self) -> None:
         self._target_um = self._senses.asked_um
@@ -225,7 +230,19 @@ class Orders:
         again = toward and (self._last_job is self.freeing or self._backs_off)
         # Whoever it has just left may still stand there.
         again = again or (way < 0 and self._reopens and self._guards.left_um(way) < 2 * distance_um)
-        self._free(way, distance_um, again, judged and not self._guards.faulty() & own, URGENT)
+        self.owed_way = way
+        self._owed_um = distance_um
+        self._again = again
+        self._judged = judged
+        if not axis.has_just_dropped():
+            self.begin_freeing()
+
+    def begin_freeing(self) -> None:
+        """The second half of an order to get away. After a safety stop it waits for one tick."""
+        way = self.owed_way
+        self.owed_way = 0
+        judged = self._judged and not self._guards.faulty() & edge_ahead(-way)
+        self._free(way, self._owed_um, self._again, judged, URGENT)
 
     def _free(self, way: int, distance_um: int, again: bool, judged: bool, manner: int) -> None:
         axis = self._axis
@@ -258,12 +275,13 @@ class Orders:
         self._give_way(-1)
 
     def _give_way(self, way: int) -> None:
-        """It may be a jam after all, so it begins with a bounded pull."""
+        """Where a sound edge has felt nobody it is most likely a jam, so the pull is bounded."""
         self._timer.suspend()
         self._guards.note_block(edge_ahead(-way))
         self._axis.drop()
         self._axis.pull.note_wound(True)
-        self._free(way, 2 * self._guards.depth_um, False, False, 0)
+        manner = URGENT if self._guards.tripped & edge_ahead(-way) else 0
+        self._free(way, 2 * self._guards.depth_um, False, False, manner)
 
     # Only while a button is held
 
@@ -292,7 +310,7 @@ class Orders:
         self._senses.void_hold()
         guards.go_past(passed)
         blind = passed & EDGES or (self._fault and way < 0)
-        feel_percent = _BLIND_FEEL_PERCENT if blind else _FEEL_PERCENT if way < 0 else 0
+        feel_percent = _BLIND_FEEL_PERCENT if blind else self._feel_percent(way)
         self._supervisor.excuse(self._fault, feel_percent)
         axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
         self._dead_man.begin(button)

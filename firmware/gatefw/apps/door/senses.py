@@ -12,7 +12,17 @@ from gatefw.apps.door.guards import (
     edge_ahead,
 )
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import ARRESTING, BLIND, IDLE, PROVING, RELIEVING, SETTLING, TO_TOP, URGENT
+from gatefw.control.axis import (
+    ARRESTING,
+    BLIND,
+    HALTING,
+    IDLE,
+    PROVING,
+    RELIEVING,
+    SETTLING,
+    TO_TOP,
+    URGENT,
+)
 from gatefw.control.position import CHECK_TICKS
 from gatefw.seam import (
     BEAM,
@@ -71,7 +81,7 @@ class Senses:
         self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
-        self._failed_move = self._touched_move = self._stopped_move = -1
+        self._failed_move = self._touched_move = self._stopped_move = self._sunken_move = -1
         self._last_way = 0  # none since the boot
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
@@ -98,7 +108,9 @@ class Senses:
         axis = self._axis
         if fault not in tables.LIMIT_FAULTS:  # which must not keep a held button from opening
             self.void_hold()
-        if fault in _NO_TORQUE or fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
+        if fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
+            self._failed_move = self._sunken_move = axis.moves
+        elif fault in _NO_TORQUE:
             self._failed_move = axis.moves
         elif fault == faults.BRAKE_STUCK:
             self.guards.note_block(0)  # that explains the stall before it
@@ -138,7 +150,17 @@ class Senses:
         """Whether this fault has let down a leaf that should have risen off someone."""
         axis = self._axis
         frees = axis.direction > 0 and axis.manner & URGENT and axis.load.hold_um_s > 0
-        return bool(frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM)
+        return fault == tables.LEAF_SANK or bool(
+            frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM
+        )
+
+    def lies_sunken(self) -> bool:
+        """Whether a failed lift has left the leaf lower, and on someone."""
+        axis = self._axis
+        if self._failed_move != axis.moves or self._sunken_move == axis.moves:
+            return False
+        lower = self._last_way > 0 and axis.start_um - self._position.um > _SUNK_UM
+        return bool(lower and axis.load.hold_um_s > 0 and self.guards.caught() & CLOSING_EDGE)
 
     def facts(self) -> int:
         operated = self._switches.operated
@@ -200,6 +222,8 @@ class Senses:
         event = naming.request(signal, facts)
         if event == words.FREE_UP or event == words.FREE_DOWN:
             self._offered = 0
+            # A hold of the button for the other way would lead back to them.
+            self.button &= BUTTON_OPEN if event == words.FREE_UP else BUTTON_CLOSE
         if naming.PRESS_STEP < signal < naming.HOLD_OPEN:
             self.button = 0  # the last word counts
         up = signal in _UPWARD
@@ -265,8 +289,9 @@ class Senses:
         guards = self.guards
         if self._floor_unsure and way < 0:
             return words.BEAM_LATE
-        if not axis.wanted and guards.faulty() & edge_ahead(way):
-            return words.BEAM_LATE  # a wire that breaks must not restart what was stopping
+        ended = self._stopped_move == axis.moves or axis.phase < HALTING
+        if ended and not axis.wanted and guards.faulty() & edge_ahead(way):
+            return words.BEAM_LATE  # a wire that breaks must not restart what was stopped
         # It was leaving the other edge, which is still pressed. One of the two may be shorted.
         torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
         torn = torn and not (guards.passed & edge_ahead(way) or guards.doubted & edge_ahead(-way))
@@ -318,7 +343,7 @@ class Senses:
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:
                 guards.note_booted()
-                self._offered = operated & _WAY_BUTTONS
+                self._offered |= operated & _WAY_BUTTONS if caught else 0
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing
         self._offered &= operated
