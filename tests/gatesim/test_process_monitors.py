@@ -132,9 +132,9 @@ def test_a_gate_that_only_reaches_its_limit_is_not_seated():
 
 
 def test_a_pulse_that_a_power_cut_loses_is_a_residual_risk():
-    # It is closing already, so it never stands to store the pulse.
-    event = [{"at_s": 0.5, "console": "close"}, PULSE[0] | {"at_s": 2}]
-    event += [{"at_s": 3, "fault": "power_loss", "for_s": 1}]
+    # The cut comes while it still halts to store the pulse.
+    event = [{"at_s": 0.5, "console": "close"}, PULSE[0] | {"at_s": 3}]
+    event += [{"at_s": 3.25, "fault": "power_loss", "for_s": 1}]
     result = run("valve", None, 30, start="open", event=event)
     assert result.verdict == "residual"
     assert "lost a pulse" in result.residual_risks[0].message

@@ -134,14 +134,23 @@ def test_a_parted_stem_is_not_taken_for_a_limit_that_lies(valve):
 
 @pytest.mark.parametrize("first_s", [0.1, 3])
 def test_a_stop_on_the_way_leaves_it_closed_only_if_it_never_left_the_seat(valve, first_s):
-    gate = valve("closed").run(1).act(console="open").run(first_s)
+    gate = valve(5).act(console="close").run(5).act(console="open").run(first_s)
     if first_s > 1:
         gate.act(console="close").run_below(0.3)
     assert gate.press("stop").run(3).state == ("stopped" if first_s > 1 else "closed")
 
 
-def test_a_pulse_of_shutdown_outlives_a_restart(valve):
-    gate = valve(20).run(1).act(shutdown=True, for_s=0.3).run(2)
+def test_a_push_that_stop_has_cut_short_does_not_make_a_jam_a_seat(valve):
+    for after_s in (0.5, 0.6, 0.7):
+        gate = valve(150).act(fault="jam").act(shutdown=True).run(2)
+        gate.run_until(lambda gate=gate: not gate.simulation.truth["drive_on"])
+        gate.run_until(lambda gate=gate: gate.simulation.truth["drive_on"]).run(after_s)
+        assert gate.press("stop", 1).run(8).status["seated"] == "0"
+
+
+@pytest.mark.parametrize("first", ["stop", "close"])
+def test_a_pulse_of_shutdown_outlives_a_restart(valve, first):
+    gate = valve(25).run(1).act(console=first).run(1).act(shutdown=True, for_s=0.3).run(2)
     assert_seated(gate.act(fault="power_loss", for_s=1).run(12))
 
 

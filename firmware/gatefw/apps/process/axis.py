@@ -36,7 +36,8 @@ class EasingAxis(Axis):
         self._phases[RELIEVING] = self._unwind
         self._phases[HOLDING] = self._hold
         self.easing = False
-        self.eased = False  # the link has unwound since the last jam
+        self.eased = False  # this move began on a link that had just unwound
+        self._unwound = False
         self.beyond_um = 0  # it slows down for its target, and stops this far past it
         self.arrived = False  # the count ended the move
         self._ease_um_s: int = settings["creep_speed_um_s"] * 2
@@ -58,7 +59,6 @@ class EasingAxis(Axis):
 
     def ease(self) -> None:
         """Call it in the tick of the safety stop."""
-        self.eased = False
         if self._ease_ticks and self.drive.variable_speed and self.direction:
             self.easing = True
             self.enter(ARRESTING)
@@ -82,6 +82,11 @@ class EasingAxis(Axis):
         Axis.drop(self)
 
     # The phases
+
+    def _begin(self, phase: int) -> None:
+        self.eased = self._unwound
+        self._unwound = False
+        Axis._begin(self, phase)
 
     def _try_start(self, operated: int) -> None:
         # A search goes on past its target, so it may begin there too.
@@ -122,7 +127,7 @@ class EasingAxis(Axis):
         self._feed(-self.direction * self._ease_um_s if turns else 0)
         if ticks >= self._ease_ticks + self.engage_ticks:
             self.easing = False
-            self.eased = True
+            self._unwound = True
             if self.wanted == self.direction:
                 self._begin(RELEASING)
             else:

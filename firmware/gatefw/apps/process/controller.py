@@ -423,6 +423,8 @@ class ProcessActuator(Actuator):
 
     def _pursue(self) -> None:
         self.abandon()
+        if self.duty.owed and self.journal.state.changed and self.axis.phase == MOVING:
+            self.axis.halt()  # flash is written at rest, and a restart must not lose a pulse
         self.stroke.go(self.end_um(self.duty.way), self.duty.way, True)
 
     def select(self, automatic: bool) -> None:

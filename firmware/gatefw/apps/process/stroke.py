@@ -204,7 +204,7 @@ class Stroke:
         self.way = self.end or (1 if self.target_um > self.load_um() else -1)
         self.pressing = False
         self._aim()
-        self._trust.note_start()
+        self._trust.note_start(self.way)
         self._run()
 
     def _aim(self) -> None:

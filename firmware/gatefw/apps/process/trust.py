@@ -62,9 +62,9 @@ class Trust:
                 # Lost motion explains a small difference.
                 self._shift_um = off_um if abs(off_um) > position.window_um >> 2 else 0
 
-    def note_start(self) -> None:
+    def note_start(self, way: int) -> None:
         position = self._position
-        if position.end:
+        if position.end and (self.sure or way == position.end):
             self._left = position.end
             self._left_um = position.um
         self.proved = self._reached = 0

@@ -194,7 +194,7 @@ class Controller(ProcessActuator):
         self._setpoint.pass_check(self.check_ms)
         stem.follow()
         moving = axis.phase == MOVING
-        turns = moving and self.supervisor.speed_um_s > 0
+        turns = moving and self.supervisor.speed_um_s > 0 and not self.strain.by_current
         if torque.pass_check(axis.direction if turns else 0, axis.phase == IDLE, self.check_ms):
             self._blame_sensor()
         steady = moving and self.trust.sure and not self.fault

@@ -73,7 +73,7 @@ class GateStroke(Stroke):
     def feels_end(self) -> bool:
         trust = self._trust
         if self.seat.found and self.urgent:
-            return True
+            return not trust.limits & ~trust.liars & limit_of(-self.way)
         if not self.pressing:
             return self.vouched and self.urgent
         if trust.contact != self.way or trust.blind:
