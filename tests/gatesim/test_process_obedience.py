@@ -364,3 +364,9 @@ def test_a_flap_that_ran_away_in_a_power_cut_is_a_residual_risk():
     events = at(1, fault="brake_worn", size_percent=1), at(3, fault="power_loss", for_s=1.5)
     result = run("weir", 10, *events, start=2500)
     assert (result.verdict, says(result.residual_risks, "run away")) == ("residual", True)
+
+
+def test_a_restart_that_loses_a_pulse_may_find_automatic_mode():
+    events = at(0, setpoint_mA=10), AUTO, at(6, shutdown=True, for_s=0.2), cut(6.22)
+    result = run("valve", 22, *events, start=30, set={"control.resume_auto": True})
+    assert (result.verdict, result.position_mm > 10) == ("residual", True)

@@ -7,6 +7,7 @@ from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.typed import READY_S
 from gatesim.plant import conditions
 
 _GIVEN_UP_SHARE = 0.01  # of the travel; enough to take the force of a jam off
@@ -27,13 +28,15 @@ class Retreat(Monitor):
         self._allowed_mm = _GIVEN_UP_SHARE * actual.travel_mm
         self._bound, self._earlier, self._done = Latch(), Latch(), Latch()
         self._given_up, self._ordered = Accumulator(), Since(tick_s)
+        self._up = Since(tick_s)
 
     def observe(self, block: Block) -> None:
         duty, orders, way = self._duty, self._orders, self._duty.direction
         if not way:
             return
         # A restart may find automatic mode in flash.
-        freed = (self._ordered(orders.given) < _CONSOLE_S) | block.has(conditions.BOARD_DOWN)
+        restarted = self._up(block.has(conditions.BOARD_DOWN)) < READY_S
+        freed = (self._ordered(orders.given) < _CONSOLE_S) | restarted
         bound = self._bound(
             duty.heeded, ~duty.called & freed if orders.stays else ~block.on("override")
         )
