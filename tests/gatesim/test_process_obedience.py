@@ -370,3 +370,9 @@ def test_a_restart_that_loses_a_pulse_may_find_automatic_mode():
     events = at(0, setpoint_mA=10), AUTO, at(6, shutdown=True, for_s=0.2), cut(6.22)
     result = run("valve", 22, *events, start=30, set={"control.resume_auto": True})
     assert (result.verdict, result.position_mm > 10) == ("residual", True)
+
+
+def test_a_stop_that_was_held_from_before_an_emergency_stop_is_no_reset():
+    events = at(1, press="stop", for_s=6), at(5, press="emergency")
+    result = run("weir", 12, *events, **DUTIES[0][2])
+    assert (result.violations, result.state) == ((), "fault")

@@ -24,7 +24,7 @@ class Chain:
         self._tick_s = tick_s
         self._stop_held, self._seen, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._unread, self._typed, self._starts = Latch(), Since(tick_s), Begins()
-        self._unreset, self._barred = Latch(), Latch()
+        self._unreset, self._barred, self._gestures = Latch(), Latch(), Begins()
         self._restarted, self._stored = Latch(), Latch()
 
     def see(self, block: Block) -> None:
@@ -43,5 +43,6 @@ class Chain:
         self.unstored = restarted & ~self._stored(rested_s > STORING_S, ~self.barred)
         # A drive that has run again is waiting for nobody.
         ran = self._starts(driven) & ~self.barred
-        heard = typed & ~block.has(conditions.CONSOLE_FULL) | (held_s >= _PANEL_RESET_S)
+        gestured = self._gestures(held_s >= _PANEL_RESET_S)
+        heard = typed & ~block.has(conditions.CONSOLE_FULL) | gestured
         self.unreset = self._unreset(opened, heard & ~down | ran)
