@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from gatefw.seam import FAULT_LAMP
+from gatefw.seam import BRAKE_RELEASE, FAULT_LAMP
 from gatesim.machines.lookup import make_scenario, start_simulation
 from gatesim.machines.valve import scenario as valve_scenario
 from gatesim.machines.weir import scenario as weir_scenario
@@ -27,6 +27,11 @@ def of(monitor, findings):
     return [finding for finding in findings if finding.monitor == monitor]
 
 
+def hums(time_s):
+    """The brake stays closed, so that the firmware sees no slip and stays in its mode."""
+    return pulses(time_s) & ~BRAKE_RELEASE
+
+
 def pulses(time_s):
     return OPENS * (time_s > 1 and time_s % 1 < 0.3)
 
@@ -41,7 +46,7 @@ def pulses(time_s):
             lambda time_s: OPENS * (time_s > 1),
             {"start": 50, "event": [*AUTO, {"at_s": 2, "console": "stop"}]},
         ),
-        ("starts", "weir", pulses, {"event": AUTO, "set": {"control.starts_per_hour": 3}}),
+        ("starts", "weir", hums, {"event": AUTO, "set": {"control.starts_per_hour": 3}}),
         ("override", "weir", lambda _: 0, {"level_mm": 2800}),
         ("override", "valve", lambda _: 0, {"start": 9, "event": [{"at_s": 1, "shutdown": True}]}),
         ("level", "weir", lambda _: 0, {"level_mm": 2530, "expect": {"level_within_mm": 20}}),

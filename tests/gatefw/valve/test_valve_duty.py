@@ -110,6 +110,18 @@ def test_a_limit_that_dies_near_the_seat_starts_no_second_push(valve, height_mm)
     assert not gate.column("drive_on", 8).any()
 
 
+def test_a_correction_of_the_count_does_not_make_friction_a_seat(valve):
+    gate = valve(actual={"line.pressure_MPa": 0.8}).act(shutdown=True).run_below(0.75)
+    assert gate.act(extra_friction_N=45_000, for_s=10).run(9).status["seated"] == "0"
+    assert_seated(gate.run(12))
+
+
+def test_a_brake_that_never_opened_leaves_nothing_to_ease(valve):
+    gate = valve("closed").act(fault="brake_stuck").run(1).act(console="open")
+    gate.run_until(lambda: gate.state == "fault").end("fault").run(2)
+    assert not gate.column("drive_on", gate.time_s - 1.9).any()
+
+
 def test_a_stem_that_parts_under_way_is_found(valve):
     gate = valve().press("close").run(5).act(fault="chain_break").run(4)
     assert gate.fault == "torque_frozen"

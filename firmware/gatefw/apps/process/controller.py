@@ -253,7 +253,7 @@ class ProcessActuator(Actuator):
         if self._memory.recall(trust.limits | (0 if new else trust.liars)) and not new:
             trust.note_recalled()
         if self._memory.has_recalled():
-            trust.settle(self.stroke.near_um(), self.stroke.by_force())
+            self.stroke.settle()
         fault = trust.follow_end(self.stroke.by_force())
         if fault:
             self.latch(fault)
@@ -322,7 +322,7 @@ class ProcessActuator(Actuator):
         if axis.arrived and stroke.end == stroke.way:
             self._overrun()
             return
-        trust.settle(stroke.near_um(), stroke.by_force())
+        stroke.settle()
         facts = self.facts()
         if stroke.corrections:
             if stroke.end and trust.claim() == stroke.end and self.confirms():
@@ -500,7 +500,8 @@ class ProcessActuator(Actuator):
         stroke = self.stroke
         tried = self.mode == words.DUTY or self.mode == words.DUTY_PRESSING
         event = words.FAULT
-        if fault in _FORCES or fault == stroke.force_fault:
+        unwound = fault == faults.BRAKE_STUCK and self.never_turned()  # so there is nothing to ease
+        if (fault in _FORCES or fault == stroke.force_fault) and not unwound:
             stroke.note_block()
             event = naming.block(self.facts())
         elif fault == faults.BRAKE_SLIP and self._can_catch():

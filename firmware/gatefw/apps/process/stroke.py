@@ -126,6 +126,10 @@ class Stroke:
         self.corrections = 0 if urgent else _CORRECTIONS if end else 1
         self._start()
 
+    def settle(self) -> None:
+        """The load stands, so the count may be corrected."""
+        self._trust.settle(self.near_um(), self.by_force())
+
     def correct(self) -> None:
         self.corrections -= 1
         self._start()

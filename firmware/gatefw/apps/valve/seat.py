@@ -33,6 +33,12 @@ class Seat:
         self._from_um = self._position.um
         self.found = False
 
+    def shift(self, by_um: int) -> None:
+        """The count was corrected, and the gate has not moved."""
+        self._from_um += by_um
+        self._below_um += by_um
+        self._met_um += by_um
+
     def follow(self, way: int, above: bool, eased: bool) -> bool:
         """Call it in every tick of a move. Return whether `found` has changed."""
         um = self._position.um

@@ -119,6 +119,11 @@ class GateStroke(Stroke):
             self._axis.drop()
         Stroke.press(self)
 
+    def settle(self) -> None:
+        before_um = self._position.um
+        Stroke.settle(self)
+        self.seat.shift(self._position.um - before_um)
+
     def note_seat(self) -> None:
         """The gate has yielded as only a seat does."""
         self._run()
