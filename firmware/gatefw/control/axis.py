@@ -288,14 +288,14 @@ class Axis:
             self._waited_ticks += 1
             if self._waited_ticks * 1000 > self.ready_ms * self.ticks_per_s:
                 self.fail(DRIVE_TRIP)
-        elif self.ticks > self.lag_ticks and not self.manner & URGENT and self._current_flows():
+        elif self.ticks > self.lag_ticks and not self.manner & URGENT and self.current_flows():
             self.fail(CURRENT_SENSOR)  # a frozen reading would prove any torque
         else:
             if not position.known:
                 self.goal_um_s = min(self.goal_um_s, self.creep_um_s)
             self._begin(PROVING)
 
-    def _current_flows(self) -> bool:
+    def current_flows(self) -> bool:
         proving_mA: int = self._settings["proving_mA"]
         return self.drive.current_mA() >= proving_mA
 
@@ -307,7 +307,7 @@ class Axis:
         if self.ticks > self.magnetise_ticks:
             overdue = self.ticks > self.magnetise_ticks + self.lag_ticks
             # The signal may be what has failed. A load that runs back is the real proof.
-            if self._current_flows() or (overdue and self.manner & URGENT):
+            if self.current_flows() or (overdue and self.manner & URGENT):
                 self.rest_um = self.position.um
                 self._relief.begin()
                 self.enter(RELIEVING if self.relieving else RELEASING)

@@ -20,6 +20,7 @@ from gatefw.control.axis import (
     SETTLING,
     TESTING,
     TO_TOP,
+    URGENT,
     Axis,
 )
 from gatefw.control.position import SURE_UM
@@ -258,8 +259,8 @@ class CatchingAxis(Axis):
                 self._handed_over = self._hangs
         elif self._hangs:
             self._retests = not self.slipping
+            self.wanted = self.wanted if self.slipping and self.manner & URGENT else 0
             self.slipping = True
-            self.wanted = 0
             self._take_load()
         else:
             self.fail(faults.BRAKE_WEAK)

@@ -66,6 +66,8 @@ class Pull:
         stretch_um = (self.um_s + spread_um_s >> 3) * settings["link_ms"] // 90
         self._free_um = stretch_um + settings["backlash_um"]
         self._lifts = direction * load.middle_closing_um_s > 0
+        if load.middle_closing_um_s > 0 > direction:
+            self._free_um += _LEAD_UM >> 1  # a link that goes slack hides a jam for a while
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
         self._earlier_um = self._recent_um = self._lost_share = 0

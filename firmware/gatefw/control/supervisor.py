@@ -118,12 +118,16 @@ class Supervisor:
             self._usual_um_s += max(-most_um_s, min(most_um_s, change_um_s >> 3))
 
     def _runaway(self, fault: int, fast: bool) -> None:
+        axis = self._axis
         # Current proves only that a motor is connected. This is the real proof of torque.
         if fast and self._moving_ms <= _LAUNCH_MS:
             fault = faults.NO_TORQUE
-        elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um and self.strains():
-            fault = faults.STALL  # a jammed drive springs back
-        self._axis.fail(fault)
+        elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um:
+            beyond_start = (axis.position.um - self._start_um) * axis.direction > 0
+            bounces = axis.phase == HALTING and axis.load.hold_um_s * axis.direction <= 0
+            if beyond_start and (bounces or self.strains()):
+                fault = faults.STALL  # a jammed drive springs back
+        axis.fail(fault)
 
     def labours(self) -> bool:
         """Whether the load has risen of a sudden, in the move that has just ended."""
@@ -192,7 +196,7 @@ class Supervisor:
             more_um_s -= 0 if axis.position.known else axis.load.spread_um_s
         # Where there is time, a second look tells a stall from an encoder that has died.
         sure = self._felt_um or self._feel_um_s < self._overload_um_s
-        sure = sure and (self.speed_um_s or self.strains())
+        sure = sure and (self.speed_um_s or self.strains()) and axis.current_flows()
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
         if sure and self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
             self._stall()

@@ -26,7 +26,7 @@ def test_a_button_that_is_held_through_the_boot_frees():
 
 
 def test_a_broken_edge_at_a_boot_in_mid_travel_sounds_the_warning():
-    result = run(9, *PINNED_BY_A_CUT, at(3.5, fault="edge_wire_open"))
+    result = run(9, *PINNED_BY_A_CUT, at(3.9, fault="edge_wire_open"))
     assert column(result, "warning", 7).all()
 
 
@@ -79,7 +79,7 @@ def test_a_rescue_does_not_run_on_beyond_a_dead_open_limit():
 
 
 def test_a_broken_wire_that_mends_on_someone_guards_at_once():
-    events = at(0.5, 5.1, fault="edge_wire_open"), at(0.5, obstacle_mm=1850)
+    events = at(0.5, 5.25, fault="edge_wire_open"), at(0.5, obstacle_mm=1850)
     result = run(9, *events, at(1, 8, press="close"))
     assert result.passed
     assert 48 < result.figures["peak_contact_force_N"] < 400
@@ -138,3 +138,27 @@ def test_a_stop_while_a_slipping_leaf_is_lifted_does_not_lower_it_onto_them_agai
     result = run(22, at(0.5, obstacle_mm=1800), *slips, at(lifting + 1, press="stop"))
     assert result.passed
     assert not column(result, "contact_force_N", lifting + 1).any()
+
+
+@pytest.mark.parametrize("button", ["step", "open", "close"])
+def test_a_short_behind_a_running_gate_does_not_turn_it_onto_the_person(button):
+    shorts = {"above_mm": 497, "fault": "edge_shorted"}
+    events = *GATE_OPENS_ON_SOMEONE, shorts, at(6, press=button)
+    result = run(10, *events, preset="slider", start="closed")
+    assert result.passed
+    assert result.figures["peak_contact_force_N"] < 150
+
+
+def test_a_gate_that_passes_a_real_touch_for_a_short_soon_turns_round():
+    stands = at(1, press="close"), below(3500, fault="edge_shorted")
+    behind = below(3490, opening_obstacle_mm=3492)
+    result = run(10, *stands, behind, at(6, press="step"), preset="slider")
+    assert 48 < result.figures["peak_contact_force_N"] < 400
+    assert not column(result, "contact_force_N", 9).any()
+
+
+def test_a_drive_that_trips_at_the_touch_is_not_taken_for_a_leaf_that_sank():
+    trips = below(1889, 0.3, fault="drive_trip")
+    result = run(8, *CLOSES_ON_SOMEONE, trips, at(5, press="step"))
+    assert (result.passed, result.fault) == (True, "drive_trip")
+    assert not column(result, "contact_force_N", 7).any()

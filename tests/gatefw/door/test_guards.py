@@ -77,7 +77,7 @@ def test_past_a_faulty_device_only_the_held_button_closes_and_slowly(story, trou
 
 def test_in_the_us_letting_go_reopens(story):
     door = story(start="open", set={"control.region": "us"}).act(beam="blocked").run(0.1)
-    assert door.press("close", for_s=4).run(4).position_mm < 1900
+    assert door.press("close", for_s=4.2).run(4.2).position_mm < 1900
     assert door.run_until_still().state == "open"
 
 
@@ -197,7 +197,7 @@ def test_a_sliding_gate_backs_off_from_an_obstacle_on_its_way_open(story):
 def test_a_shorted_edge_allows_hold_to_run_but_a_caught_obstacle_never_does(story):
     door = story(start="open")
     door.simulation.model.door.closing_edge.resistance_ohm = 1
-    assert door.run(0.1).press("close", for_s=3).run(4).position_mm < 2000
+    assert door.run(0.1).press("close", for_s=3.2).run(4).position_mm < 2000
     # A stuck open limit claims that it is open, while it rests on the obstacle.
     door = story(start=250).act(obstacle_mm=204).press("close").run_below(204)
     door.act(fault="limit_open_stuck").run(2).press("close", for_s=3).run(4)

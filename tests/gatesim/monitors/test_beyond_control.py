@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.runs import at, run
+from support.runs import at, below, run
 
 CLOSES = at(1, press="close")
 
@@ -11,21 +11,21 @@ CASES = {
         22,
         {},
         (at(0.5, obstacle_mm=49.6), CLOSES, at(1.67, fault="console_flood")),
-        (at(15.542, console="stop"),),
+        (below(41, console="stop"),),
         "a person had stopped it",
     ),
     "a brake that closes on a link that a fall has wound up": (
         18,
         {"actual": {"load.mass_kg": 144.2}},
-        (at(0.5, obstacle_mm=49.3), CLOSES, at(15.356, 1.798, fault="brake_late", size_ms=261)),
-        (at(15.599, 0.972, fault="power_loss"),),
+        (at(0.5, obstacle_mm=49.3), CLOSES, at(15.5, 1.798, fault="brake_late", size_ms=261)),
+        (at(15.745, 0.972, fault="power_loss"),),
         "over the 2000 N that its pin allows",
     ),
     "a jam that lets go of a wound link": (
         18,
         {"actual": {"load.mass_kg": 113.1}},
         (at(1, press="step"),),
-        (at(15.532, 0.33, fault="jam"),),
+        (at(15.68, 0.33, fault="jam"),),
         "over the 2000 N that its pin allows",
     ),
     "a slipping leaf that is set down on a thin object": (

@@ -3,7 +3,7 @@
 import pytest
 
 from gatefw import seam
-from gatefw.apps.door import auto_close, memory, senses, table, words
+from gatefw.apps.door import auto_close, jobs, memory, senses, table, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
@@ -119,6 +119,20 @@ def feel_nothing(supervisor, fault, feel_percent=0):
     supervisor.excused = fault
 
 
+def keep_passing(job, operated):
+    return 0 if job._switches.held & job._button else words.LET_GO
+
+
+def pass_any_edge(door):
+    if door.mode == words.HOLD_CLOSING:
+        door.inputs.first_sensor_code = 32_768
+
+
+def pull_briefly(pull, *arguments, begin=Pull.begin):
+    begin(pull, *arguments)
+    pull._free_um = 500
+
+
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
 QUIET = [(Controller, "take_fault", stop_quietly)]
@@ -129,6 +143,53 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "step does not stop a rising door": (
+        ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
+        (5, "closed", at(1, press="open"), at(2.5, press="step")),
+        "countermand",
+    ),
+    "step is lost just after close": (
+        ignoring(words.CLOSING, words.STEP_UP, words.STEP_BARRED, words.THERE),
+        (4, "open", at(1, press="close"), at(1.2, press="step")),
+        "countermand",
+    ),
+    "a higher goto does not end a close": (
+        ignoring(words.CLOSING, words.GOTO_UP),
+        (7, "open", at(1, press="close"), at(4, console="goto 95")),
+        "countermand",
+    ),
+    "a blocked beam keeps close from stopping a gate": (
+        ignoring(words.OPENING, words.STEP_BARRED),
+        (6, "closed", at(1, press="open"), at(2, beam="blocked"), at(4, press="close")),
+        "countermand",
+        GATE,
+    ),
+    "a beam that was passed stays passed once it has cleared": (
+        [(jobs.DeadMan, "step", keep_passing)],
+        (7, "open", at(0.5, 2.5, beam="blocked"), at(1, 6, press="close"), at(5, beam="blocked")),
+        "reaction",
+    ),
+    "hold-to-run passes an edge that fails on the way": (
+        meddling(pass_any_edge),
+        (
+            6,
+            "open",
+            at(0.5, beam="blocked"),
+            at(1, 5, press="close"),
+            at(4, fault="edge_wire_open"),
+        ),
+        "reaction",
+    ),
+    "a stall is kept quiet after an old goto": (
+        QUIET,
+        (12, "open", at(0.2, fault="edge_deaf"), at(0.4, console="goto 100"), *CLOSES_ON_SOMEONE),
+        "force",
+    ),
+    "the bounded pull ends too soon": (
+        [(Pull, "begin", pull_briefly)],
+        (4, "closed", at(1, press="open"), at(1.6, fault="jam")),
+        "jam",
+    ),
     "a stuck close button closes it again": (
         meddling(close_by_level_at_the_top),
         (18, "open", at(1, 20, press="close"), at(6, console="open")),

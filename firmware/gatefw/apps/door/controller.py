@@ -237,7 +237,11 @@ class Controller(Actuator):
             signal = naming.LINE_GOTO_UP if target_um > position.um else naming.LINE_CLOSE
             if abs(target_um - position.um) <= NEAR_UM and self.axis.phase == IDLE:
                 signal = naming.LINE_STAY
-        return self._answer(self.senses.request(signal, target_um))
+        event = self.senses.request(signal, target_um)
+        if event == words.STEP_BARRED and signal != naming.LINE_STEP:
+            self.decide(event)  # it stops, and the reply says why it does no more
+            event = words.BARRED
+        return self._answer(event)
 
     def _answer(self, event: int) -> bytes:
         order = self.decide(event)

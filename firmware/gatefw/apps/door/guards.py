@@ -43,6 +43,7 @@ class Guards:
         self.tripped = 0  # the edges that are outside their healthy band
         self.on_floor = 0  # the closing edge, while it is the floor that presses it
         self.passed = 0  # the guards that the present move goes past
+        self.first = 0  # of two edges that may both press on someone
         self.doubted = 0  # the edges that a move has gone past since they tripped
         self._pressed = 0  # it tripped by a press, whatever its wire has done since
         self._idle = 0  # it is tripped, and known to touch nothing
@@ -76,7 +77,8 @@ class Guards:
         self.doubted &= tripped
         self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
-        if tripped == EDGES and not (self._met or self._booting):
+        self.first = 0
+        if tripped == EDGES and not (self._met or self._booting or moving):
             self._met = self._pressed & ~(new | self._idle | self.on_floor)  # the first counts
         self.on_floor &= tripped
         if changed & OPENING_EDGE:
@@ -131,8 +133,9 @@ class Guards:
         pressing = self._position.um < self._floor_um - _FELT_MARGIN_UM
         return bool(self.tripped & CLOSING_EDGE or not (pressing and self._edges))
 
-    def note_touch(self, edge: int) -> None:
+    def note_touch(self, edge: int, first: int) -> None:
         self._met = edge
+        self.first = first
         self.blocked = 0
 
     def note_block(self, edge: int) -> None:
@@ -165,6 +168,11 @@ class Guards:
         """Return the edges that may press on someone."""
         caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self.blocked
         return caught & (self._met | self.blocked) or caught
+
+    def outlasts(self, way: int) -> bool:
+        """Whether that edge stays pressed, though the leaf is well back from where it tripped."""
+        seen_to_trip = self.tripped & edge_ahead(way) & ~self._unproven
+        return bool(seen_to_trip) and self.left_um(way) > PAST_EDGE_UM
 
     def note_booted(self) -> None:
         self._booting = False

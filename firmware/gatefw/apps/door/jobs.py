@@ -173,7 +173,10 @@ class Freeing(Job):
         way = self._way
         own = edge_ahead(-way)
         false = self._false(not self._asked_um)
-        guards.go_past(BEAM | (guards.passed | false) & operated & EDGES & ~own)
+        passed = (guards.passed | false) & operated & EDGES & ~own
+        if passed and guards.outlasts(-way):
+            passed &= false  # so the edge ahead is the one that is really pressed
+        guards.go_past(BEAM | passed)
         if axis.phase != MOVING or axis.direction != way:
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
         step_um = axis.profile.speed_um_s // axis.ticks_per_s

@@ -6,7 +6,8 @@ from gatefw.compat import const
 # Facts. Those for the way up are one bit above those for the way down.
 CAUGHT_BELOW = const(1 << 0)  # the closing edge may press on someone
 CAUGHT_ABOVE = const(1 << 1)
-SUSPECT_BELOW = const(1 << 2)  # it cannot tell: that edge is faulty, and the leaf last ran that way
+# It cannot tell: that edge is faulty where the leaf last ran, or was the first of two to trip.
+SUSPECT_BELOW = const(1 << 2)
 SUSPECT_ABOVE = const(1 << 3)
 GUARDED_DOWN = const(1 << 4)  # a guard is tripped
 GUARDED_UP = const(1 << 5)
@@ -18,6 +19,7 @@ CLAIM_CLOSED = const(1 << 10)  # the move has ended at that limit, unconfirmed
 CLAIM_OPEN = const(1 << 11)
 ABOVE_TARGET = const(1 << 12)
 BELOW_TARGET = const(1 << 13)
+OPENING_ON = const(1 << 14)  # toward an edge
 WENT_UP = const(1 << 15)
 CLOSING_ON = const(1 << 16)
 STOP_HELD = const(1 << 17)
@@ -69,8 +71,9 @@ def request(signal: int, facts: int) -> int:
     if facts & (END_OPEN if up else END_CLOSED):
         return 0 if signal == TIMER_DUE else w.THERE
     if facts & (GUARDED_UP if up else GUARDED_DOWN | OPEN_HELD):
-        # A gate that cannot open at least does not close on whoever holds that contact.
-        return w.STEP_BARRED if signal == PRESS_OPEN and facts & CLOSING_ON else barred
+        # What cannot turn round must still stop, unless the open contact holds it.
+        stops = up or facts & (OPENING_ON | OPEN_HELD) == OPENING_ON
+        return w.STEP_BARRED if barred and stops else barred
     if up:
         return w.STEP_UP if steps else w.GOTO_UP if signal == LINE_GOTO_UP else w.OPEN_ASKED
     if steps:
@@ -83,7 +86,7 @@ def request(signal: int, facts: int) -> int:
 
 
 def _freeing(signal: int, steps: bool, facts: int) -> int:
-    """With both edges pressed one may be shorted, and only a held button can say which."""
+    """With both edges pressed one may be shorted. Only their order or a held button says which."""
     any_button = steps or signal <= PRESS_STEP
     up = signal == PRESS_OPEN or signal == LINE_OPEN
     down = signal == PRESS_CLOSE or signal == LINE_CLOSE
@@ -92,7 +95,7 @@ def _freeing(signal: int, steps: bool, facts: int) -> int:
         return w.FREE_UP if any_button or up else 0
     if caught == CAUGHT_ABOVE:
         return w.FREE_DOWN if any_button or down else 0
-    if caught:
+    if caught and not facts & (SUSPECT_BELOW | SUSPECT_ABOVE):
         return 0
     if facts & SUSPECT_BELOW and (steps or up):
         return w.FREE_UP

@@ -81,7 +81,7 @@ class Senses:
         self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
-        self._failed_move = self._touched_move = self._stopped_move = self._sunken_move = -1
+        self._failed_move = self._touched_move = self._stopped_move = self._lifting_move = -1
         self._last_way = 0  # none since the boot
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
@@ -109,9 +109,11 @@ class Senses:
         if fault not in tables.LIMIT_FAULTS:  # which must not keep a held button from opening
             self.void_hold()
         if fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
-            self._failed_move = self._sunken_move = axis.moves
+            self._failed_move = axis.moves
+            self._lifting_move = -1
         elif fault in _NO_TORQUE:
             self._failed_move = axis.moves
+            self._lifting_move = axis.moves if axis.direction > 0 else -1
         elif fault == faults.BRAKE_STUCK:
             self.guards.note_block(0)  # that explains the stall before it
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
@@ -157,9 +159,7 @@ class Senses:
     def lies_sunken(self) -> bool:
         """Whether a failed lift has left the leaf lower, and on someone."""
         axis = self._axis
-        if self._failed_move != axis.moves or self._sunken_move == axis.moves:
-            return False
-        lower = self._last_way > 0 and axis.start_um - self._position.um > _SUNK_UM
+        lower = self._lifting_move == axis.moves and axis.start_um - self._position.um > _SUNK_UM
         return bool(lower and axis.load.hold_um_s > 0 and self.guards.caught() & CLOSING_EDGE)
 
     def facts(self) -> int:
@@ -187,7 +187,7 @@ class Senses:
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
         if self._last_way > 0:
-            facts |= naming.WENT_UP
+            facts |= naming.WENT_UP | (naming.OPENING_ON if guards.opening and axis.wanted else 0)
         elif axis.wanted < 0:
             facts |= naming.CLOSING_ON
         return facts
@@ -202,6 +202,7 @@ class Senses:
             faulty & CLOSING_EDGE or operated & BEAM or guards.beam_faulty
         ):
             facts |= naming.PASSABLE_DOWN
+        facts |= (guards.first >> _EDGE_SHIFT) * naming.SUSPECT_BELOW
         if faulty:
             position = self._position
             near_um = 0 if position.end else guards.depth_um
@@ -292,13 +293,13 @@ class Senses:
         ended = self._stopped_move == axis.moves or axis.phase < HALTING
         if ended and not axis.wanted and guards.faulty() & edge_ahead(way):
             return words.BEAM_LATE  # a wire that breaks must not restart what was stopped
-        # It was leaving the other edge, which is still pressed. One of the two may be shorted.
-        torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
-        torn = torn and not (guards.passed & edge_ahead(way) or guards.doubted & edge_ahead(-way))
-        met = edge_ahead(-way if torn and guards.left_um(-way) < PAST_EDGE_UM else way)
-        cornered = self._cornered and not (guards.faulty() | guards.doubted) & edge_ahead(-way)
-        fast = torn or cornered or self._failed_move == axis.moves
-        guards.note_touch(met)
+        # It has only just begun to leave the other edge. One of the two may be shorted.
+        other = edge_ahead(-way)
+        torn = axis.manner & URGENT and guards.caught() == other and guards.tripped == EDGES
+        torn = torn and not guards.doubted and guards.left_um(-way) < PAST_EDGE_UM
+        cornered = self._cornered and not (guards.faulty() | guards.doubted) & other
+        fast = bool(torn or cornered or self._failed_move == axis.moves)
+        guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves
         self.button = 0
         operated = self._switches.operated
@@ -318,7 +319,8 @@ class Senses:
             return words.STUCK
         if axis.pull.um_s and operated & (LIMIT_CLOSED if way > 0 else LIMIT_OPEN):
             return words.STUCK  # at an end, there is nowhere to back off to
-        if way > 0 and axis.manner & (BLIND | TO_TOP) == BLIND and operated & LIMIT_OPEN:
+        past_limit = way > 0 and axis.manner & (BLIND | TO_TOP) == BLIND
+        if past_limit and operated & (LIMIT_OPEN | side) == LIMIT_OPEN:
             return words.STUCK  # that limit was true after all, and this is the hard stop
         if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
             return words.STUCK

@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import BACK_OFF_MM, FAULTY, DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.plant import conditions
 
 _RUN_ON_MM = 20.0
-_UNDER_WAY_S = 0.15  # a press that is older than the run has begun it
+_UNDER_WAY_S = 0.11  # a press that is older than the move has begun it
 _LEFT_S = 0.6  # from an edge's letting go until the leaf is clear
-_FAULTY = {-1: conditions.CLOSING_EDGE_FAULTY, 1: conditions.OPENING_EDGE_FAULTY}
+_CAUSE_S = 6.0  # for which a run may still be freeing from what it has met
+_REPLY_S = 0.05
+_SEEMS_SOMEONE = conditions.IMMOBILE & ~conditions.BOARD_DOWN | conditions.ENCODER_WRONG
 
 
 class Countermand(DoorMonitor):
@@ -23,43 +25,65 @@ class Countermand(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._since: dict[str, Since] = defaultdict(partial(Since, self.tick_s))
-        self._latches: dict[int, Latch] = defaultdict(Latch)
+        self._latches: dict[str, Latch] = defaultdict(Latch)
         self._sums: dict[int, Accumulator] = defaultdict(Accumulator)
 
     def observe(self, block: Block) -> None:
         now = self.now
-        under_way = self._since["rest"](~now.running) > _UNDER_WAY_S
-        under_way |= self._since["silent"](~block.reports("warning")) > _UNDER_WAY_S
-        # Only a sliding gate has an edge, and people, on its way up.
-        for way in (-1,) if self.door.is_vertical else (-1, 1):
-            self._judge(block, way, under_way)
+        typed = {word: block.typed(word) for word in ("open", "close", "step", "goto")}
+        aim_mm = now.aim_mm - block["position_mm"]
+        lines = {
+            way: typed[word] | typed["goto"] & (aim_mm * way > 0)
+            for way, word in ((1, "open"), (-1, "close"))
+        }
+        # A door that does not know its place says so, and goes on.
+        refused = (self._since["goto"](typed["goto"]) < _REPLY_S) & block.said("err")
+        for way in (-1, 1):
+            self._judge(block, way, lines, typed["step"], refused)
 
-    def _judge(self, block: Block, way: int, under_way: Flags) -> None:
+    def _judge(
+        self, block: Block, way: int, lines: dict[int, Flags], steps: Flags, refused: Flags
+    ) -> None:
         now, since = self.now, self._since
-        word, own_word = ("open", "close") if way < 0 else ("close", "open")
         button, own = (now.open, now.close) if way < 0 else (now.close, now.open)
-        again = block.typed(own_word, "goto") | own.just_down | own.dead_man | now.awaiting_button
+        states = ("closing", "warning") if way < 0 else ("opening",)
+        goes = now.running & (now.opens == (way > 0))
+        for state in states:
+            goes = goes | block.reports(state)
+        under_way = since[f"rest {way}"](~goes) > _UNDER_WAY_S
+        again = lines[way] | own.just_down | own.dead_man | now.awaiting_button
         quiet_s = np.minimum(now.free_s, since[f"again {way}"](again))
-        # A run that frees someone, or may do so, goes on.
-        behind = now.touching & (block["contact_direction"] == -way) | block.has(_FAULTY[-way])
-        clear = since[f"behind {way}"](behind) > _LEFT_S
-        heard = ~now.flooded & (quiet_s > 0)
-        asks = (block.typed("step") & heard | now.step.pressed(quiet_s)) & clear
-        if way < 0:
-            asks |= block.typed(word) & heard & clear | button.pressed(quiet_s)
-        else:
-            barred = block.on("beam_blocked") | (now.open.up_s == 0)
-            free = clear & (since["barred"](barred) > _UNDER_WAY_S)
-            asks |= (block.typed(word) & heard | button.pressed(quiet_s)) & free
-        asks &= ~(now.backing_off | now.caught)
+        heard, frees = ~now.flooded & (quiet_s > 0), self._may_free(block, way)
+        stepped = (steps & heard | now.step.pressed(quiet_s)) & under_way & ~frees
+        turned = (lines[-way] & heard | button.pressed(quiet_s)) & under_way & ~frees
+        if way > 0:
+            # A door that rises meets nobody, and a held open contact outranks a close.
+            turned &= (now.open.up_s > _UNDER_WAY_S) & (not self.door.is_vertical)
         # The motor may not let go of a slipping leaf, but it can hold it.
-        asks |= now.caught & (now.stopped_s == 0) & ~now.flooded & (way < 0)
-        goes = under_way & ((block["drive_direction"] == way) | ~now.running & (way < 0))
-        over = again | ~(now.running | block.on("warning")) | (block["drive_direction"] == -way)
-        over |= block.has(conditions.BOARD_DOWN) | now.caught & ~now.running
-        owed = self._latches[way](asks & goes, over)
+        paused = now.caught & now.running & (now.stopped_s == 0) & ~now.flooded & (way < 0)
+        over = again | steps | now.step.just_down | block.has(conditions.BOARD_DOWN) | refused
+        # A timer may close what was opened, and an open contact starts it anew.
+        opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
+        owed = self._latches[f"step {way}"](stepped & ~now.caught, over | (button.up_s == 0))
+        owed |= self._latches[f"turn {way}"](turned & ~now.caught, over | opened)
+        # A touch while it stops still reverses it, and a door then opens fully.
+        reverses = self._latches[f"reverses {way}"](now.starts & frees, stepped | turned)
+        owed &= ~(now.caught | now.backing_off | reverses)
+        owed |= self._latches[f"pause {way}"](paused, ~now.running)
         late = owed & now.running & (since[f"owed {way}"](~owed) > STOP_S)
-        on_mm = self._sums[way](late, way * now.risen_mm)
+        on_mm = self._sums[way](late, np.maximum(0, way * now.risen_mm))
         message = "it ran on for {:.0f} mm after a button or command that must end the run"
         unless = block.excuses(conditions.CONTACTOR_HELD)
         self.forbid(block, on_mm > _RUN_ON_MM, message, on_mm, unless)
+
+    def _may_free(self, block: Block, way: int) -> Flags:
+        """A run that frees someone, or may do so, goes on."""
+        now, since = self.now, self._since
+        behind = now.touching & (block["contact_direction"] == -way)
+        seems = behind | block.has(FAULTY[-way] | _SEEMS_SOMEONE)
+        seems |= block.on("edge_pressed") & ~now.touching
+        early = (since[f"seems {way}"](seems) < _CAUSE_S) & (now.run_mm < BACK_OFF_MM)
+        # Nothing is ever behind a door that closes.
+        guarded = way > 0 or not self.door.is_vertical
+        frees: Flags = (early | (since[f"behind {way}"](behind) < _LEFT_S)) & guarded
+        return frees

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatesim.machines.door.monitors.force import DYNAMIC_N, START_S, STATIC_N
-from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import FAULTY, DoorMonitor, Situation
 from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Flags
@@ -17,7 +17,6 @@ _ANSWER_S = 8.0  # a drive may take some seconds to get ready
 _SHUT_IN_S = 3.0
 _STOOD_S = 0.3
 _PRESS_S = 0.1
-_FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _NEAR_OPEN_MM = 50.0
 # After these, a door may insist on a reset before it opens.
 _SERIOUS = (
@@ -141,7 +140,7 @@ class DoorUnanswered(Unanswered):
         )
         self._now = situation
         self._stood = Latch()
-        self._warned, self._barred = Since(situation.tick_s), Since(situation.tick_s)
+        self._warned, self._below, self._above = (Since(situation.tick_s) for _ in range(3))
 
     def _refuses_rightly(self, block: Block, opens: Flags, closes: Flags) -> Flags:
         now = self._now
@@ -152,9 +151,14 @@ class DoorUnanswered(Unanswered):
         above = pressed & np.where(now.touching, block["contact_direction"] > 0, far)
         bars_close = block.on("beam_blocked") | pressed & ~above | held_open | warned
         # A board hears a press sooner than this monitor counts it, when a guard may still bar it.
-        barred_s = self._barred(block.on("beam_blocked") | pressed | block.has(_FAULTY))
-        just_barred = (barred_s > 0) & (barred_s < _PRESS_S) & (now.any_up_s == 0)
-        return bars_close & ~opens | above & ~closes | now.awaiting_button | just_barred
+        held_s = np.maximum(np.maximum(now.open.held_s, now.close.held_s), now.step.held_s)
+        counted = np.abs(held_s - _PRESS_S) < now.tick_s / 2
+        below_s = self._below(bars_close | block.has(FAULTY[-1]))
+        above_s = self._above(above | block.has(FAULTY[1]))
+        bars_close |= counted & (below_s > 0) & (below_s < _PRESS_S)
+        above |= counted & (above_s > 0) & (above_s < _PRESS_S)
+        refuses: Flags = bars_close & ~opens | above & ~closes | now.awaiting_button
+        return refuses
 
     def _steps(self, block: Block, pressed: Flags) -> Flags:
         # While it moves or warns, `step` means stop. So it must have stood before the press.

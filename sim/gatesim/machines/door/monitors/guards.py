@@ -33,7 +33,7 @@ class Reaction(DoorMonitor):
         super().__init__(situation)
         self._delays, self._pressed, self._passed = Gathered(), Accumulator(), Accumulator()
         self._way, self._forced, self._blocked = Previous(), Accumulator(), Latch()
-        self._backed, self._faulty, self._beam = Previous(), Since(self.tick_s), Accumulator()
+        self._backed, self._cleared, self._beam = Previous(), Since(self.tick_s), Accumulator()
         self._blind, self._run, self._untested = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
@@ -44,7 +44,10 @@ class Reaction(DoorMonitor):
         faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
         # Passing a faulty edge under a held button is allowed, as long as it meets nobody.
         held = np.where(way < 0, now.close.dead_man, now.open.dead_man)
-        passed_ms = self._passed(faulty & now.running & ~held, 1000 * self.tick_s)
+        passing = np.where(way < 0, now.passing[-1], now.passing[1])
+        passed_ms = self._passed(
+            faulty & now.running & ~(passing | held & now.ambiguous), 1000 * self.tick_s
+        )
         ahead = now.pressing & (block["contact_direction"] == way)
         ahead |= (block["position_mm"] < 0) & block.on("edge_pressed") & (way < 0) & ~now.touching
         tripped = ahead & block.on("edge_pressed") | (way < 0) & block.on("beam_blocked")
@@ -56,10 +59,10 @@ class Reaction(DoorMonitor):
         # The edge has its own two samples, even if the beam was passed for long before it.
         beam_only = edge_ms <= REACTION_MS + 1e-6
         # Hold-to-run passes only a beam that was blocked when it began.
-        begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts)
+        clear_ms = 1000 * self._cleared(block.on("beam_blocked"))
+        cleared = clear_ms > 2 * REACTION_MS + self.door.photocell.response_ms
+        begun_blocked = self._blocked(now.starts & block.on("beam_blocked"), now.starts | cleared)
         backing = now.backing_off | self._backed(now.backing_off)
-        # An edge whose wire mends has its two samples from then.
-        mending = self._faulty(faulty | now.edge_faulty & ahead) <= REACTION_MS / 1000
         beam_ms = self._beam(block.on("beam_blocked") & (way < 0), 1000 * self.tick_s)
         minds_beam = begun_blocked | (beam_ms <= REACTION_MS + self.door.photocell.response_ms + 10)
         self.keep_largest("reaction_ms", reaction_ms)
@@ -70,7 +73,10 @@ class Reaction(DoorMonitor):
             shared = excuses(np.where(spiked, delays & ~conditions.SPIKE, delays))
             unless = [
                 *shared,
-                (held & (beam_only & begun_blocked | (mending | now.torn) & minds_beam), DEAD_MAN),
+                (
+                    held & (beam_only & begun_blocked | (passing | now.ambiguous) & minds_beam),
+                    DEAD_MAN,
+                ),
                 (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
                 (now.as_floor & now.touching & (block["position_mm"] > -_STOP_MM), THIN),

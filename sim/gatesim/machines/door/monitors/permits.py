@@ -126,7 +126,7 @@ class Permits(DoorMonitor):
         down_s = since["down"](again | block.typed("close") | now.close.just_down)
         may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
         # Whoever was touched must not be touched again on the same command.
-        touched = now.pressing & (block["contact_direction"] < 0) & now.pushing
+        touched = now.pressing & (block["contact_direction"] < 0) & now.pushing & ~now.passes
         may_close &= down_s <= since["touched"](touched)
         by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
         anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
@@ -139,7 +139,7 @@ class Permits(DoorMonitor):
         unless = [(now.caught & ~lowered_on, CAUGHT), *unless[1:]]
         behind = block["contact_direction"] > 0
         anew = again | block.typed("open") | now.open.just_down | now.touching & ~behind
-        met_s = since["touched behind"](now.pressing & behind & now.pushing)
+        met_s = since["touched behind"](now.pressing & behind & now.pushing & ~now.passes)
         may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
         for name, allowed, moved_mm, least_mm in (

@@ -32,8 +32,8 @@ LET_GO = Cause(
 _JOLT_S = 1.5  # for which the leaf rings after a stop
 _CUT_S = 0.05  # from the cause of a safety stop to the stop
 _TOUCH_S = 0.5  # from a touch to the start that frees
-# A start must be slow until the leaf has shown that it follows.
-_FOLLOWS_MM, _FOLLOWS_S = 1.0, 0.55
+_FOLLOWS_S = 0.55  # a start must be slow until the leaf has shown that it follows
+_RAMP_N = 150.0  # that a start adds to the weight
 _RUNS_MM_S = 20.0
 # A count that is wrong looks like a leaf that falls.
 _SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
@@ -51,6 +51,8 @@ class Pin:
         self.allowed_N = door.pin.allowed_force_N if door.pin else math.inf
         self._laden_N = door.control.overload_kg * GRAVITY_M_S2
         self._pull_N = self.allowed_N - max(map(door.hanging_force_N, door.places_mm))
+        # Within the stretch that the pin allows, a jam looks like a leaf that follows.
+        self._follows_mm = self._pull_N / door.link.stiffness_N_mm
         self._seizes, self._cuts, self._grips, self._frees = (Begins() for _ in range(4))
         self._jolted, self._hung, self._let_go, self._forced, self._started = (
             Since(situation.tick_s) for _ in range(5)
@@ -70,7 +72,7 @@ class Pin:
         """`seen`: the jam must have shown. `owed`: and the link could have been relieved since."""
         now, door = self._now, self._now.door
         link_N, extra_N = np.abs(block["link_force_N"]), block["extra_load_N"]
-        follows = np.abs(self._run(now.running, now.risen_mm)) > _FOLLOWS_MM
+        follows = np.abs(self._run(now.running, now.risen_mm)) > self._follows_mm
         hasty = self._hasty(np.abs(block["drive_speed_mm_s"]) > _RUNS_MM_S, ~now.running)
         follows &= (self._ran(now.running, now.tick_s) > _FOLLOWS_S) | ~hasty
         coasts = self._speed(np.abs(block["speed_mm_s"])) > _RUNS_MM_S
@@ -84,7 +86,8 @@ class Pin:
         rising = link_N >= self._peak(link_N, ~exceeded)
         if not exceeded.any():
             return self._stays([], exceeded, ~exceeded)
-        borne_N = block["hanging_N"] + np.maximum(self._pull_N, swings * extra_N)
+        pull_N = np.where(extra_N >= self._laden_N, self._pull_N, 0)
+        borne_N = block["hanging_N"] + np.maximum(pull_N, swings * (extra_N + _RAMP_N))
         found = [
             (struck & ~(seen & now.running), MOMENTUM),
             (freeing, FREEING),

@@ -15,6 +15,8 @@ from gatesim.plant import conditions
 
 BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edge has met
 
+FAULTY = {-1: conditions.CLOSING_EDGE_FAULTY, 1: conditions.OPENING_EDGE_FAULTY}
+
 _READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 _GAP_S = 0.02  # an input's filter hides a shorter change
 _HEARD_S = 0.05  # for a press to be filtered
@@ -29,6 +31,7 @@ _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
 _FLOOD_S = 0.5  # for which a line may wait in an overrun console
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
+_EASED_MM = 3.0
 _END_MM = 10.0  # this near, a limit may have ended the run
 _HURTS_N = 400.0
 _WAITING_S = 60.0  # for the button that commissioning needs
@@ -103,7 +106,7 @@ class Situation(Monitor):
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._start, self._ends, self._touch = Begins(), Begins(), Begins()
-        self._position = Previous()
+        self._position, self._aim_mm = Previous(), 0.0
         self._stalled, self._backed, self._forced, self._run = (Accumulator() for _ in range(4))
         self._switches = Begins()
         self._sinking = Sinking(tick_s)
@@ -115,13 +118,32 @@ class Situation(Monitor):
     def observe(self, block: Block) -> None:
         for button in (self.open, self.close, self.step):
             button.observe(block)
+        self._see_commands(block)
+        self._see_run(block)
+        self._see_learning(block)
         self._see_contact(block)
         self._see_hindrances(block)
         self._see_momentum(block)
         self._see_purposes(block)
 
-    def _see_contact(self, block: Block) -> None:
-        way = block["contact_direction"]
+    def _see_commands(self, block: Block) -> None:
+        since = self._since
+        self.typed_stop = block.typed("stop")
+        self.stopped_s = since["stop"](block.has(conditions.STOP_HELD) | self.typed_stop)
+        self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < _FLOOD_S
+        self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
+        # Where the last `goto` asked for, until another command.
+        self.aim_mm = np.full(len(block), self._aim_mm)
+        for stimulus in block.actions:
+            words = stimulus.words
+            if stimulus.action == "console" and words[:1] == ["goto"] and words[-1].isdecimal():
+                self._aim_mm = int(words[-1][:9]) * self.actual.travel_mm / 100
+                self.aim_mm[block.row_of(stimulus) :] = self._aim_mm
+        other = block.typed("open", "close", "step")
+        other |= self.open.just_down | self.close.just_down | self.step.just_down
+        self.aims = self._latches["aims"](block.typed("goto"), other)
+
+    def _see_run(self, block: Block) -> None:
         live, released = block.on("drive_on"), block.on("brake_released")
         motor_mm_s = block["drive_speed_mm_s"]
         turning = live & ~released & (block["motor_torque_Nm"] * motor_mm_s > 0)
@@ -129,12 +151,20 @@ class Situation(Monitor):
         self.forcing = self._forced(turning, np.abs(motor_mm_s) * self.tick_s) > _FORCED_MM
         self.running = live & released | self.forcing
         self.starts = self._start(self.running)
+        way, position_mm = block["drive_direction"], block["position_mm"]
+        self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
+        self.risen_mm = position_mm - self._position(position_mm)
+        self.risen_mm[block["t_s"] < 1.5 * self.tick_s] = 0
+        self.run_mm = self._run(self.running, np.abs(self.risen_mm))
         over = self._since["run"](self.running) > _LETTING_GO_S
         slow_share = np.abs(motor_mm_s) * self.running / self.door.slow_speed_mm_s
         over |= slow_share > _SLOW_SHARE
         for button in (self.open, self.close):
             unslowed = (button.up_s > _SLOWING_S) & (slow_share > 0.5)
             button.see_run(self.starts, over | unslowed, block.reports("fault"))
+
+    def _see_contact(self, block: Block) -> None:
+        way = block["contact_direction"]
         self.touching = block.on("contact_force_N")
         # An edge that switches only this low tells of the floor, whatever lies on that.
         edge, pressed = self.door.edge, block.on("edge_pressed")
@@ -147,9 +177,9 @@ class Situation(Monitor):
         self.edge_faulty = (way < 0) & block.has(conditions.CLOSING_EDGE_FAULTY)
         self.edge_faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
         self.dead_man = (way < 0) & self.close.dead_man | (way > 0) & self.open.dead_man
-        # A short circuit that mends under a press reads as it did before.
-        shorted = self.edge_faulty & block.has(conditions.EDGE_SHORTED)
-        self.edge_faulty |= self._latches["shorted"](shorted, ~pressed) & self.dead_man
+        self.passing = {side: self._is_passing(block, side) for side in (-1, 1)}
+        self.passes = (way < 0) & self.passing[-1] | (way > 0) & self.passing[1]
+        self.edge_faulty |= self.passes
         self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self._see_stall(block)
         # Of two edges that read alike, the first counts as the touch until the leaf has left it.
@@ -158,9 +188,23 @@ class Situation(Monitor):
         unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _LEAVING_MM
         first_s = self._since["unpressed"](~self.pressing)
         self.confounded = self._alike(alike) & (self._since["ran"](self.running) < _SWING_S)
-        self.confounded &= unsure
+        self.confounded &= unsure & (self._since["far"](self.run_mm > _LEAVING_MM) > _SWING_S)
+        self.ambiguous = self._latches["ambiguous"](self.confounded | alike & down, ~alike)
         torn = alike & down | self.confounded & (first_s < _GAP_S)
         self.torn = self._latches["torn"](torn, ~alike)
+
+    def _is_passing(self, block: Block, side: int) -> Flags:
+        """Hold-to-run passes an edge that was faulty when it began, and not by a touch."""
+        latches, faulty = self._latches, block.has(FAULTY[side])
+        ahead = self.touching & (block["contact_direction"] == side)
+        felt = self._since[f"unfelt {side}"](~(self.pressing & ahead) | faulty) > _GAP_S
+        felt = latches[f"felt {side}"](felt, ~ahead | block.has(conditions.BOARD_DOWN))
+        # A short that mends under a press reads as before, and a wire's mend takes two samples.
+        shorted = faulty & block.has(conditions.EDGE_SHORTED)
+        alike = latches[f"shorted {side}"](shorted, ~block.on("edge_pressed") | ~ahead)
+        sound = (self._since[f"faulty {side}"](faulty) > 2 * self.tick_s + 1e-6) & ~alike
+        held = (self.open if side > 0 else self.close).dead_man
+        return latches[f"passing {side}"](self.starts & faulty & ~felt, sound | self.starts) & held
 
     def _see_stall(self, block: Block) -> None:
         """The controller must know that it presses on something, even if no edge says so."""
@@ -171,35 +215,34 @@ class Situation(Monitor):
         stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
         # While nothing else is wrong, a fault says as much, and so does giving up after a blow.
         alone = block.conditions & ~_EDGES_WRONG == 0
+        down = block.has(conditions.BOARD_DOWN)
+        alone &= (self._since["booted"](down) > _READY_S) & ~self.as_floor
         stalls |= self._faults(block.reports("fault")) & hard & alone
         self.bound_on = self._is_bound_on(block)
         unguarded = self._since["edge"](block.on("edge_pressed")) > 2 * _LETTING_GO_S
         self.gives_up = self._ends(~self.running) & self.bound_on & unguarded
         struck = self._since["struck"](self.pushing & (force_N > _HURTS_N)) < _LETTING_GO_S
         stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
-        down = block.has(conditions.BOARD_DOWN)
         self.stalled = self._latches["aware"](stalls, ~self.touching | down)
 
     def _is_bound_on(self, block: Block) -> Flags:
         """Flag the rows in which no person, beam, hindrance or target could end a run."""
-        way, position_mm = block["drive_direction"], block["position_mm"]
-        opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
+        opens, position_mm = self.opens, block["position_mm"]
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
         reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
         reason |= block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
-        reason |= block.on("beam_blocked")
+        reason |= block.on("beam_blocked") & ~opens
         reason |= self.open.dead_man | self.close.dead_man
         reason |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM
-        reason |= self._latches["aims"](block.typed("goto", "learn"), block.typed("open", "close"))
+        left_mm = (self.aim_mm - position_mm) * np.where(opens, 1, -1)
+        reason |= self.aims & (left_mm < _END_MM) | self.awaiting_button
         return self._since["reason"](reason) > 2 * _LETTING_GO_S
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
         starting = block.has(conditions.BOARD_DOWN) | (block["t_s"] < 1.5 * self.tick_s)
         self.ready_s = since["down"](starting) - _READY_S
-        self.typed_stop = block.typed("stop")
-        self.stopped_s = since["stop"](block.has(conditions.STOP_HELD) | self.typed_stop)
         way = block["contact_direction"]
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
@@ -214,7 +257,6 @@ class Situation(Monitor):
             | (self.stopped_s < _GAP_S) * conditions.STOP_HELD
         )
         self.free_s = since["hindered"](self.hindrances != 0)
-        self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < _FLOOD_S
         typed = block.typed("step") | np.where(way < 0, block.typed("open"), block.typed("close"))
         tapped = np.where(way < 0, self.open.pressed(self.free_s), self.close.pressed(self.free_s))
         typed &= ~self.dead_man  # whoever holds the button is in charge
@@ -233,9 +275,10 @@ class Situation(Monitor):
         # What was stopped or cut off must not restart by itself, so it waits for a person.
         touch = self._touch(self.pressing)
         leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
-        leaves &= (since["start"](self.starts) < self.free_s) & (self.free_s > _SWING_S)
+        leaves &= (since["start"](self.starts) < self.free_s) & (self.run_mm > _EASED_MM)
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
-        felt = np.where(block.on("drive_on"), self.hindrances, self.hindrances & ~_HIDDEN)
+        tries = block.on("drive_on") | block.on("brake_released")
+        felt = np.where(tries, self.hindrances, self.hindrances & ~_HIDDEN)
         felt |= (self.torn | self.confounded) * conditions.EDGES_ALIKE
         self.answered = (since["typed"](self.typed_stop) < _FLOOD_S) & block.said("ok")
         heard = self.flooded & self.answered
@@ -259,17 +302,12 @@ class Situation(Monitor):
 
     def _see_purposes(self, block: Block) -> None:
         latches, live = self._latches, block.on("drive_on")
-        self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
-        self._see_learning(block)
         # The motor has taken over from a brake that let the leaf slide, and has held it since.
         applied = self._since["released"](block.on("brake_released")) > self.door.braking_ms / 1000
         self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
         self.sliding &= np.abs(block["drive_speed_mm_s"]) > 1
         takes = (self._since["slid"](self.sliding) < _MOMENTUM_S) & live & block.on("warning")
         self.caught = latches["caught"](takes, self._since["off"](live) > _MOMENTUM_S)
-        position_mm = block["position_mm"]
-        self.risen_mm = position_mm - self._position(position_mm)
-        self.risen_mm[block["t_s"] < 1.5 * self.tick_s] = 0
         self._see_backing_off(block)
 
     def _see_learning(self, block: Block) -> None:
@@ -299,19 +337,16 @@ class Situation(Monitor):
             return
         after = latches["backing"](self.touching, block.never)
         near = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
-        short = self._run(self.running, moved_mm) < BACK_OFF_MM
+        short = self.run_mm < BACK_OFF_MM
         # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
         unclear = block.has(_UNCLEAR) & block.on("brake_released")
-        for side, faulty in (
-            (-1, conditions.CLOSING_EDGE_FAULTY),
-            (1, conditions.OPENING_EDGE_FAULTY),
-        ):
+        for side, faulty in FAULTY.items():
             toward = block["drive_direction"] * side > 0
             touches = self.touching & (block["contact_direction"] == side)
             met = near & latches[f"met {side}"](touches, self.touching)
             post = block.on("edge_pressed") & ~self.touching & toward
             post &= (block["position_mm"] - self.actual.travel_mm / 2) * side > 0
-            seems = unclear & toward | block.has(faulty) | post
+            seems = unclear & (self.opens == (side > 0)) | block.has(faulty) | post
             suspect = self._since[f"blocked {side}"](seems) < 3
             away = latches[f"away {side}"](self.starts & (met | suspect), ~self.running)
             away &= short & ~toward

@@ -157,8 +157,8 @@ class Moment:
         if not door.wanted and door.faulty & EDGE[way]:
             return w.BEAM_LATE
         torn = senses.tripped(door) == EDGES and senses.caught(door) == EDGE[-way]
-        torn = torn and not door.passed & EDGE[way]
-        door.met, door.blocked = EDGE[-way if torn else way], 0
+        torn = torn and door.job in s.FREES and not door.passed & EDGE[way]
+        door.met, door.blocked = 0 if torn else EDGE[way], 0
         self.touched = way
         self.levels |= naming.HELD_FAST * torn
         return naming.touch(way, self.levels)

@@ -39,7 +39,8 @@ def of(door: Door, ways: tuple[int, ...]) -> tuple[Request, ...]:
     unusable = senses.with_levels(0, n.PASSABLE_DOWN, door) ^ n.PASSABLE_DOWN
     # An edge that lets go as the leaf moves counts a little longer. By then flash holds no end.
     near = () if senses.reported(door) or door.stored_end else tuple(_NEAR[way] for way in ways)
-    return _requests(senses.facts(door), unusable, near, still, timed, door.wanted != 0)
+    facts = senses.facts(door) | (n.OPENING_ON if door.wanted > 0 and 1 in ways else 0)
+    return _requests(facts, unusable, near, still, timed, door.wanted != 0)
 
 
 @cache
@@ -51,6 +52,8 @@ def _requests(
         (0, n.OPEN_HELD),
         (0, senses.BEAM_FAULTY, senses.BEAM_BLOCKED),
         (0, n.WENT_UP, *near),
+        # Of two pressed edges, either may have been seen to trip first.
+        (0, n.SUSPECT_BELOW, n.SUSPECT_ABOVE) if facts & n.CAUGHT == n.CAUGHT else (0,),
     )
     combinations = sorted(map(sum, product(*choices)), key=int.bit_count)
     found: dict[tuple[int, int, int], Request] = {}

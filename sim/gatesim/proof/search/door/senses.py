@@ -22,6 +22,8 @@ LEVELS = {
     n.BELOW_TARGET: "below its target",
     n.CAUGHT_BELOW: "the closing edge only just let go",
     n.CAUGHT_ABOVE: "the opening edge only just let go",
+    n.SUSPECT_BELOW: "the closing edge first",
+    n.SUSPECT_ABOVE: "the opening edge first",
     n.HELD_FAST: "unable to reverse",
     n.REOPENS: "in the US region",
 }
