@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.runs import at, below, run
+from support.runs import at, run
 
 CLOSES = at(1, press="close")
 
@@ -11,7 +11,7 @@ CASES = {
         22,
         {},
         (at(0.5, obstacle_mm=49.6), CLOSES, at(1.67, fault="console_flood")),
-        (below(41, console="stop"),),
+        (at(15.7, console="stop"),),
         "a person had stopped it",
     ),
     "a brake that closes on a link that a fall has wound up": (
