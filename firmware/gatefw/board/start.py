@@ -23,6 +23,7 @@ _MAINTENANCE_MARKER = "maintenance"
 _WATCHDOG_MS = const(1000)
 _DRAIN_MS = const(50)  # for the last reply to leave before a reset
 _CRASH_LOOP_MS = const(500)
+_PACKING_BYTES = const(32_768)
 _CONTROL_C = const(3)
 
 
@@ -40,6 +41,8 @@ def start() -> None:
 
 
 def _control(pins: "PinFile") -> None:
+    # What stays would else lie scattered among the imports' garbage, and leave no room for a ring.
+    gc.threshold(_PACKING_BYTES)
     from gatefw.firmware import Firmware
     from gatefw.storage.files import FlashFiles
 
@@ -63,6 +66,7 @@ def _control(pins: "PinFile") -> None:
     for name in [name for name in pins if name != "outputs"]:
         pins[name] = None
     spread_attributes(firmware.application, driver, bus)
+    gc.threshold(-1)
     heap.collect()
 
     # From here on only a reset leads out, since a watchdog cannot be stopped.

@@ -15,6 +15,7 @@ _SAFETY_EVENTS = (
 )
 _HARMLESS = {
     ((w.DUTY_WAITING, w.DUTY_MET), (w.DUTY_WAITING, w.IGNORE)): "both modes wait alike",
+    ((w.DUTY_DONE, w.DUTY_BARRED), (w.DUTY_DONE, w.IGNORE)): "both modes wait alike",
     ((w.DUTY_DONE, w.FAULT), (w.DUTY_DONE, w.IGNORE)): "latching has dropped the brake already",
     ((w.DUTY_EASING, w.DUTY_DUE), (w.DUTY_EASING, w.IGNORE)): "it tries again once it stands",
     ((w.CONFIRMING, w.AT_LIMIT), (w.MOVING, w.GO)): "that move meets the same limit, and stops",
