@@ -3,13 +3,15 @@
 import pytest
 
 from gatefw import seam
-from gatefw.apps.door import auto_close, jobs, memory, senses, table, words
+from gatefw.apps.door import auto_close, jobs, senses, table, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES
+from gatefw.apps.memory import Memory
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.pull import Pull
 from gatefw.control.supervisor import Supervisor
+from gatefw.storage.state import State
 from support.runs import at, below, run
 
 CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=1900), at(1, press="close")
@@ -143,6 +145,40 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "step is lost where the floor presses the edge": (
+        ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
+        (5, "closed", at(1, press="open"), at(2.5, press="step")),
+        "countermand",
+        {"set": {"edge.floor_mm": 20}},
+    ),
+    "step is lost while the close button sticks": (
+        ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
+        (7, "closed", at(0.5, 7, press="close"), at(3, console="open"), at(4.5, press="step")),
+        "countermand",
+    ),
+    "a goto does not end a close whose place is unknown": (
+        ignoring(words.CLOSING, words.STEP_BARRED),
+        (6, 1000, at(1, press="close"), at(3, console="goto 95")),
+        "countermand",
+    ),
+    "a close runs past the target of a goto": (
+        ignoring(words.CLOSING, words.CLOSE_ONWARD),
+        (9, "open", at(1, press="close"), at(3, console="goto 70")),
+        "countermand",
+    ),
+    "a reboot forgets the side of a stall": (
+        [(State, "keep_flags", nothing)],
+        (
+            13,
+            "open",
+            at(0.2, fault="edge_deaf"),
+            *CLOSES_ON_SOMEONE,
+            at(4, press="stop"),
+            at(7, 1, fault="power_loss"),
+            at(9, press="step"),
+        ),
+        "trapped",
+    ),
     "step does not stop a rising door": (
         ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
         (5, "closed", at(1, press="open"), at(2.5, press="step")),
@@ -423,7 +459,7 @@ BREAKS = {
         "overload",
     ),
     "a dead encoder is forgotten": (
-        [(memory.Memory, "note_fault", nothing)],
+        [(Memory, "note_fault", nothing)],
         (
             10,
             "open",

@@ -76,6 +76,7 @@ class Controller(Actuator):
         self._slipping = self._counted = self._unfinished = self._outranks = False
         self._weighed = self._weighed_event = 0  # of a fault that is about to be latched
         self._released = self._cool_s = self._seen = 0
+        self.guards.note_block(journal.state.flags & self._guarded & EDGES)
         if journal.state.fault in self.faults:
             self.fault = journal.state.fault  # which is in the log already
             self.state = FAULT
@@ -232,6 +233,7 @@ class Controller(Actuator):
         elif number % 100 == 0:
             signal = naming.LINE_OPEN if number else naming.LINE_CLOSE
         elif not position.known:
+            self.decide(words.STEP_BARRED)  # the move may lead away from the target, so it ends
             plain = self.decide(words.BARRED) == words.REFUSE and not self.fault
             return b"position_unknown" if plain else self._answer(words.BARRED)
         else:
@@ -365,6 +367,7 @@ class Controller(Actuator):
                 self._unsettled = True
             if self.mode <= words.PINNED:
                 self._memory.note_rest(caught)
+                self.journal.state.keep_flags(self.guards.blocked)
 
     def _check_travel(self) -> None:
         Actuator._check_travel(self)

@@ -313,9 +313,12 @@ class Senses:
         way = axis.direction
         side = edge_ahead(way)
         operated = self._switches.operated
+        guarded = way < 0 or (way and self.guards.opening)
         if self._stopped_move == axis.moves or operated & (SAFETY_CHAIN | BUTTON_STOP):
+            if guarded and stands:
+                self.guards.note_block(side)  # so that any start button frees them
             return words.FAULT
-        if not way or (way > 0 and not self.guards.opening):
+        if not guarded:
             return words.STUCK
         if axis.pull.um_s and operated & (LIMIT_CLOSED if way > 0 else LIMIT_OPEN):
             return words.STUCK  # at an end, there is nowhere to back off to

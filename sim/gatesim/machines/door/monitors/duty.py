@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from gatesim.machines.door.monitors.contact import FAULTY
 from gatesim.machines.door.monitors.force import DYNAMIC_N, START_S, STATIC_N
-from gatesim.machines.door.monitors.situation import FAULTY, DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Flags

@@ -99,7 +99,7 @@ class Force(DoorMonitor):
         force_N = block["contact_force_N"]
         blow = counted & (self._added(now.pushing, force_N - self._before(force_N)) > BLOW_N)
         heeded = self._blow(blow, self.tick_s) <= _FELT_S
-        guided = now.passes | now.ambiguous & now.dead_man
+        guided = now.passes | now.chosen & now.dead_man
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
@@ -136,7 +136,7 @@ class Force(DoorMonitor):
         # What comes after the controller has dawdled for no reason does not excuse it.
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow
-        passed = self._faulty(now.passes | now.ambiguous & now.dead_man, apart)
+        passed = self._faulty(now.passes | now.chosen & now.dead_man, apart)
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [

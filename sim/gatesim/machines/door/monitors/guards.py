@@ -44,7 +44,7 @@ class Reaction(DoorMonitor):
         faulty |= (way > 0) & block.has(conditions.OPENING_EDGE_FAULTY)
         # Passing a faulty edge under a held button is allowed, as long as it meets nobody.
         held = np.where(way < 0, now.close.dead_man, now.open.dead_man)
-        passing = np.where(way < 0, now.passing[-1], now.passing[1])
+        passing = np.where(way < 0, now.passing_down, now.passing_up)
         passed_ms = self._passed(
             faulty & now.running & ~(passing | held & now.ambiguous), 1000 * self.tick_s
         )
@@ -74,7 +74,7 @@ class Reaction(DoorMonitor):
             unless = [
                 *shared,
                 (
-                    held & (beam_only & begun_blocked | (passing | now.ambiguous) & minds_beam),
+                    held & (beam_only & begun_blocked | (passing | now.chosen) & minds_beam),
                     DEAD_MAN,
                 ),
                 (backing & beam_only, FREEING),

@@ -269,6 +269,7 @@ def of_the_board(door: Door, now: Now) -> Happenings:
     moment.door = fresh = Door(door.place, door.people, door.failure, door.side)
     fresh.stored_end, fresh.stored_fault = door.stored_end, door.stored_fault
     fresh.damaged = door.damaged
+    fresh.blocked = door.blocked if door.phase == s.STILL and not door.wanted else 0
     fresh.faulty = EDGE[door.side] if door.failure == s.BROKEN else 0
     fresh.end = flash.end_at_boot(door.stored_end, senses.limits(door))
     fresh.fault = door.stored_fault
