@@ -59,3 +59,20 @@ def test_a_gate_that_cannot_open_stops_closing_for_the_open_contact():
 def test_a_contact_that_was_held_before_learn_does_not_run_it():
     result = run(6, at(1, 9, press="open"), at(2, console="learn"))
     assert not column(result, "drive_on").any()
+
+
+def test_a_stall_short_of_the_limit_is_no_floor_though_the_edge_switches_only_there():
+    keys = {"set": {"edge.floor_mm": 20}, "actual": {"edge.switch_mm": 37}}
+    result = run(20, at(0.5, obstacle_mm=50), at(1, press="close"), **keys)
+    assert (result.verdict, result.fault) == ("residual", "stall")
+    assert not column(result, "contact_force_N", 19).any()
+
+
+def test_step_in_the_reversal_from_a_broken_wire_stops_the_door_once_it_is_clear():
+    breaks = below(1500, fault="edge_wire_open")
+    reversed_s = next(
+        t for t, line in run(8, at(1, press="close"), breaks).console if "opening" in line
+    )
+    result = run(10, at(1, press="close"), breaks, at(reversed_s + 0.4, press="step"))
+    assert (result.verdict, result.state) == ("pass", "stopped")
+    assert 1540 < result.position_mm < 1650

@@ -5,7 +5,7 @@ import pytest
 from gatefw import seam
 from gatefw.apps.door import auto_close, jobs, senses, table, words
 from gatefw.apps.door.controller import Controller
-from gatefw.apps.door.guards import EDGES
+from gatefw.apps.door.guards import EDGES, Guards
 from gatefw.apps.memory import Memory
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
@@ -135,6 +135,21 @@ def pull_briefly(pull, *arguments, begin=Pull.begin):
     pull._free_um = 500
 
 
+def aim_at_the_other_end(door, percent):
+    return door.position.travel_um // 100 * (100 - percent)
+
+
+def forget_the_stall_at_a_reset(door):
+    if not door.fault:
+        door.guards.note_block(0)
+
+
+STALLS_BEHIND = (
+    at(0.2, fault="opening_edge_deaf"),
+    at(0.5, opening_obstacle_mm=500),
+    at(1, press="open"),
+    {"above_mm": 530, "press": "stop", "for_s": 1},
+)
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
 QUIET = [(Controller, "take_fault", stop_quietly)]
@@ -145,6 +160,28 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "an early step is lost next to a broken edge": (
+        ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
+        (12, 500, at(0.5, fault="edge_wire_open"), at(1, press="open"), at(4, press="step")),
+        "countermand",
+    ),
+    "a goto runs the wrong way": (
+        [(Controller, "percent_um", aim_at_the_other_end)],
+        (9, "closed", at(1, console="goto 10"), at(2, 0.5, beam="blocked")),
+        "countermand",
+    ),
+    "a stall under a held stop button is not remembered": (
+        [(Guards, "note_block", nothing)],
+        (12, "closed", *STALLS_BEHIND, at(8, press="step")),
+        "trapped",
+        GATE,
+    ),
+    "a reset forgets the stall, and step pushes again": (
+        meddling(forget_the_stall_at_a_reset),
+        (14, "closed", *STALLS_BEHIND, at(8, console="reset"), at(9, press="open")),
+        "force",
+        GATE,
+    ),
     "step is lost where the floor presses the edge": (
         ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
         (5, "closed", at(1, press="open"), at(2.5, press="step")),

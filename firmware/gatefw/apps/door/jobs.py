@@ -170,6 +170,7 @@ class Freeing(Job):
     def step(self, operated: int) -> int:
         axis = self._axis
         guards = self._guards
+        senses = self._senses
         way = self._way
         own = edge_ahead(-way)
         false = self._false(not self._asked_um)
@@ -203,7 +204,7 @@ class Freeing(Job):
         if self._asked_um < self._distance_um:
             return 0
         if self._clear_um > PAST_EDGE_UM or (guards.faulty() & own and moved_um > guards.depth_um):
-            return self._finish(not (self._short or self.blow or self._senses.faulted))
+            return self._finish(not (self._short or self.blow or senses.faulted or senses.stepped))
         return self._give_up(moved_um, self._distance_um + guards.depth_um)
 
     def _give_up(self, moved_um: int, most_um: int) -> int:

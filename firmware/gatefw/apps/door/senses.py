@@ -77,6 +77,7 @@ class Senses:
         self.auto_close = AutoClose(settings, self._check_ms)
         self.asked_um = 0  # the target of the request that is being decided
         self.asked_way = 0
+        self.stepped = False  # since freeing began, and not to get away from an edge
         self.button = 0  # the last open or close button, while it may still become a hold
         self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
@@ -127,6 +128,7 @@ class Senses:
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
         """The photocell is off for its test; a touch would be the third; it may be the floor."""
         self._testing = testing
+        self.stepped = False
         self._cornered = cornered
         self._floor_unsure = floor_unsure
 
@@ -229,6 +231,7 @@ class Senses:
             self.button = 0  # the last word counts
         up = signal in _UPWARD
         if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
+            self.stepped = not facts & naming.CAUGHT
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
         self.asked_way = 1 if up else -1
         self.asked_um = target_um if target_um >= 0 else self._position.travel_um * up
@@ -327,7 +330,7 @@ class Senses:
             return words.STUCK  # that limit was true after all, and this is the hard stop
         if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
             return words.STUCK
-        if self.guards.on_floor & side:
+        if self.guards.on_floor & side and operated & LIMIT_CLOSED:
             return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
 

@@ -20,6 +20,7 @@ LETTING_GO_S = 0.45  # from a released button to rest
 _SLOWING_S = 0.25  # and to half the slow speed
 FLOOD_S = 0.5  # for which a line may wait in an overrun console
 _FORCED_MM = 3.0  # that a motor may turn through its brake, as in a test of it
+MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
 _WAITING_S = 60.0  # for the button that commissioning needs
 
 
@@ -85,6 +86,7 @@ class Commands(Monitor):
         self._see_commands(block)
         self._see_run(block)
         self._see_learning(block)
+        self._see_slipping(block)
 
     def _see_commands(self, block: Block) -> None:
         since = self._since
@@ -122,6 +124,15 @@ class Commands(Monitor):
         for button in (self.open, self.close):
             unslowed = (button.up_s > _SLOWING_S) & (slow_share > 0.5)
             button.see_run(self.starts, over | unslowed, block.reports("fault"))
+
+    def _see_slipping(self, block: Block) -> None:
+        latches, live = self._latches, block.on("drive_on")
+        # The motor has taken over from a brake that let the leaf slide, and has held it since.
+        applied = self._since["released"](block.on("brake_released")) > self.door.braking_ms / 1000
+        self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
+        self.sliding &= np.abs(block["drive_speed_mm_s"]) > 1
+        takes = (self._since["slid"](self.sliding) < MOMENTUM_S) & live & block.on("warning")
+        self.caught = latches["caught"](takes, self._since["off"](live) > MOMENTUM_S)
 
     def _see_learning(self, block: Block) -> None:
         """It begins with a press after an accepted `learn`, and ends when that is let go."""

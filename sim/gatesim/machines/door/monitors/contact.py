@@ -19,6 +19,10 @@ _HURTS_N = 400.0
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 _EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _EDGES_WRONG = _EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND
+# These neither latch a fault nor hide a stall.
+_BYSTANDERS = (
+    conditions.STOP_HELD | conditions.BEAM_BLIND | conditions.CONSOLE_FULL | conditions.SPIKE
+)
 
 
 class Contact(Commands):
@@ -84,9 +88,9 @@ class Contact(Commands):
         stalled_s = self._stalled(self.pushing & hard, self.tick_s * stands)
         stalls = stalled_s > (_STALLED_S if self.door.encoder.fitted else _STALLED_BLIND_S)
         # While nothing else is wrong, a fault says as much, and so does giving up after a blow.
-        alone = block.conditions & ~_EDGES_WRONG == 0
+        alone = block.conditions & ~(_EDGES_WRONG | _BYSTANDERS) == 0
         down = block.has(conditions.BOARD_DOWN)
-        alone &= (self._since["booted"](down) > READY_S) & ~self.as_floor
+        alone &= (self._since["booted"](down) > READY_S) & ~self.caught
         stalls |= self._faults(block.reports("fault")) & hard & alone
         self.bound_on = self._is_bound_on(block)
         unguarded = self._since["edge"](block.on("edge_pressed")) > 2 * LETTING_GO_S

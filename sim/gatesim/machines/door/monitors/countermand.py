@@ -14,6 +14,7 @@ from gatesim.plant import conditions
 
 _RUN_ON_MM = 20.0
 _STOPPING_MM = 250.0  # a soft stop from full speed is shorter
+_DEEP_MM = 60.0  # no edge is pressed this far
 _UNDER_WAY_S = 0.11  # a press that is older than the move has begun it
 _LEFT_S = 0.6  # from an edge's letting go until the leaf is clear
 _REST_S = 1.0  # a leaf that has stood this long frees nobody any more
@@ -39,21 +40,30 @@ class Countermand(DoorMonitor):
             way: typed[word] | goto & (aim_mm * way > 0)
             for way, word in ((1, "open"), (-1, "close"))
         }
+        frees = {way: self._may_free(block, way) for way in (-1, 1)}
         for way in (-1, 1):
-            self._judge(block, way, lines, typed["step"])
-            self._judge_target(block, way, goto & lines[way], -aim_mm * way)
+            self._judge(block, way, lines, typed["step"], frees[way])
+        self._judge_target(block, goto, aim_mm, frees[-1] | frees[1])
 
-    def _judge_target(self, block: Block, way: int, asks: Flags, beyond_mm: Column) -> None:
-        """A `goto` that was accepted ends the run at its target."""
-        now = self.now
-        accepted = (self._since[f"goto {way}"](asks) < _REPLY_S) & block.said("ok")
-        other = block.typed("goto", "learn") | ~now.aims | now.touching | now.caught
-        other |= block.has(~conditions.EDGE_UNSOUND) | block.on("beam_blocked")
-        bound = self._latches[f"goto {way}"](accepted, other | block.reports("stopped"))
-        past = bound & now.running & (now.opens == (way > 0)) & (beyond_mm > _STOPPING_MM)
-        self.forbid(block, past, "it ran {:.0f} mm past the target of `goto`", beyond_mm)
+    def _judge_target(self, block: Block, goto: Flags, aim_mm: Column, frees: Flags) -> None:
+        """After a `goto` the leaf neither runs past its target nor away from it."""
+        now, goto_s = self.now, self._since["goto"](goto)
+        asks = (goto_s < _REPLY_S) & block.said("ok") | goto & now.running & ~now.flooded & ~frees
+        opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
+        ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
+        ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
+        other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
+        other |= now.open.dead_man | now.close.dead_man | now.backing_off
+        other |= block.has(_SEEMS_SOMEONE | conditions.BOARD_DOWN) | ahead
+        rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
+        bound = self._latches["goto"](asks, other | rests)
+        away_mm = self._sums[0](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
+        message = "it ran {:.0f} mm past the target of `goto`, or away from it"
+        self.forbid(block, away_mm > _STOPPING_MM, message, away_mm)
 
-    def _judge(self, block: Block, way: int, lines: dict[int, Flags], steps: Flags) -> None:
+    def _judge(
+        self, block: Block, way: int, lines: dict[int, Flags], steps: Flags, frees: Flags
+    ) -> None:
         now, since = self.now, self._since
         button, own = (now.open, now.close) if way < 0 else (now.close, now.open)
         states = ("closing", "warning") if way < 0 else ("opening",)
@@ -63,7 +73,7 @@ class Countermand(DoorMonitor):
         under_way = since[f"rest {way}"](~goes) > _UNDER_WAY_S
         again = lines[way] | own.just_down | own.dead_man | now.awaiting_button
         quiet_s = np.minimum(now.free_s, since[f"again {way}"](again))
-        heard, frees = ~now.flooded & (quiet_s > 0), self._may_free(block, way)
+        heard = ~now.flooded & (quiet_s > 0)
         stepped = (steps & heard | now.step.pressed(quiet_s)) & under_way & ~frees
         turned = (lines[-way] & heard | button.pressed(quiet_s)) & under_way & ~frees
         if way > 0:
@@ -79,6 +89,9 @@ class Countermand(DoorMonitor):
         owed |= self._latches[f"turn {way}"](turned & ~now.caught, over | opened)
         owed &= ~(now.caught | now.backing_off)
         owed |= self._latches[f"pause {way}"](paused, ~now.running)
+        # A run that may be freeing someone whom no edge has felt can end only after that.
+        unsure = self._latches[f"unsure {way}"](block.has(FAULTY[-way] | _SEEMS_SOMEONE), ~goes)
+        owed &= ~(unsure & (now.run_mm < BACK_OFF_MM) & (way > 0))
         late = owed & now.running & (since[f"owed {way}"](~owed) > STOP_S)
         on_mm = self._sums[way](late, np.maximum(0, way * now.risen_mm))
         message = "it ran on for {:.0f} mm after a button or command that must end the run"
@@ -86,13 +99,14 @@ class Countermand(DoorMonitor):
         self.forbid(block, on_mm > _RUN_ON_MM, message, on_mm, unless)
 
     def _may_free(self, block: Block, way: int) -> Flags:
-        """A run that frees someone, or may do so, goes on."""
+        """A run that frees someone goes on."""
         now, since = self.now, self._since
         behind = now.touching & (block["contact_direction"] == -way)
-        at_end = block.reports("open") | block.reports("closed")
-        left = (now.run_mm >= BACK_OFF_MM) | block.reports("stopped") | block.reports("fault")
-        faulty = block.has(FAULTY[-way]) & ~self._latches[f"end {way}"](at_end, left)
-        seems = behind | faulty | block.has(_SEEMS_SOMEONE)
+        # A short reads as a touch, until the leaf has left it.
+        shorted = block.has(FAULTY[-way]) & block.has(conditions.EDGE_SHORTED)
+        shorted &= ~block.has(conditions.BOARD_DOWN)
+        left_mm = self._sums[2 * way](shorted, np.maximum(0, way * now.risen_mm))
+        seems = behind | shorted & (left_mm < _DEEP_MM)
         rests = since[f"live {way}"](block.on("drive_on")) > _REST_S
         early = self._latches[f"seems {way}"](seems, rests | (now.run_mm >= BACK_OFF_MM))
         early &= now.run_mm < BACK_OFF_MM

@@ -54,6 +54,7 @@ class Force(DoorMonitor):
         super().__init__(situation)
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
+        self._again = Latch()
         self._added, self._before = Accumulator(), Previous()
         self._peak, self._met = Highest(), Gathered()
         self._struck, self._signalled, self._blow = Lasting(), Accumulator(), Accumulator()
@@ -62,7 +63,8 @@ class Force(DoorMonitor):
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
-        force_N, touching = block["contact_force_N"], self.now.touching
+        now = self.now
+        force_N, touching = block["contact_force_N"], now.touching
         dynamic_s = self._dynamic(touching, self.tick_s * (force_N > DYNAMIC_N))
         total_s = self._total(touching, self.tick_s * (force_N > STATIC_N))
         self.keep_largest("peak_contact_force_N", force_N)
@@ -75,7 +77,10 @@ class Force(DoorMonitor):
         message = "peak force {:.0f} N is above 400 N"
         self.forbid(block, rising, message, force_N, self._unstoppable(block, rising))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
-        self.forbid(block, self.now.sinks_again, message, force_N)
+        self.forbid(block, now.sinks_again, message, force_N)
+        again = self._again(now.starts & now.stalled, ~now.running | ~touching)
+        again &= now.pushing & ~now.dead_man & (force_N > PEAK_N)
+        self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
         unless = self._unfreeable(block)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),

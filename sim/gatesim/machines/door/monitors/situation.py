@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatemech.description.door import Machine
-from gatesim.machines.door.monitors.commands import FLOOD_S, GAP_S, LETTING_GO_S
+from gatesim.machines.door.monitors.commands import FLOOD_S, GAP_S, LETTING_GO_S, MOMENTUM_S
 from gatesim.machines.door.monitors.contact import FAULTY, READY_S, SWING_S, Contact
 from gatesim.machines.door.monitors.sinking import Sinking
 from gatesim.monitors.axis import STILL_MM_S
@@ -12,7 +12,6 @@ from gatesim.monitors.memory import Accumulator, Begins, Gathered
 from gatesim.plant import conditions
 
 BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edge has met
-_MOMENTUM_S = 1.0  # the most that a runaway may outlast its cause
 _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
 _EASED_MM = 3.0  # that a leaf may move while its link is only eased
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
@@ -39,7 +38,7 @@ class Situation(Contact):
         super().observe(block)
         self._see_hindrances(block)
         self._see_momentum(block)
-        self._see_purposes(block)
+        self._see_backing_off(block)
 
     def _see_hindrances(self, block: Block) -> None:
         since = self._since
@@ -97,20 +96,10 @@ class Situation(Contact):
         speed_mm_s = np.abs(block["speed_mm_s"])
         still = self._since["moved"](speed_mm_s >= STILL_MM_S) > _BOUNCE_S
         settled = still | self.running & (speed_mm_s < self.governed_mm_s)
-        over = self._since["unheld"](block.has(_UNHELD)) > _MOMENTUM_S
+        over = self._since["unheld"](block.has(_UNHELD)) > MOMENTUM_S
         self.unheld = self._unheld(block.conditions & _UNHELD, settled | over)
-        over = self._since["dead"](block.has(conditions.NO_TORQUE)) > _MOMENTUM_S
+        over = self._since["dead"](block.has(conditions.NO_TORQUE)) > MOMENTUM_S
         self.undriven = self._dead(block.conditions & conditions.NO_TORQUE, still | over)
-
-    def _see_purposes(self, block: Block) -> None:
-        latches, live = self._latches, block.on("drive_on")
-        # The motor has taken over from a brake that let the leaf slide, and has held it since.
-        applied = self._since["released"](block.on("brake_released")) > self.door.braking_ms / 1000
-        self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
-        self.sliding &= np.abs(block["drive_speed_mm_s"]) > 1
-        takes = (self._since["slid"](self.sliding) < _MOMENTUM_S) & live & block.on("warning")
-        self.caught = latches["caught"](takes, self._since["off"](live) > _MOMENTUM_S)
-        self._see_backing_off(block)
 
     def _see_backing_off(self, block: Block) -> None:
         """A short run away from something that the leaf has met, or may have met."""
