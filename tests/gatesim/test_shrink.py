@@ -296,6 +296,11 @@ def test_shared_names_have_the_hashes_that_they_are_listed_under():
     assert subprocess.check_output(command, text=True).strip() == str(list(range(1, 201)))
 
 
+def test_the_rows_of_a_table_share_equal_bytes(same):
+    main = "ROWS = ((b'open', 1), (b'open', 2))\nprint(ROWS, ROWS[0][0] is ROWS[1][0])"
+    assert same(main=main)["main"].count("b'open'") == 1
+
+
 def test_a_table_of_bytes_is_filled_on_the_host(same):
     main = """
         def _rules(): return range(3)

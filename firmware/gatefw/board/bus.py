@@ -22,19 +22,21 @@ class Bus:
         self._sending = False
         transmit, receive = Pin(transmit_pin), Pin(receive_pin)
         self._uart = UART(number, baud, 8, _PARITIES[parity], 1, tx=transmit, rx=receive, timeout=0)
-        self._waiting_bytes = self._uart.any
+        # Looking a method up takes as long as calling it.
+        self._waiting_bytes, self._read_into = self._uart.any, self._uart.readinto
+        self._send = self._uart.write
 
     def read(self, inputs: Inputs) -> None:
         # On the RP2040, asking for more bytes than have come waits for them.
         count = self._waiting_bytes()
         if count:
-            count = self._uart.readinto(inputs.bus_bytes, min(count, BUS_BUFFER_BYTES)) or 0
+            count = self._read_into(inputs.bus_bytes, min(count, BUS_BUFFER_BYTES)) or 0
         inputs.bus_count = count
 
     def write(self, outputs: Outputs) -> None:
         self._sending = True
         self._direction(self._sending_level)
-        self._uart.write(outputs.bus_bytes, outputs.bus_count)  # type: ignore[call-arg]
+        self._send(outputs.bus_bytes, outputs.bus_count)  # type: ignore[call-arg]
 
     def release(self, deadline_us: int) -> bool:
         """Free the line as the last bit leaves. Returns False if that is after the deadline."""

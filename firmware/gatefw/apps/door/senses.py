@@ -280,7 +280,7 @@ class Senses:
         if not axis.wanted and guards.faulty() & edge_ahead(way):
             return words.BEAM_LATE  # a wire that breaks must not restart what was stopping
         # It was leaving the other edge, which is still pressed. One of the two may be shorted.
-        torn = guards.caught() == edge_ahead(-way) and guards.tripped == EDGES
+        torn = guards.tripped == EDGES and guards.caught() == edge_ahead(-way)
         torn = torn and not (guards.passed & edge_ahead(way) or guards.doubted & edge_ahead(-way))
         met = edge_ahead(-way if torn and guards.left_um(-way) < PAST_EDGE_UM else way)
         cornered = self._cornered and not (guards.faulty() | guards.doubted) & edge_ahead(-way)

@@ -8,6 +8,7 @@ from gatefw.drives.modbus.packing import (
     WRITE_PAIR,
     gather,
     put_words,
+    register_of,
     seal,
 )
 from gatefw.seam import Inputs, Outputs
@@ -44,7 +45,7 @@ class Master:
 
     def register(self, index: int) -> int:
         """Return one of the registers that were read."""
-        return self._reply[3 + 2 * index] << 8 | self._reply[4 + 2 * index]
+        return register_of(self._reply, index)
 
     def receive(self) -> bytes:
         """Take this tick's bytes, and return WAITING or how the request ended."""

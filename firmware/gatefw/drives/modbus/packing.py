@@ -31,6 +31,11 @@ def put_words(frame: ptr8, at: int, first: int, second: int) -> None:
 
 
 @micropython.viper
+def register_of(reply: ptr8, index: int) -> int:
+    return reply[3 + 2 * index] << 8 | reply[4 + 2 * index]
+
+
+@micropython.viper
 def seal(frame: ptr8, station: int, function: int, address: int, value: int, table: ptr16) -> int:
     """Write a request's head and its CRC, and return its length."""
     frame[0] = station

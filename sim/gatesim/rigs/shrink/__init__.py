@@ -16,7 +16,7 @@ from gatesim.rigs.shrink.inlining import inline_calls
 from gatesim.rigs.shrink.members import own_globals
 from gatesim.rigs.shrink.names import shorten_names
 from gatesim.rigs.shrink.scopes import Program, descendants
-from gatesim.rigs.shrink.strings import intern_in_order, intern_names
+from gatesim.rigs.shrink.strings import intern_in_order, intern_names, share_bytes
 from gatesim.rigs.shrink.tables import fill_tables
 from gatesim.rigs.shrink.unused import drop_unused
 
@@ -30,6 +30,8 @@ def shrink(sources: Mapping[str, str]) -> Program:
         fill_tables(tree)
     inline_calls(program)
     drop_unused(program, constants)
+    for tree in program.values():
+        share_bytes(tree)
     shared = shorten_names(program, own | hoist_methods(program))
     intern_in_order(program[min(program, key=len)], shared)
     for tree in program.values():

@@ -4,9 +4,10 @@ Otherwise every table, every use and the stored file would each bring their own 
 """
 
 import ast
+from collections import defaultdict
 from keyword import iskeyword
 
-from gatesim.rigs.shrink.scopes import spelled_names
+from gatesim.rigs.shrink.scopes import descendants, spelled_names
 
 
 def intern_names(tree: ast.Module) -> None:
@@ -23,3 +24,19 @@ def intern_in_order(first_module: ast.Module, names: list[str]) -> None:
     """MicroPython has 64 places to remember where a name lay, and deals them out in this order."""
     if names:
         first_module.body[:0] = ast.parse(f"{names}").body
+
+
+def share_bytes(tree: ast.Module) -> None:
+    """Give a name to bytes that a module's tables repeat. MicroPython would copy them for each."""
+    places: dict[bytes, list[tuple[ast.Tuple, int]]] = defaultdict(list)
+    for table in (node for node in tree.body if isinstance(node, ast.Assign)):
+        for row in (node for node in descendants(table) if isinstance(node, ast.Tuple)):
+            for index, cell in enumerate(row.elts):
+                if isinstance(cell, ast.Constant) and isinstance(cell.value, bytes):
+                    places[cell.value].append((row, index))
+    for number, (value, found) in enumerate(places.items()):
+        if len(found) > 1:
+            name = f"_repeated_bytes_{number}"
+            tree.body.insert(0, ast.Assign([ast.Name(name, ast.Store())], ast.Constant(value)))
+            for row, index in found:
+                row.elts[index] = ast.Name(name, ast.Load())
