@@ -71,6 +71,7 @@ class Actuator(Application):
         self.wear = Wear(settings, self.axis, supervisor, journal)
         self.blackbox = self._blackbox = BlackBox()
         self.trip_switches = SAFETY_CHAIN | THERMOSTAT | drive.trip_switches
+        self._ready_switches = drive.ready_switches  # a class's attribute is slow to read
         self.parted_um = 0  # how far the load can move without the motor, if its link parts
         # Set in a tick that has decided something. A start, housekeeping and the bus then wait.
         self.hurried = self._house_waits = False
@@ -94,11 +95,13 @@ class Actuator(Application):
         if operated & self.trip_switches or operated & LIMITS == LIMITS or drive.fault:
             if axis.phase >= PROVING or axis.wanted or not self.fault:
                 self._trip(operated)
-        elif ~operated & drive.ready_switches and axis.phase >= PROVING:
+        elif ~operated & self._ready_switches and axis.phase >= PROVING:
             axis.fail(faults.DRIVE_TRIP)
-        if self.hurried or self._hurried_ticks:
-            self._bound_waiting()
         hurried = self.hurried
+        if hurried or self._hurried_ticks:
+            waited_ticks = self._hurried_ticks + 1
+            hurried = self.hurried = hurried and waited_ticks <= _MOST_HURRIED_TICKS
+            self._hurried_ticks = waited_ticks if hurried else 0
         if not hurried or axis.phase != IDLE:
             axis.step(operated)
         # After a safety stop there is no speed to measure, so the round of checks may slip.
@@ -111,14 +114,9 @@ class Actuator(Application):
             self.checks[slot]()
         if axis.fault:
             self.take_fault()
-        if drive.service:
-            drive.service(self.hurried and not axis.needs_drive())
-
-    def _bound_waiting(self) -> None:
-        self._hurried_ticks = self._hurried_ticks + 1 if self.hurried else 0
-        if self._hurried_ticks > _MOST_HURRIED_TICKS:
-            self._hurried_ticks = 0
-            self.hurried = False
+        service = drive.service
+        if service:
+            service(self.hurried and not axis.needs_drive())
 
     def take_fault(self) -> None:
         """Latch the axis's fault, now or before anything else happens."""

@@ -20,10 +20,6 @@ def spread_attributes(*roots: object) -> None:
                 if home.startswith("gatefw.") and other not in found:
                     found.append(other)
         _spread(owner, values, fillers)
-    # It runs once, so its code can go.
-    module = globals()
-    for name in module:
-        module[name] = None
 
 
 def _spread(owner: object, values: "dict[str, object]", fillers: "list[str]") -> None:

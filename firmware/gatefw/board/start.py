@@ -11,7 +11,6 @@ from micropython import kbd_intr
 from gatefw import heap
 from gatefw.board.loop import run_ticks
 from gatefw.board.safe import load_pins, make_pins_safe
-from gatefw.board.spread import spread_attributes
 from gatefw.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ def _control(pins: "PinFile") -> None:
     # Only the outputs are needed again, to make them safe.
     for name in [name for name in pins if name != "outputs"]:
         pins[name] = None
-    spread_attributes(firmware.application, driver, bus)
+    _tune(firmware.application, driver, bus)
     heap.collect()
 
     # From here on only a reset leads out, since a watchdog cannot be stopped.
@@ -89,6 +88,14 @@ def _control(pins: "PinFile") -> None:
     finally:
         sleep_ms(_DRAIN_MS)
         machine.reset()
+
+
+def _tune(application: object, driver: object, bus: object) -> None:
+    from gatefw.board.release import release_code
+    from gatefw.board.spread import spread_attributes
+
+    spread_attributes(application, driver, bus)
+    release_code(driver, bus)
 
 
 def _open_chip(chip: str) -> "tuple[Port, type[Pins]]":

@@ -54,13 +54,14 @@ class Position:
         self._steady_ticks = ticks(settings, _STEADY_MS) + 1
         self._released_limit = ticks(settings, _RELEASED_MS) // CHECK_TICKS + 1
 
-    @micropython.native
+    @micropython.viper
     def count(self, counts: int) -> None:
-        change = (counts - self.counts + 0x8000 & ENCODER_MASK) - 0x8000 if self.counts >= 0 else 0
+        before = int(self.counts)
+        change = (counts - before + 0x8000 & ENCODER_MASK) - 0x8000 if before >= 0 else 0
         self.counts = counts
-        remainder_nm = self._remainder_nm + change * self._count_nm
+        remainder_nm = int(self._remainder_nm) + change * int(self._count_nm)
         self._remainder_nm = remainder_nm % 1000
-        um = self.um + change * self._count_um + remainder_nm // 1000
+        um = int(self.um) + change * int(self._count_um) + remainder_nm // 1000
         if -_BOUND_UM < um < _BOUND_UM:
             self.um = um
         else:

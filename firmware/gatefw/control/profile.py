@@ -1,5 +1,7 @@
 """The speed profile: acceleration changes by at most one step of jerk in a tick."""
 
+from gatefw.compat import micropython
+
 
 def _shape(speed_um_s: int, ramp_ticks: int) -> tuple[int, int]:
     """Return the jerk and its most steps, for a ramp in thirds: rise, hold and fall."""
@@ -31,17 +33,19 @@ class Profile:
         self._jerk = self._quick_jerk
         self._most_steps = self._quick_steps
 
+    @micropython.viper
     def step(self, goal_um_s: int) -> None:
-        speed_um_s = self.speed_um_s
-        jerk = self._jerk
+        speed_um_s = int(self.speed_um_s)
+        jerk = int(self._jerk)
+        most_steps = int(self._most_steps)
         sign = 1 if goal_um_s >= speed_um_s else -1
         error_um_s = (goal_um_s - speed_um_s) * sign
-        steps = self.steps * sign + 1
+        steps = int(self.steps) * sign + 1
         # Take the most acceleration that can still be unwound before the goal is passed.
         if steps > 0:
-            if steps > self._most_steps or jerk * steps * (steps + 1) >> 1 > error_um_s:
+            if steps > most_steps or jerk * steps * (steps + 1) >> 1 > error_um_s:
                 steps -= 1
-            if steps > self._most_steps or jerk * steps * (steps + 1) >> 1 > error_um_s:
+            if steps > most_steps or jerk * steps * (steps + 1) >> 1 > error_um_s:
                 steps -= 1
         steps *= sign
         speed_um_s += steps * jerk
@@ -52,6 +56,5 @@ class Profile:
         self.speed_um_s = speed_um_s
         rising = steps if steps > 0 else 0
         peak_um_s = speed_um_s + (jerk * rising * rising >> 1)
-        most_steps = self._most_steps
         half_ticks = (peak_um_s // (jerk * most_steps) + most_steps >> 1) + 1
-        self.stopping_um = (peak_um_s // self._ticks_per_s + 1) * (half_ticks + rising)
+        self.stopping_um = (peak_um_s // int(self._ticks_per_s) + 1) * (half_ticks + rising)

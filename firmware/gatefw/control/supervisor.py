@@ -78,23 +78,22 @@ class Supervisor:
             self.steady = False
             return
         um = position.um
-        speed_um_s = (um - self._last_um) * axis.direction
+        direction = axis.direction
+        speed_um_s = (um - self._last_um) * direction
         speed_um_s = max(-1_000_000, min(1_000_000, speed_um_s)) * axis.ticks_per_s // CHECK_TICKS
         self._last_um = um
         self.speed_um_s = speed_um_s
         set_um_s = axis.profile.speed_um_s
         last_um_s = self._last_set_um_s
         self._last_set_um_s = set_um_s
-        self.extra_um_s = (
-            (set_um_s + last_um_s >> 1) - speed_um_s - axis.load.loss_um_s * axis.direction
-        )
+        self.extra_um_s = (set_um_s + last_um_s >> 1) - speed_um_s - axis.load.loss_um_s * direction
         self._rise_um_s = 2 * abs(set_um_s - last_um_s)
         steady = set_um_s == last_um_s and set_um_s > 0
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
         if self.steady and not axis.pull.um_s:
             self._follow_usual()
-        progress_um = (um - self._start_um) * axis.direction
+        progress_um = (um - self._start_um) * direction
         if progress_um > self._furthest_um:
             self._furthest_um = progress_um
         if not axis.drive.variable_speed:

@@ -103,11 +103,11 @@ class Controller(Actuator):
             if event:
                 self.decide(event)
         self.step_axis(operated)
-        if axis.phase != IDLE:
-            self._unsettled = True
         if axis.slipping != self._slipping:
             self._note_slip()
-        if self._unsettled and axis.phase == IDLE and not (axis.wanted or self._unfinished):
+        if axis.phase != IDLE:
+            self._unsettled = True
+        elif self._unsettled and not (axis.wanted or self._unfinished):
             self.come_to_rest()
         released = self.outputs.lines & BRAKE_RELEASE
         if released:
