@@ -17,7 +17,7 @@ def release_code(*drivers: object) -> None:
     for kind in kinds:
         if kind is not object:
             kinds.extend(kind.__bases__)
-            kind.__init__ = None  # type: ignore[misc, assignment]
+            kind.__init__ = None  # type: ignore[assignment]
     modules = sys.modules
     for module, beginnings in _SPENT:
         values = modules[module].__dict__ if module in modules else {}
