@@ -2,15 +2,15 @@
 
 import pytest
 
-from gatefw import faults
-from gatefw.apps import process
-from gatefw.apps.process import ProcessActuator
+from gatefw.apps.process import tables, words
+from gatefw.apps.process.controller import ProcessActuator
+from gatefw.apps.process.duty import Duty
 from gatefw.apps.valve import controller as valve
 from gatefw.apps.valve.controller import Controller as Valve
+from gatefw.apps.valve.stroke import GateStroke
 from gatefw.apps.valve.torque import Torque
 from gatefw.apps.weir.controller import Controller as Weir
 from gatefw.apps.weir.regulator import Regulator
-from gatefw.control.axis import Axis
 from gatefw.seam import SAFETY_CHAIN
 from gatemech import load_description
 from gatesim.machines.lookup import make_scenario, start_simulation
@@ -68,7 +68,7 @@ def catches(breaks):
 @pytest.mark.parametrize(("word", "start"), [("close", 10), ("open", 290)])
 def test_an_end_that_seats_by_torque_is_true_only_when_seated(catches, word, start):
     keys = {"start": start, "set": {"control.open_seating": "torque"}}
-    never_seats = Valve, "_by_torque", nothing
+    never_seats = GateStroke, "by_force", lambda _, self: 0
     assert catches(never_seats, "valve", 15, at(1, console=word), **keys) == {"true_end"}
 
 
@@ -77,16 +77,13 @@ def test_a_valve_that_was_never_seated_is_a_residual_risk():
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"true_end"})
 
 
-@pytest.mark.xfail(
-    strict=True, raises=AssertionError, reason="the firmware reports closed at the limit, unseated"
-)
 @pytest.mark.parametrize("halt", [{"press": "stop"}, {"fault": "power_loss", "for_s": 1}])
 def test_a_valve_halted_short_of_its_seat_says_so(halt):
     assert run("valve", 15, CLOSE, {"below_mm": 0.9, **halt}, start=10).violations == ()
 
 
 def ignores_manual(real, self, word, number):
-    return b"" if word is process.MANUAL else real(self, word, number)
+    return b"" if word is tables.MANUAL else real(self, word, number)
 
 
 @pytest.mark.parametrize(("name", "first"), [("weir", AUTO), ("valve", CLOSE)])
@@ -156,23 +153,23 @@ def test_a_worn_brake_that_holds_excuses_no_start(catches):
     def starts(real, self):
         real(self)
         if self.at_rest():
-            self.go(0)
+            self.step_to(0, -1)
 
     failed = catches((ProcessActuator, "keep_house", starts), "weir", 3, WORN, start=800)
     assert failed == {"uncommanded_movement"}
 
 
 def test_a_worn_brake_excuses_no_torque_that_the_drive_gave(catches):
-    harder = Torque, "limit_to", lambda real, self, most_mNm: real(self, most_mNm * 122 // 100)
+    harder = Torque, "limit_to", lambda real, self, most, seat: real(self, most * 122 // 100, seat)
     assert catches(harder, "valve", 12, WORN, CLOSE, start=10) == {"seating"}
 
 
 def test_a_short_overload_is_never_a_plain_pass(breaks):
     events = at(2, console="close"), at(10, fault="jam", for_s=3)
-    result = run("weir", 14, *events, start=1500)
+    result = run("weir", 14, *events, start="open")
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"overload"})
-    breaks(Axis, "fail", lambda real, self, fault: fault == faults.OVERLOAD or real(self, fault))
-    assert monitors(run("weir", 14, *events, start=1500).violations) == {"overload"}
+    breaks(ProcessActuator, "_check_force", nothing)
+    assert monitors(run("weir", 14, *events, start="open").violations) == {"overload"}
 
 
 def test_a_start_that_comes_before_a_typed_stop_is_read_is_no_failure():
@@ -182,10 +179,6 @@ def test_a_start_that_comes_before_a_typed_stop_is_read_is_no_failure():
 
 def cut(at_s):
     return at(at_s, fault="power_loss", for_s=1)
-
-
-def lacks(reason):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
 
 
 def says(findings, words):
@@ -212,24 +205,25 @@ def test_the_duty_must_not_undo_an_emergency_stop(catches, name, events, keys):
 
 
 @pytest.mark.parametrize(("name", "events", "keys"), DUTIES)
-@lacks("the firmware forgets an emergency stop in a restart")
 def test_an_emergency_stop_outlives_a_restart(name, events, keys):
     assert run(name, 10, *events, EMERGENCY, cut(6), **keys).violations == ()
 
 
-def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk():
+def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk(breaks):
+    breaks(ProcessActuator, "_store_flags", nothing)
     result = run("weir", 7, at(3, press="emergency", for_s=0.3), cut(3.5), **DUTIES[0][2])
     assert result.verdict == "residual"
     assert says(result.residual_risks, "with no reset")
 
 
-def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches):
+def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches, breaks):
+    breaks(ProcessActuator, "_store_flags", nothing)  # so that an order after the restart runs it
     events = EMERGENCY, cut(6), at(9, console="open"), at(12, shutdown=True)
-    patch = ProcessActuator, "_pursue", nothing
+    patch = Duty, "pass_check", nothing
     assert "override" in catches(patch, "valve", 16, *events, start=150)
 
 
-KEEPS_MODE = ProcessActuator, "select", lambda real, self, on: self.overriding or real(self, on)
+KEEPS_MODE = ProcessActuator, "select", lambda real, self, on: self.duty.standing or real(self, on)
 
 
 @pytest.mark.parametrize("for_s", [3, 15])
@@ -274,24 +268,24 @@ def test_a_routine_word_leaves_a_lost_setpoint_judged(catches, word):
     assert catches((Valve, "note", nothing), "valve", 18, *events, start="open") == {"alarm"}
 
 
-def test_a_valve_told_to_stay_must_not_travel_in_steps(catches, breaks):
-    def halts(_, self):
-        if self.busy and self._since_start_ms > 1400:
-            self.halt()
+def test_a_valve_told_to_stay_must_not_travel_in_steps(catches):
+    def obeys(_, self, percent):
+        self.stroke.go(self.percent_um(percent), 1, False)
+        self.mode, self.permit = words.MOVING, words.MAY_RUN | words.MAY_START
+        return b""
 
-    breaks(ProcessActuator, "_pursue", halts)
     events = at(1, shutdown=True), at(5, console="open")
     keys = {"start": "closed", "set": {"control.shutdown": "stay"}}
-    obeys = ProcessActuator, "refusal", lambda *_: b""
-    assert catches(obeys, "valve", 8, *events, **keys) == {"uncommanded_movement"}
+    patch = ProcessActuator, "_command", obeys
+    assert catches(patch, "valve", 8, *events, **keys) == {"uncommanded_movement"}
 
 
 @pytest.mark.parametrize(
     "patch",
     [
-        (Valve, "_begin_test", lambda _, self: self.go(0) or b""),
-        (Valve, "_begin_test", lambda *_: b""),
-        (Valve, "_advance_test", nothing),
+        (Valve, "begin_test", lambda _, self: self.stroke.go(0, -1, False)),
+        (Valve, "_ask_test", lambda *_: b""),
+        (Valve, "go_back", lambda _, self: self.abandon() or self.decide(words.STOP_TYPED)),
     ],
 )
 def test_a_partial_stroke_goes_out_a_little_and_comes_back(catches, patch):
@@ -306,19 +300,17 @@ def test_a_restart_does_not_excuse_a_stuck_float_in_automatic_mode(breaks):
 
 
 def test_a_restart_does_not_excuse_a_pulse_that_was_given_up(breaks):
-    breaks(Valve, "release_override", lambda _, self: self.halt())
+    breaks(Duty, "__init__", lambda real, self, way, _, *more: real(self, way, False, *more))
     result = run("valve", 25, at(1, shutdown=True, for_s=0.5), cut(8), start="open")
     assert "override" in monitors(result.violations)
     assert not says(result.residual_risks, "lost a pulse")
 
 
-@lacks("the firmware leaves a flood above a stuck float to its regulator")
 def test_automatic_mode_stands_in_for_a_stuck_float_after_a_restart():
     events = at(0, fault="float_stuck"), AUTO, cut(6)
     assert run("weir", 30, *events, start=300, level_mm=2690, inflow_m3_s=40).violations == ()
 
 
-@lacks("the firmware lets a stop end a shutdown's stroke, and stores no pulse")
 def test_a_pulse_ends_seated_despite_a_stop_and_a_later_restart():
     events = at(1, shutdown=True, for_s=0.5), at(5, console="stop"), cut(8)
     assert run("valve", 25, *events, start="open").violations == ()
@@ -333,3 +325,54 @@ def test_a_restart_may_find_the_mode_from_before_a_shutdown():
     events = AUTO, at(5.4, shutdown=True, for_s=2), cut(6.8)
     result = run("valve", 13, *events, start=21.4, set={"control.resume_auto": True})
     assert result.violations == ()
+
+
+def test_to_hold_a_sliding_flap_is_no_move_against_the_flood():
+    events = at(2, fault="brake_welded"), at(4, press="stop", for_s=2.9)
+    assert run("weir", 8, *events, **DUTIES[0][2]).violations == ()
+
+
+def test_a_flap_that_swings_when_its_jam_gives_way_has_given_up_no_ground():
+    result = run("weir", 16, at(4, fault="jam", for_s=3.5), **DUTIES[0][2])
+    assert result.violations == ()
+    assert result.position_mm > 550
+
+
+def test_a_start_that_comes_before_a_pressed_stop_is_sampled_is_no_failure():
+    assert run("valve", 3, CLOSE, at(1.007, press="stop"), start="open").violations == ()
+
+
+def test_a_force_that_an_emergency_stop_has_locked_in_is_a_residual_risk():
+    events = at(0, extra_friction_N=60_000), at(1, shutdown=True), at(5, press="emergency")
+    result = run("valve", 17, *events, start=150)
+    assert (result.verdict, says(result.residual_risks, "locked in")) == ("residual", True)
+
+
+def test_friction_that_ends_a_push_from_inside_the_limit_is_a_residual_risk():
+    events = at(0, extra_friction_N=78_000), at(1, console="open")
+    result = run("valve", 6, *events, start="open", set={"control.open_seating": "torque"})
+    assert (result.verdict, says(result.residual_risks, "not seated")) == ("residual", True)
+
+
+def test_a_reset_that_an_overrun_console_has_lost_ends_no_wait():
+    events = at(1, shutdown=True), EMERGENCY, at(4, fault="console_flood"), at(7, console="reset")
+    result = run("valve", 26, *events, start="open")
+    assert (result.verdict, result.position_mm > 250) == ("residual", True)
+
+
+def test_a_flap_that_ran_away_in_a_power_cut_is_a_residual_risk():
+    events = at(1, fault="brake_worn", size_percent=1), at(3, fault="power_loss", for_s=1.5)
+    result = run("weir", 10, *events, start=2500)
+    assert (result.verdict, says(result.residual_risks, "run away")) == ("residual", True)
+
+
+def test_a_restart_that_loses_a_pulse_may_find_automatic_mode():
+    events = at(0, setpoint_mA=10), AUTO, at(6, shutdown=True, for_s=0.2), cut(6.22)
+    result = run("valve", 22, *events, start=30, set={"control.resume_auto": True})
+    assert (result.verdict, result.position_mm > 10) == ("residual", True)
+
+
+def test_a_stop_that_was_held_from_before_an_emergency_stop_is_no_reset():
+    events = at(1, press="stop", for_s=6), at(5, press="emergency")
+    result = run("weir", 12, *events, **DUTIES[0][2])
+    assert (result.violations, result.state) == ((), "fault")

@@ -26,8 +26,7 @@ def shrink(sources: Mapping[str, str]) -> Program:
     program = {name: strip_hints(ast.parse(text)) for name, text in sources.items()}
     own = own_globals(program)  # while the imports still show who needs which
     constants = inline_constants(program)
-    for tree in program.values():
-        fill_tables(tree)
+    fill_tables(program)
     inline_calls(program)
     drop_unused(program, constants)
     for tree in program.values():
