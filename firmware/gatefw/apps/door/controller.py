@@ -111,7 +111,7 @@ class Controller(Actuator):
             self._note_slip()
         if axis.phase != IDLE:
             self._unsettled = True
-        elif self._unsettled and not (axis.wanted or self._unfinished):
+        elif self._unsettled and not (axis.wanted or self._unfinished or self.hurried):
             self.come_to_rest()
         released = self.outputs.lines & BRAKE_RELEASE
         if released:
