@@ -124,8 +124,7 @@ class Firmware:
         except (ValueError, KeyError, TypeError, ImportError, AttributeError):
             self._stand_in(faults.SETTINGS, b"off", None)
             return
-        for row in table:
-            settings[row[0]] = settings.pop(row[0])  # frees the file's copy of the name
+        settings = {heap.interned(name): value for name, value in settings.items()}
         drive = _module("gatefw.drives." + settings["drive"]).Drive
         self._learned = learned
         self._adopt(

@@ -20,6 +20,12 @@ def bytes_of(text: str) -> bytes:
     return memoryview(text) if _RUNTIME else text.encode()  # type: ignore[arg-type, return-value]
 
 
+def interned(name: str) -> str:
+    """Return the one shared copy. A dictionary with only such keys never compares letters."""
+    hasattr(gc, name)  # which makes MicroPython keep the name
+    return "%s" % name
+
+
 def lock() -> None:
     """Make every allocation raise MemoryError."""
     if _RUNTIME:

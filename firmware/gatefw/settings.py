@@ -5,6 +5,7 @@ A default of None means that the host must derive the value from the description
 """
 
 from gatefw.compat import TYPE_CHECKING
+from gatefw.heap import interned
 
 if TYPE_CHECKING:
     from typing import Any
@@ -72,7 +73,15 @@ AXIS: "tuple[Row, ...]" = (
     ("friction_warning_um_s", "um/s", 0, _SPEED, 0, FREE, "extra slip that warns; 0: off"),
     ("service_cycles", "", 0, 1_000_000, 0, FREE, "cycles between services; 0: off"),
 ) + tuple(
-    ("%s_slip_%d_um_s" % (way, point), "um/s", -_SPEED, _SPEED, None, SAFETY, "load profile")
+    (
+        interned("%s_slip_%d_um_s" % (way, point)),
+        "um/s",
+        -_SPEED,
+        _SPEED,
+        None,
+        SAFETY,
+        "load profile",
+    )
     for way in ("open", "close")
     for point in range(PROFILE_POINTS)
 )

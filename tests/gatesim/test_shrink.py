@@ -296,6 +296,18 @@ def test_shared_names_have_the_hashes_that_they_are_listed_under():
     assert subprocess.check_output(command, text=True).strip() == str(list(range(1, 201)))
 
 
+def test_a_property_with_variables_becomes_a_call(same):
+    main = """
+        class Box:
+            @property
+            def area(self):
+                side = 3
+                return side * side
+        print(Box().area)
+    """
+    assert "property" not in same(main=main)["main"]
+
+
 def test_the_rows_of_a_table_share_equal_bytes(same):
     main = "ROWS = ((b'open', 1), (b'open', 2))\nprint(ROWS, ROWS[0][0] is ROWS[1][0])"
     assert same(main=main)["main"].count("b'open'") == 1
@@ -412,3 +424,9 @@ def test_only_the_prose_of_settings_and_faults_is_blanked():
 
 def test_no_module_on_a_board_needs_compat():
     assert not [name for name in firmware_sources() if "compat" in ast.unparse(board_tree(name))]
+
+
+def test_no_part_of_a_controller_keeps_a_property_on_a_board():
+    parts = [source for source in firmware_sources() if re.search("/(apps|control|drives)/", source)]
+    # To mend it, give the property a name that nothing else has.
+    assert not [source for source in parts if "@property" in ast.unparse(board_tree(source))]

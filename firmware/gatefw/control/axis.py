@@ -162,7 +162,7 @@ class Axis:
             self.enter(SETTING)
         elif phase == MOVING:
             # A pull that is cut short must not stay in the link.
-            self._eases = self.pull.strains
+            self._eases = self.pull.is_behind
             if self._eases:
                 self._aim_relief()
             self.profile.quicken()

@@ -40,7 +40,7 @@ class Pull:
         self._crawl_ticks = ticks(settings, _CRAWL_MS)
 
     @property
-    def strains(self) -> bool:
+    def is_behind(self) -> bool:
         """Whether the motor has fallen behind, so that the link may be taking the pull."""
         return self.um_s > 0 and self._ahead_um + self._unsure_um < -_LAG_UM
 
@@ -110,7 +110,7 @@ class Pull:
             self._lost_share = lost_um * self._ticks_per_s // (2 * speed_um_s + 1)
             self._earlier_um, self._recent_um = self._recent_um, self._ahead_um
         free_um = self._free_um
-        if self._lost_share > _SLOWS_SHARE or self.strains:
+        if self._lost_share > _SLOWS_SHARE or self.is_behind:
             free_um += _LEAD_UM  # it may have jammed on the way
         if self.wound or self._ahead_um > _LEAD_UM:
             free_um += free_um + self._unwind(moved_um, age_ticks)

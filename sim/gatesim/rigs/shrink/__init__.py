@@ -15,6 +15,7 @@ from gatesim.rigs.shrink.hoisting import hoist_methods
 from gatesim.rigs.shrink.inlining import inline_calls
 from gatesim.rigs.shrink.members import own_globals
 from gatesim.rigs.shrink.names import shorten_names
+from gatesim.rigs.shrink.properties import call_properties
 from gatesim.rigs.shrink.scopes import Program, descendants
 from gatesim.rigs.shrink.strings import intern_in_order, intern_names, share_bytes
 from gatesim.rigs.shrink.tables import fill_tables
@@ -28,6 +29,7 @@ def shrink(sources: Mapping[str, str]) -> Program:
     constants = inline_constants(program)
     fill_tables(program)
     inline_calls(program)
+    call_properties(program)
     drop_unused(program, constants)
     for tree in program.values():
         share_bytes(tree)
