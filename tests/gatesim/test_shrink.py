@@ -427,6 +427,8 @@ def test_no_module_on_a_board_needs_compat():
 
 
 def test_no_part_of_a_controller_keeps_a_property_on_a_board():
-    parts = [source for source in firmware_sources() if re.search("/(apps|control|drives)/", source)]
+    parts = [
+        source for source in firmware_sources() if re.search("/(apps|control|drives)/", source)
+    ]
     # To mend it, give the property a name that nothing else has.
     assert not [source for source in parts if "@property" in ast.unparse(board_tree(source))]
