@@ -53,7 +53,7 @@ class Countermand(DoorMonitor):
         ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
         ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
         other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
-        other |= now.open.dead_man | now.close.dead_man | now.backing_off
+        other |= now.open.dead_man | now.close.dead_man
         other |= block.has(_SEEMS_SOMEONE | conditions.BOARD_DOWN) | ahead
         rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
         bound = self._latches["goto"](asks, other | rests)
