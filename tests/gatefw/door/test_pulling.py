@@ -68,8 +68,9 @@ def test_a_stall_short_of_the_limit_is_no_floor_though_the_edge_switches_only_th
     assert not column(result, "contact_force_N", 19).any()
 
 
-def test_step_in_the_reversal_from_a_broken_wire_stops_the_door_once_it_is_clear():
-    breaks = below(1500, fault="edge_wire_open")
+@pytest.mark.parametrize("fault", ["edge_wire_open", "edge_shorted"])
+def test_step_in_a_reversal_stops_the_door_once_it_is_clear(fault):
+    breaks = below(1500, fault=fault)
     reversed_s = next(
         t for t, line in run(8, at(1, press="close"), breaks).console if "opening" in line
     )

@@ -160,6 +160,22 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "an early step is lost next to a shorted edge": (
+        ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
+        (6, "closed", at(0.5, fault="edge_shorted"), at(1, press="open"), at(2.7, press="step")),
+        "countermand",
+    ),
+    "a goto runs wrong after the encoder has slipped for a moment": (
+        [(Controller, "percent_um", aim_at_the_other_end)],
+        (7, "closed", at(1, console="goto 10"), at(2, 0.1, fault="encoder_slips", size_percent=97)),
+        "countermand",
+    ),
+    "a held button pushes again where it had stalled": (
+        [(State, "keep_flags", nothing)],
+        (15, "closed", *STALLS_BEHIND, at(8, 1, fault="power_loss"), at(10, 4, press="open")),
+        "force",
+        GATE,
+    ),
     "an early step is lost next to a broken edge": (
         ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
         (12, 500, at(0.5, fault="edge_wire_open"), at(1, press="open"), at(4, press="step")),

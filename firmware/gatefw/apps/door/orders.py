@@ -253,7 +253,7 @@ class Orders:
         if not position.known or (target_um - position.um) * way < _ROOM_UM or axis.slipping:
             target_um = position.um + way * (distance_um + 2 * self._guards.depth_um + _FAR_UM)
             speed_um_s = axis.creep_um_s
-        self._senses.note_move(way)
+        self._senses.note_move(way, -1, not (again or self._guards.faulty() or axis.slipping))
         self._backs_off = way < 0
         self._supervisor.excuse(ENCODER_DEAD if self._fault == ENCODER_DEAD else OVERLOAD)
         axis.move(way, target_um, speed_um_s, BLIND | manner)

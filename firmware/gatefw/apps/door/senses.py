@@ -77,7 +77,7 @@ class Senses:
         self.auto_close = AutoClose(settings, self._check_ms)
         self.asked_um = 0  # the target of the request that is being decided
         self.asked_way = 0
-        self.stepped = False  # since freeing began, and not to get away from an edge
+        self.stepped = False  # since freeing began, someone has asked it to go no further
         self.button = 0  # the last open or close button, while it may still become a hold
         self._offered = 0  # those that are down, and have not yet been used to free someone
         self._held_ms = self._caught_ms = 0
@@ -88,7 +88,7 @@ class Senses:
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
         self._overran = self._may_insist = self._insisted = False
-        self._cornered = self._testing = self._floor_unsure = False
+        self._cornered = self._testing = self._floor_unsure = self._freed = False
 
     # What the orders tell it
 
@@ -120,9 +120,10 @@ class Senses:
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
             self._overran = True
 
-    def note_move(self, way: int, aim_um: int = -1) -> None:
+    def note_move(self, way: int, aim_um: int = -1, frees: bool = False) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
         self._last_way = way
+        self._freed = frees
         self._aim_um = aim_um
 
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
@@ -189,7 +190,9 @@ class Senses:
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
         if self._last_way > 0:
-            facts |= naming.WENT_UP | (naming.OPENING_ON if guards.opening and axis.wanted else 0)
+            # A step after freeing must not send it back onto them.
+            facts |= 0 if self._freed else naming.WENT_UP
+            facts |= naming.OPENING_ON if guards.opening and axis.wanted else 0
         elif axis.wanted < 0:
             facts |= naming.CLOSING_ON
         return facts
@@ -231,8 +234,10 @@ class Senses:
             self.button = 0  # the last word counts
         up = signal in _UPWARD
         if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
-            self.stepped = not facts & naming.CAUGHT
+            self.stepped = True
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
+        if self.guards.opening and not up and signal < naming.LINE_STAY:
+            self.stepped = True
         self.asked_way = 1 if up else -1
         self.asked_um = target_um if target_um >= 0 else self._position.travel_um * up
         return event

@@ -19,9 +19,13 @@ _HURTS_N = 400.0
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 _EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _EDGES_WRONG = _EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND
-# These neither latch a fault nor hide a stall.
+# These latch no fault while the motor runs, and hide no stall.
 _BYSTANDERS = (
-    conditions.STOP_HELD | conditions.BEAM_BLIND | conditions.CONSOLE_FULL | conditions.SPIKE
+    conditions.STOP_HELD
+    | conditions.BRAKE_WEAK
+    | conditions.BEAM_BLIND
+    | conditions.CONSOLE_FULL
+    | conditions.SPIKE
 )
 
 
@@ -90,7 +94,9 @@ class Contact(Commands):
         # While nothing else is wrong, a fault says as much, and so does giving up after a blow.
         alone = block.conditions & ~(_EDGES_WRONG | _BYSTANDERS) == 0
         down = block.has(conditions.BOARD_DOWN)
-        alone &= (self._since["booted"](down) > READY_S) & ~self.caught
+        # To set a slipping leaf down ends in a fault on an empty floor too, but not in mid-air.
+        aloft = (block["position_mm"] > 0) & ~block.has(conditions.IMMOBILE)
+        alone = np.where(self.caught, aloft, alone) & (self._since["booted"](down) > READY_S)
         stalls |= self._faults(block.reports("fault")) & hard & alone
         self.bound_on = self._is_bound_on(block)
         unguarded = self._since["edge"](block.on("edge_pressed")) > 2 * LETTING_GO_S

@@ -14,7 +14,7 @@ from gatesim.plant import conditions
 
 _RUN_ON_MM = 20.0
 _STOPPING_MM = 250.0  # a soft stop from full speed is shorter
-_DEEP_MM = 60.0  # no edge is pressed this far
+_MISCOUNT_SHARE = 0.35  # an encoder that loses more cannot pass for a load
 _UNDER_WAY_S = 0.11  # a press that is older than the move has begun it
 _LEFT_S = 0.6  # from an edge's letting go until the leaf is clear
 _REST_S = 1.0  # a leaf that has stood this long frees nobody any more
@@ -54,12 +54,17 @@ class Countermand(DoorMonitor):
         ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
         other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
         other |= now.open.dead_man | now.close.dead_man
-        other |= block.has(_SEEMS_SOMEONE | conditions.BOARD_DOWN) | ahead
+        other |= block.has(conditions.IMMOBILE | conditions.ENCODER_BLIND) | ahead
         rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
         bound = self._latches["goto"](asks, other | rests)
-        away_mm = self._sums[0](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
+        strayed_mm = np.maximum(0, -np.sign(aim_mm) * now.risen_mm)
+        away_mm = self._sums[0](bound, strayed_mm)
         message = "it ran {:.0f} mm past the target of `goto`, or away from it"
-        self.forbid(block, away_mm > _STOPPING_MM, message, away_mm)
+        counted_mm = np.abs(now.risen_mm) - strayed_mm * bound
+        miscounts = block.has(conditions.ENCODER_WRONG) * counted_mm * _MISCOUNT_SHARE
+        at_end = block.reports("open") | block.reports("closed")
+        allowed_mm = _STOPPING_MM + self._sums[2](~at_end, miscounts)
+        self.forbid(block, away_mm > allowed_mm, message, away_mm)
 
     def _judge(
         self, block: Block, way: int, lines: dict[int, Flags], steps: Flags, frees: Flags
@@ -102,13 +107,8 @@ class Countermand(DoorMonitor):
         """A run that frees someone goes on."""
         now, since = self.now, self._since
         behind = now.touching & (block["contact_direction"] == -way)
-        # A short reads as a touch, until the leaf has left it.
-        shorted = block.has(FAULTY[-way]) & block.has(conditions.EDGE_SHORTED)
-        shorted &= ~block.has(conditions.BOARD_DOWN)
-        left_mm = self._sums[2 * way](shorted, np.maximum(0, way * now.risen_mm))
-        seems = behind | shorted & (left_mm < _DEEP_MM)
         rests = since[f"live {way}"](block.on("drive_on")) > _REST_S
-        early = self._latches[f"seems {way}"](seems, rests | (now.run_mm >= BACK_OFF_MM))
+        early = self._latches[f"seems {way}"](behind, rests | (now.run_mm >= BACK_OFF_MM))
         early &= now.run_mm < BACK_OFF_MM
         # Nothing is ever behind a door that closes.
         guarded = way > 0 or not self.door.is_vertical

@@ -79,7 +79,7 @@ class Force(DoorMonitor):
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
-        again &= now.pushing & ~now.dead_man & (force_N > PEAK_N)
+        again &= now.pushing & ~(now.passes | now.chosen & now.dead_man) & (force_N > PEAK_N)
         self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
         unless = self._unfreeable(block)
         for lasted_s, limit_N, limit_s in (
