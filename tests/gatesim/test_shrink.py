@@ -332,9 +332,9 @@ def test_a_table_is_filled_by_a_function_of_another_module(same):
         print(FIRST, SECOND)
     """
     shared = "def fill(rules, count): return bytes(rules), bytes(count)"
-    assert "fill" not in same(main=main, fw_shared=shared)["main"]
+    assert "import" not in same(main=main, fw_shared=shared)["main"]
     needy = "_more = [1]\n" + shared.replace("(count)", "(_more)")
-    assert "fill" in same(main=main, fw_shared=needy)["main"]
+    assert "import" in same(main=main, fw_shared=needy)["main"]
 
 
 def test_variables_share_a_name_only_when_one_is_done_with(same):
