@@ -7,6 +7,13 @@ from support.runs import at, run
 CLOSES = at(1, press="close")
 
 CASES = {
+    "a goto that a slipping encoder misses": (
+        20,
+        {"preset": "slider", "start": "closed"},
+        (at(1, console="goto 75"),),
+        (at(0.5, fault="encoder_slips", size_percent=88),),
+        "the encoder did not count truly",
+    ),
     "a stop that an overrun console delivers late": (
         22,
         {},

@@ -150,6 +150,13 @@ STALLS_BEHIND = (
     at(1, press="open"),
     {"above_mm": 530, "press": "stop", "for_s": 1},
 )
+
+
+def deaf_while_freeing(door, event, decide=Controller.decide):
+    door.senses.stepped = False
+    return decide(door, event)
+
+
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
 QUIET = [(Controller, "take_fault", stop_quietly)]
@@ -160,6 +167,16 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "step is lost in the reversal from a person": (
+        [(Controller, "decide", deaf_while_freeing)],
+        (11, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), at(6.7, press="step")),
+        "countermand",
+    ),
+    "a goto runs wrong after a line that was refused": (
+        [(Controller, "percent_um", aim_at_the_other_end)],
+        (7, "closed", at(1, console="goto 10"), at(2, console="goto 150")),
+        "countermand",
+    ),
     "an early step is lost next to a shorted edge": (
         ignoring(words.OPENING, words.STEP_BARRED, words.STEP_DOWN_BUTTON),
         (6, "closed", at(0.5, fault="edge_shorted"), at(1, press="open"), at(2.7, press="step")),

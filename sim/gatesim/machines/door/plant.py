@@ -23,6 +23,7 @@ COLUMNS = (
     "contact_direction",
     "hanging_N",
     "extra_load_N",
+    "counted_share",
 )
 
 METER_N_M = 500_000.0  # the force meter of EN 12453
@@ -293,6 +294,7 @@ def tick_door(
     row[COLUMN_COUNT + 5] = leaf.contact_direction
     row[COLUMN_COUNT + 6] = pull_N
     row[COLUMN_COUNT + 7] = leaf.extra_N
+    row[COLUMN_COUNT + 8] = train.encoder_share
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, leaf.position_m)
     contacts |= _beam_contact(door.photocell) * seam.BEAM

@@ -44,7 +44,7 @@ class Button:
         self.up_s = self._up(block.on(self._column))
         self.goes_down = self._goes_down(self.up_s == 0)
         self.held_s = self._held(self.up_s < GAP_S, self._tick_s)
-        self.just_down = (self.held_s > 0) & (self.held_s < _HEARD_S)
+        self.just_down = self.goes_down | (self.held_s > 0) & (self.held_s < _HEARD_S)
         self.kept_down = self._long(self.held_s > _DEAD_MAN_S) < LETTING_GO_S
 
     def see_run(self, starts: Flags, over: Flags, faulted: Flags) -> None:
@@ -95,15 +95,17 @@ class Commands(Monitor):
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < FLOOD_S
         self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
         # Where the last `goto` asked for, until another command.
-        self.aim_mm = np.full(len(block), self._aim_mm)
+        self.aim_mm, self.goto = np.full(len(block), self._aim_mm), block.never.copy()
         for stimulus in block.actions:
             words = stimulus.words
-            if stimulus.action == "console" and words[:1] == ["goto"] and words[-1].isdecimal():
-                self._aim_mm = int(words[-1][:9]) * self.actual.travel_mm / 100
+            number = words[1][:9] if stimulus.action == "console" and len(words) == 2 else ""
+            if words[:1] == ["goto"] and number.isdecimal() and int(number) <= 100:
+                self._aim_mm = int(number) * self.actual.travel_mm / 100
                 self.aim_mm[block.row_of(stimulus) :] = self._aim_mm
+                self.goto[block.row_of(stimulus)] = True
         other = block.typed("open", "close", "step")
         other |= self.open.just_down | self.close.just_down | self.step.just_down
-        self.aims = self._latches["aims"](block.typed("goto"), other)
+        self.aims = self._latches["aims"](self.goto, other)
 
     def _see_run(self, block: Block) -> None:
         live, released = block.on("drive_on"), block.on("brake_released")

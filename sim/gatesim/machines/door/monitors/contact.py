@@ -62,7 +62,7 @@ class Contact(Commands):
         unsure = self._since_short(shorted, np.abs(block["speed_mm_s"]) * self.tick_s) < _LEAVING_MM
         first_s = self._since["unpressed"](~self.pressing)
         self.confounded = self._alike(alike) & (self._since["ran"](self.running) < SWING_S)
-        self.confounded &= unsure & (self._since["far"](self.run_mm > _LEAVING_MM) > SWING_S)
+        self.confounded &= unsure & ~self._latches["far"](self.run_mm > _LEAVING_MM, self.starts)
         self.ambiguous = self._latches["ambiguous"](self.confounded | alike & down, ~alike)
         # Only a button that is pressed once they read alike is a choice between them.
         alike_s = self._since["sure"](~self.ambiguous | down)

@@ -9,12 +9,13 @@ from gatesim.machines.door.monitors.contact import FAULTY
 from gatesim.machines.door.monitors.situation import BACK_OFF_MM, DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Column, Flags
+from gatesim.monitors.causes import CAUSES
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.plant import conditions
 
 _RUN_ON_MM = 20.0
 _STOPPING_MM = 250.0  # a soft stop from full speed is shorter
-_MISCOUNT_SHARE = 0.35  # an encoder that loses more cannot pass for a load
+_BLIP_S = 0.1  # a board may ride through a shorter trouble
 _UNDER_WAY_S = 0.11  # a press that is older than the move has begun it
 _LEFT_S = 0.6  # from an edge's letting go until the leaf is clear
 _REST_S = 1.0  # a leaf that has stood this long frees nobody any more
@@ -33,9 +34,9 @@ class Countermand(DoorMonitor):
 
     def observe(self, block: Block) -> None:
         now = self.now
-        typed = {word: block.typed(word) for word in ("open", "close", "step", "goto")}
+        typed = {word: block.typed(word) for word in ("open", "close", "step")}
         aim_mm = now.aim_mm - block["position_mm"]
-        goto = typed["goto"] & (now.aim_mm <= now.actual.travel_mm)
+        goto = now.goto
         lines = {
             way: typed[word] | goto & (aim_mm * way > 0)
             for way, word in ((1, "open"), (-1, "close"))
@@ -54,17 +55,18 @@ class Countermand(DoorMonitor):
         ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
         other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
         other |= now.open.dead_man | now.close.dead_man
-        other |= block.has(conditions.IMMOBILE | conditions.ENCODER_BLIND) | ahead
+        troubled = block.has(conditions.IMMOBILE | conditions.ENCODER_BLIND) | ahead
+        lasts = self._since["untroubled"](~troubled) > _BLIP_S
+        other |= lasts | (self._since["troubled"](troubled) < STOP_S) & ~now.running
         rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
         bound = self._latches["goto"](asks, other | rests)
-        strayed_mm = np.maximum(0, -np.sign(aim_mm) * now.risen_mm)
-        away_mm = self._sums[0](bound, strayed_mm)
+        away_mm = self._sums[0](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
         message = "it ran {:.0f} mm past the target of `goto`, or away from it"
-        counted_mm = np.abs(now.risen_mm) - strayed_mm * bound
-        miscounts = block.has(conditions.ENCODER_WRONG) * counted_mm * _MISCOUNT_SHARE
+        # A board cannot see a slight slip, and misses the target by what was not counted.
         at_end = block.reports("open") | block.reports("closed")
-        allowed_mm = _STOPPING_MM + self._sums[2](~at_end, miscounts)
-        self.forbid(block, away_mm > allowed_mm, message, away_mm)
+        lost_mm = self._sums[2](~at_end, (1 - block["counted_share"]) * now.risen_mm)
+        unless = [(away_mm <= _STOPPING_MM + np.abs(lost_mm), CAUSES[conditions.ENCODER_WRONG])]
+        self.forbid(block, away_mm > _STOPPING_MM, message, away_mm, unless)
 
     def _judge(
         self, block: Block, way: int, lines: dict[int, Flags], steps: Flags, frees: Flags
@@ -79,8 +81,9 @@ class Countermand(DoorMonitor):
         again = lines[way] | own.just_down | own.dead_man | now.awaiting_button
         quiet_s = np.minimum(now.free_s, since[f"again {way}"](again))
         heard = ~now.flooded & (quiet_s > 0)
-        stepped = (steps & heard | now.step.pressed(quiet_s)) & under_way & ~frees
-        turned = (lines[-way] & heard | button.pressed(quiet_s)) & under_way & ~frees
+        under_way &= ~frees | (way > 0)  # a gate only backs off, and stops by itself
+        stepped = (steps & heard | now.step.pressed(quiet_s)) & under_way
+        turned = (lines[-way] & heard | button.pressed(quiet_s)) & under_way
         if way > 0:
             # A door that rises meets nobody, and a held open contact outranks a close.
             turned &= (now.open.up_s > _UNDER_WAY_S) & (not self.door.is_vertical)
@@ -90,12 +93,14 @@ class Countermand(DoorMonitor):
         # A timer may close what was opened, and an open contact starts it anew.
         anew = button.up_s == 0 if way < 0 else button.just_down
         opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
+        opened |= block.reports("opening" if way < 0 else "closing")
         owed = self._latches[f"step {way}"](stepped & ~now.caught, over | anew)
         owed |= self._latches[f"turn {way}"](turned & ~now.caught, over | opened)
-        owed &= ~(now.caught | now.backing_off)
+        owed &= ~(now.caught | now.backing_off | frees)
         owed |= self._latches[f"pause {way}"](paused, ~now.running)
         # A run that may be freeing someone whom no edge has felt can end only after that.
-        unsure = self._latches[f"unsure {way}"](block.has(FAULTY[-way] | _SEEMS_SOMEONE), ~goes)
+        seems = since[f"seemed {way}"](block.has(FAULTY[-way] | _SEEMS_SOMEONE)) < _REST_S
+        unsure = self._latches[f"unsure {way}"](seems, ~goes)
         owed &= ~(unsure & (now.run_mm < BACK_OFF_MM) & (way > 0))
         late = owed & now.running & (since[f"owed {way}"](~owed) > STOP_S)
         on_mm = self._sums[way](late, np.maximum(0, way * now.risen_mm))

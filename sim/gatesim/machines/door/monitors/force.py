@@ -54,7 +54,7 @@ class Force(DoorMonitor):
         super().__init__(situation)
         self._dynamic, self._total = Accumulator(), Accumulator()
         self._unhelped, self._idle, self._unsensed = Accumulator(), Accumulator(), Accumulator()
-        self._again = Latch()
+        self._again, self._woke = Latch(), Latch()
         self._added, self._before = Accumulator(), Previous()
         self._peak, self._met = Highest(), Gathered()
         self._struck, self._signalled, self._blow = Lasting(), Accumulator(), Accumulator()
@@ -98,7 +98,9 @@ class Force(DoorMonitor):
         helping = block.on("drive_on") & ~now.pushing
         unhelped = advancing & ~helping & (now.undriven == 0)
         tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
-        deaf = (self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S) & now.touching
+        # An edge that wakes too late leaves no room to stop in.
+        deaf = self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S
+        deaf = (deaf | self._woke(deaf, ~now.touching | now.starts) & tried) & now.touching
         # Even where the edge is silent, the encoder shows so hard a blow.
         counted = ~block.has(conditions.ENCODER_WRONG) & self.door.encoder.fitted
         force_N = block["contact_force_N"]

@@ -61,7 +61,7 @@ class Permits(DoorMonitor):
         typed_s = since["typed"](block.typed("open", "close", "step", "goto", "learn"))
         asked = typed_s < np.where(now.flooded, 0.5, _HEARD_S)
         for button in (now.open, now.close, now.step):
-            asked |= button.goes_down | button.just_down
+            asked |= button.just_down
         live = block.on("drive_on")
         # A leaf that touches someone while it stops must still reverse.
         live_s = since["live"](live)

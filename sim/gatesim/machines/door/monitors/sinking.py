@@ -26,6 +26,7 @@ class Sinking:
         self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
         self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
         self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
+        self._upward = Latch()
         self._weak, self._sank = Gathered(), Gathered()
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
@@ -35,7 +36,7 @@ class Sinking:
         """Return why it must wait, where it was tried anyway, sank again, and owes a try."""
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
         lifts = running & touching & (block["contact_direction"] < 0)
-        lifts &= block["drive_direction"] >= 0
+        lifts &= self._upward(starts, running & (block["drive_direction"] < 0))
         trying = self._lifted(lifts) < _TRY_S
         sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
         weak = self._weak(block.conditions & _WEAK * lifts, ~trying)
