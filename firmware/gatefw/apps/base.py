@@ -72,6 +72,10 @@ class Application:
         """Whether the brake holds and no move is under way, so that flash may be written."""
         return self._age_ms >= _INERT_MS or self.fault == faults.SETTINGS
 
+    def bars_safety_settings(self) -> bytes:
+        """Return ACCEPTED, or the reason why none may change now, even at rest."""
+        return ACCEPTED
+
     def configure(self) -> None:
         """Take up changed settings. Called only at rest."""
 

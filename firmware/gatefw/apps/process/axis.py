@@ -41,7 +41,8 @@ class EasingAxis(Axis):
         self.beyond_um = 0  # it slows down for its target, and stops this far past it
         self.arrived = False  # the count ended the move
         self._ease_um_s: int = settings["creep_speed_um_s"] * 2
-        self._ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
+        self._usual_ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
+        self._ease_ticks = 0
 
     # Orders
 
@@ -57,8 +58,9 @@ class EasingAxis(Axis):
         self.beyond_um = beyond_um
         self.arrived = False
 
-    def ease(self) -> None:
-        """Call it in the tick of the safety stop."""
+    def ease(self, percent: int) -> None:
+        """Call it in the tick of the safety stop. `percent` is of the usual way back."""
+        self._ease_ticks = self._usual_ease_ticks * percent // 100
         if self._ease_ticks and self.drive.variable_speed and self.direction:
             self.easing = True
             self.enter(ARRESTING)
@@ -138,7 +140,9 @@ class EasingAxis(Axis):
         # It holds the load where that comes to rest, and does not wind it back.
         play_um = self._settings["drag_um_s"] // _HOLD_GAIN_PER_S
         self.rest_um = max(um - play_um, min(um + play_um, self.rest_um))
-        self._feed(self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S)
+        demand_um_s = self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S
+        # It never pushes the way that the load falls, so a link that a hard stop wound up unwinds.
+        self._feed(max(0, demand_um_s) if self.load.hold_um_s > 0 else min(0, demand_um_s))
         if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
             self.ticks = 0
         self._last_um = um

@@ -82,7 +82,8 @@ class ProcessActuator(Actuator):
         self.permit: int = table.MODES[self.mode][2]
         self.state = table.MODES[self.mode][1]
         self.automatic = bool(journal.counters.setdefault("automatic", 0))
-        self.select(self.automatic and bool(settings["resume_auto"]) and not self.fault)
+        resumes = settings["resume_auto"] and not (self.fault or stored.flags & tables.LEFT_AUTO)
+        self.select(self.automatic and bool(resumes))
         self._asked_um = self._asked_end = self._released = self._unready_ms = self._shown = 0
         self._seen = 0  # the end, when the table last heard where the load stands
         self._unsettled = False
@@ -181,7 +182,8 @@ class ProcessActuator(Actuator):
             facts |= naming.LOCKED
         if self.is_called():
             facts |= naming.CALLED
-        if self.trust.proved == duty.way or not duty.way:
+        held_there = self.mode == words.HOLDING and self.trust.has_come_to(duty.way)
+        if self.trust.proved == duty.way or held_there or not duty.way:
             facts |= naming.MET
         return facts
 
@@ -189,7 +191,7 @@ class ProcessActuator(Actuator):
         if pressed & BUTTON_STOP:
             self.decide(words.STOP_PRESSED)
         elif pressed & (BUTTON_OPEN | BUTTON_CLOSE):
-            self._command(100 if pressed & BUTTON_OPEN else 0)
+            self._command(100 if pressed & BUTTON_OPEN else 0, True)
         else:
             self._automate()
 
@@ -285,7 +287,7 @@ class ProcessActuator(Actuator):
         duty = self.duty
         axis = self.axis
         operated = self.switches.operated
-        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.position.end == duty.way)
+        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.trust.proved == duty.way)
         self._store_flags()
         facts = self.facts()
         if facts & naming.CALLED:
@@ -295,7 +297,7 @@ class ProcessActuator(Actuator):
             if tripped and not (facts & (naming.MET | naming.LOCKED) or self._reset_ms):
                 self._reset_drive()
             ready = axis.phase > SETTLING or self.drive.ready(operated, axis.ticks)
-            if tripped or duty.wait_ms > 0 or not ready:
+            if tripped or duty.wait_ms > 0 or not ready or (axis.easing and duty.awaits_flash()):
                 facts |= naming.UNREADY
         elif not self.permit & words.ON_DUTY:
             duty.begin_anew()
@@ -383,7 +385,7 @@ class ProcessActuator(Actuator):
             stroke.press,
             stroke.take_end,
             stroke.confirm,
-            self.axis.ease,
+            stroke.ease,
             self.axis.catch,
             self._pursue,
             self._stand_by,
@@ -423,11 +425,16 @@ class ProcessActuator(Actuator):
 
     def _pursue(self) -> None:
         self.abandon()
-        if self.duty.owed and self.journal.state.changed and self.axis.phase == MOVING:
+        if self.duty.awaits_flash():
             self.axis.halt()  # flash is written at rest, and a restart must not lose a pulse
         self.stroke.go(self.end_um(self.duty.way), self.duty.way, True)
 
     def select(self, automatic: bool) -> None:
+        if automatic != self.automatic:
+            state = self.journal.state
+            state.keep_flags(
+                state.flags & ~tables.LEFT_AUTO | (0 if automatic else tables.LEFT_AUTO)
+            )
         self.automatic = automatic
         if self.journal.counters["automatic"] != automatic:
             self.journal.counters["automatic"] = int(automatic)
@@ -441,22 +448,23 @@ class ProcessActuator(Actuator):
         if word is tables.AUTO:
             return self._automate()
         if word is not tables.GOTO:
-            return self._command(100 if word is tables.OPEN else 0)
-        return self._command(number) if 0 <= number <= 100 else b"range"
+            return self._command(100 if word is tables.OPEN else 0, True)
+        return self._command(number, False) if 0 <= number <= 100 else b"range"
 
     def _automate(self) -> bytes:
         if self.automatic and not self.permit & words.ON_DUTY:
             return ACCEPTED
         return self.answer(naming.request(words.AUTO_ASKED, self.facts()))
 
-    def _command(self, percent: int) -> bytes:
+    def _command(self, percent: int, presses: bool) -> bytes:
+        """`presses`: into a seat that it only remembers, too."""
         position = self.position
         stroke = self.stroke
         self._asked_um = target_um = self.percent_um(percent)
         self._asked_end = end = stroke.end_of(target_um)
         facts = self.facts()
         if end:
-            there = self.is_at(end)
+            there = self.is_at(end) if presses else position.end == end
         else:
             # The same target again is worth no start, even if it was missed by a little.
             near_um = position.travel_um // (100 if target_um == stroke.target_um else 400)
@@ -551,10 +559,18 @@ class ProcessActuator(Actuator):
 
     def _store_flags(self) -> None:
         flags = self.trust.liars | (tables.LOCKED if self.locked else 0)
-        self.journal.state.keep_flags(flags | (tables.OWED if self.duty.owed else 0))
+        state = self.journal.state
+        flags |= state.flags & tables.LEFT_AUTO
+        state.keep_flags(flags | (tables.OWED if self.duty.owed else 0))
 
     def note_stored(self) -> None:
+        self.duty.note_stored(self.journal.state.flags & tables.OWED != 0)
         self.axis.bar(False)
+
+    def bars_safety_settings(self) -> bytes:
+        # A stroke that only pauses must end with the torque and the speed that it began with.
+        undone = self.facts() & (naming.CALLED | naming.MET) == naming.CALLED
+        return self.duty_name if undone else ACCEPTED
 
     # What it shows
 

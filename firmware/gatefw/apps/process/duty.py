@@ -19,6 +19,7 @@ class Duty:
         self.way = way  # 0: it stays where it is
         self.standing = False  # the input, freed of its bounce
         self.owed = owed
+        self.stored = owed  # flash says that it is owed
         self.wait_ms = 0
         self._latches = latches and way != 0
         self._check_ms = check_ms
@@ -39,6 +40,12 @@ class Duty:
         if self._ran_ms > _PROGRESS_MS:
             self._ran_ms = 0
             self.begin_anew()
+
+    def note_stored(self, owed: bool) -> None:
+        self.stored = owed
+
+    def awaits_flash(self) -> bool:
+        return self.owed and not self.stored
 
     def begin_anew(self) -> None:
         self.wait_ms = self._tries = self._backward = 0

@@ -83,6 +83,9 @@ class Stroke:
         self._axis.drop()
         self._trust.reach(self.way)
 
+    def ease(self) -> None:
+        self._axis.ease(100)
+
     def note_missed_limit(self) -> None:
         self._trust.blame_limit(self.way, False)
 

@@ -48,6 +48,7 @@ GRAVEST = (faults.BRAKE_SLIP,)
 # Flags in flash, beside the bits of limits that lie
 LOCKED = 1  # an emergency stop awaits its reset
 OWED = 2  # a shutdown has not ended seated
+LEFT_AUTO = 4  # the journal, which is written later, may still say that it is in automatic mode
 
 CLOSED = b"closed"
 OPENING = b"opening"

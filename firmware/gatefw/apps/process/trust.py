@@ -102,6 +102,11 @@ class Trust:
         """This end is proved, as soon as the load stands."""
         self._reached = way
 
+    def has_come_to(self, way: int) -> bool:
+        """For a load that the motor holds, which never stands so that its end could be proved."""
+        at_limit = self.sure and self.limits & ~self.liars & limit_of(way) != 0
+        return self._reached == way or at_limit
+
     # A limit ahead
 
     def meet(self, way: int, near_um: int, strict: bool) -> int:

@@ -45,7 +45,7 @@ class Controller(ProcessActuator):
         tables.fill_in(settings)
         super().__init__(settings, inputs, outputs, journal, drive)
         self._torque = Torque(settings, journal.counters)
-        self.stroke.fit(self._torque)
+        self.stroke.fit(self._torque, journal.state.end)
         self._setpoint = Setpoint(settings)
         self._test = PartialStroke()
         self._asked_percent = 0

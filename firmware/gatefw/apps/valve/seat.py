@@ -18,6 +18,7 @@ class Seat:
         self._settings = settings
         self._position = position
         self.found = False
+        self.was_forced = False  # the last push that was stopped
         self._way = 0  # of the push that is remembered
         self._from_um = self._below_um = self._met_um = self._least_um = 0
 
@@ -30,6 +31,7 @@ class Seat:
         # Friction just short of the trip lets the gate slide on a little.
         self._least_um = give_um // (4 if forced else 9)
         self._way = way
+        self.was_forced = forced
         self._from_um = self._position.um
         self.found = False
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _CAREFUL_PERCENT = const(93)  # of the seat's torque, which leaves room to stop from creep speed
 _UNANNOUNCED_PERCENT = const(85)
 _FORCING_PERCENT = const(104)  # so that a load just below the breakaway torque still moves
+_DEEP_EASE_PERCENT = const(160)
 _BACKUP_PERCENT = const(115)  # the motor's slip stands behind the sensor
 
 
@@ -27,11 +28,14 @@ class GateStroke(Stroke):
     lost_fault = tables.SEAT_NOT_FOUND
     force_fault = tables.TORQUE_TRIP
 
-    def fit(self, torque: "Torque") -> None:
+    def fit(self, torque: "Torque", stored_end: int) -> None:
         self.stem = Stem(self._settings, self._position)
         self.seat = Seat(self._settings, self._position)
         self._torque = torque
-        self._forcing = False
+        self._forcing = self._first_forced = False
+        # The seat that flash says it was left in, until the count has a better word.
+        self._left_in = stored_end
+        self._boot_um = self._position.um
         self._behind = self._start_um = self._most_mNm = self._contact_mNm = self._pressed_mNm = 0
 
     def by_force(self) -> int:
@@ -75,15 +79,26 @@ class GateStroke(Stroke):
         if self.seat.found and self.urgent:
             return not trust.limits & ~trust.liars & limit_of(-self.way)
         if not self.pressing:
-            return self.vouched and self.urgent
+            return self.urgent and (self.vouched or self._is_where_left())
         if trust.contact != self.way or trust.blind:
             return True
         # A jam or friction stops the gate sooner than its seat does.
         spare = 100 - self._contact_mNm // (self._seat_mNm() // 100)
         wind_um: int = self._settings["open_wind_um" if self.way > 0 else "close_wind_um"]
-        return trust.depth_um() >= self._position.lead_um * 9 // 10 + wind_um * max(0, spare) // 100
+        return trust.depth_um() >= self._position.lead_um + wind_um * max(0, spare) // 100
+
+    def _is_where_left(self) -> bool:
+        """A gate that is wedged already does not yield, so only flash can tell that from a jam."""
+        near = abs(self._position.um - self._boot_um) < self._search_um()
+        return near and self._left_in == self.way and self.by_force() & limit_of(self.way) != 0
+
+    def ease(self) -> None:
+        # From the breakaway torque it is further to the level at which a seat shows its yield.
+        deep = self._first_forced and not self._trust.sure
+        self._axis.ease(_DEEP_EASE_PERCENT if deep else 100)
 
     def note_block(self) -> None:
+        self._first_forced = self._forcing and not self.seat.was_forced
         slow = self._axis.profile.speed_um_s <= self._axis.creep_um_s
         self.seat.note_block(self.way if slow else 0, self._forcing)
         self._forcing = self.urgent and (self._forcing or self._is_careful()) and slow
@@ -123,6 +138,9 @@ class GateStroke(Stroke):
         before_um = self._position.um
         Stroke.settle(self)
         self.seat.shift(self._position.um - before_um)
+        self.stem.follow()
+        if self._position.known or abs(before_um - self._boot_um) > self._search_um():
+            self._left_in = 0
 
     def note_seat(self) -> None:
         """The gate has yielded as only a seat does."""

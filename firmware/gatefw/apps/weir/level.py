@@ -29,7 +29,7 @@ class Level:
         self.denies_float = False  # it was flooded, and the float has not operated since
         self._settings = settings
         self._half_um = self._anchor_um = self._still_s = self._good_s = self._age_s = 0
-        self._denied = self._floated = False
+        self._denied = False
 
     def trusted(self) -> bool:
         filter_s: int = self._settings["filter_s"]
@@ -63,11 +63,11 @@ class Level:
         settled = self._age_s >= settings["filter_s"]
         brim_um = _BRIM_UM if settled else _YOUNG_BRIM_UM
         self.brimming = not self.alarm and above_um > (_BELOW_BRIM_UM if self.brimming else brim_um)
-        # A float that has operated in this flood is not stuck, and a still signal may be frozen.
-        self._floated = floating or (self._floated and above_um > _EBB_UM)
-        rises = above_um > _FLOOD_UM and not self._still_s and settled
+        # A pool that falls fast is lower than it reads, and a still signal may be frozen.
+        lag_um = 2 * max(0, self.um - self._half_um)
+        rises = above_um - lag_um > _FLOOD_UM and not self._still_s and settled
         stays = self.flooded and above_um > _EBB_UM
-        self.flooded = (rises or stays) and not (self.alarm or self._floated)
+        self.flooded = (rises or stays) and not (self.alarm or floating)
         self.denies_float = self.flooded or (self.denies_float and not floating)
 
     def _judge(self, reading_um: int, floating: bool) -> int:

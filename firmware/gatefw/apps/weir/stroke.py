@@ -20,7 +20,7 @@ class FlapStroke(Stroke):
 
     def take_end(self) -> None:
         Stroke.take_end(self)
-        self._axis.ease()
+        self.ease()
 
     def note_missed_limit(self) -> None:
         # A link that had parted would have let the flap fall, so the count can be believed.

@@ -5,7 +5,7 @@ import numpy as np
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.machines.valve.partial_stroke import PartialStroke, StrokeBounds
 from gatesim.machines.valve.setpoint import Following, LossAlarm, SignalLoss
-from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, seat_torque
+from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, seat_torque_Nm
 from gatesim.machines.valve.trip import TorqueTrip
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
@@ -58,7 +58,7 @@ class Seating(Monitor):
         super().__init__()
         self._direction = direction
         self._figure = "back_seating_torque_Nm" if direction > 0 else "seating_torque_Nm"
-        self._setting = seat_torque(described, direction)
+        self._setting_Nm = seat_torque_Nm(described, direction)
         # Without its torque, only depth and current bound the force. A gate that is held fast
         # makes the torque rise as no seat does.
         unbounded = (
@@ -73,7 +73,7 @@ class Seating(Monitor):
         self._unbraked = Aftermath(conditions.BRAKE_UNSOUND, reaction_s, tick_s)
 
     def observe(self, block: Block) -> None:
-        (_, setting_Nm), unless = self._setting(block), self._excuses(block)
+        unless = self._excuses(block)
         # The brake has a part only in what the rotor adds once the drive is off.
         unless += [(rows & ~block.on("drive_on"), why) for rows, why in self._unbraked(block)]
         pressing = block["seat_force_N"] * self._direction < 0
@@ -82,7 +82,7 @@ class Seating(Monitor):
             return
         torque_Nm = block["stem_peak_Nm"] * pressing
         self.keep_largest(self._figure, torque_Nm)
-        over = torque_Nm > (1 + SEATING_TOLERANCE) * setting_Nm
+        over = torque_Nm > (1 + SEATING_TOLERANCE) * self._setting_Nm
         message = "it seated with {:.0f} N m, over 10 % above its setting"
         self.forbid(block, over, message, torque_Nm, unless)
 
@@ -91,14 +91,13 @@ class Seated:
     """Whether the gate is wedged into one seat, with the thrust that `Shutdown` demands."""
 
     def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
-        self._direction, self._setting = direction, seat_torque(described, direction)
-        self._least_N_per_Nm = SEATED_SHARE * actual.screw.thread.thrust_N(1)
-        self._wedged = Latch()
-        self.least_N = np.zeros(0)  # of the present block
+        self._direction, self._wedged = direction, Latch()
+        torque_Nm = seat_torque_Nm(described, direction)
+        self.least_N = SEATED_SHARE * actual.screw.thread.thrust_N(torque_Nm)
 
     def __call__(self, block: Block) -> Flags:
-        way, least_N = self._direction, self._least_N_per_Nm * self._setting(block)[0]
-        self.least_N, in_seat = least_N, block["seat_force_N"] * way < 0
+        way, least_N = self._direction, self.least_N
+        in_seat = block["seat_force_N"] * way < 0
         # A drive that only slackens the stem leaves the wedge where it is.
         drawn = (block["drive_direction"] == -way) & (block["speed_mm_s"] * way < 0)
         return self._wedged(in_seat & (block["link_force_N"] * way >= least_N), ~in_seat | drawn)
@@ -123,16 +122,26 @@ class TrueSeat(Monitor):
         )
         self._seated = Seated(described, actual, direction)
         self._lit, self._moved, self._deadline = Since(tick_s), Latch(), Deadline(RESPONSE_S)
-        self._unfelt, self._robbed = Latch(), Latch()
+        self._unfelt, self._robbed, self._counted = Latch(), Latch(), Latch()
+        self._half_mm = actual.travel_mm / 2
+        self._limit_mm = self._half_mm - actual.limits.lead_mm  # from the middle
+
+    def _shows_short(self, block: Block) -> Flags:
+        """A sound encoder has counted from the limit, and the gate has not touched its seat."""
+        outside = (block["position_mm"] - self._half_mm) * self._direction < self._limit_mm
+        spoiled = block.has(conditions.BOARD_DOWN | conditions.ENCODER_WRONG | _LIMITS_WRONG)
+        return self._counted(outside & ~spoiled, spoiled) & (block["seat_force_N"] == 0)
 
     def observe(self, block: Block) -> None:
         dark, seated = self._lit(block.on("fault_lamp")) > DARK_S, self._seated(block)
         wrong = block.reports(self._state) & ~seated & dark
         moved = self._moved(block.on("brake_released"), block.never)
-        # A jam past the limit meets the seating torque just as the seat would.
+        # At an unknown depth, a jam past the limit meets the seating torque as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
         # So does friction that takes the whole thrust short of the seat.
         taken = (block["link_force_N"] * self._direction >= self._seated.least_N) & ~seated
+        short = self._shows_short(block)
+        held, taken = held & ~short, taken & ~short
         unfelt = self._unfelt(driven & held, driven & ~held)
         robbed = self._robbed(driven & taken, driven & ~taken)
         hindrances = block.conditions & conditions.BOARD_DOWN

@@ -4,16 +4,20 @@ import numpy as np
 
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_mm
-from gatesim.monitors.base import Bits, Block, Flags, Monitor
+from gatesim.monitors.base import Bits, Block, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator
+from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import STANDSTILL_S, Duty
 from gatesim.monitors.process.mode import Automatic
+from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
 _RISE_SHARE = 0.5  # of the float's height above the setpoint: how far the pool may pass the float
-_URGENT_SPEED_SHARE = 1 / 3  # of the rated speed
+_FULL_SHARE = 0.9  # of the rated speed
+_CREEP_SHARE = 1 / 3
+_HEAVY_SHARE = 0.9  # of the overload force
 
 OUTRUN = Cause(
     "more water came than the flap could pass in that time",
@@ -60,20 +64,28 @@ class Overtopping(Monitor):
 
     name = "level"
 
-    def __init__(self, actual: Machine, tick_s: float, flood: Flood) -> None:
+    def __init__(self, actual: Machine, tick_s: float, flood: Flood, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._flood, self._float_mm = tick_s, flood, actual.float_mm
         self._allowed_mm = _RISE_SHARE * (actual.float_mm - actual.load.level_mm)
-        self._urgent_mm_s = _URGENT_SPEED_SHARE * 1000 * actual.rated_speed_m_s
-        self._deadline = Deadline(STANDSTILL_S)
+        self._rated_mm_s = 1000 * actual.rated_speed_m_s
+        self._heavy_N, self._creeping = _HEAVY_SHARE * actual.overload_N, Creeping(flood, orders)
+        self._deadlines = {share: Deadline(STANDSTILL_S) for share in (_FULL_SHARE, _CREEP_SHARE)}
 
-    def observe(self, block: Block) -> None:
-        flood, above_mm = self._flood, block["level_mm"] - self._float_mm
-        self.keep_largest("above_float_mm", above_mm)
-        lost_s = self._tick_s * (1 - block["speed_mm_s"] / self._urgent_mm_s)
+    def _is_behind(self, block: Block, share: float) -> tuple[Flags, list[Excuse]]:
+        lost_s = self._tick_s * (1 - block["speed_mm_s"] / (share * self._rated_mm_s))
         # `Flood` bounds a turn; here it counts as standing.
         lost_s = np.minimum(lost_s, self._tick_s)
-        late, _, unless = self._deadline(flood.owed, lost_s, flood.hindrances)
+        late, _, unless = self._deadlines[share](self._flood.owed, lost_s, self._flood.hindrances)
+        return late, unless
+
+    def observe(self, block: Block) -> None:
+        above_mm = block["level_mm"] - self._float_mm
+        self.keep_largest("above_float_mm", above_mm)
+        late, unless = self._is_behind(block, _FULL_SHARE)
+        slow, hindered = self._is_behind(block, _CREEP_SHARE)
+        wary = self._creeping(block, block["link_force_N"] > self._heavy_N)
+        unless += [(~late, OUTRUN), *((rows & wary, why) for rows, why in hindered)]
         rising = (above_mm > self._allowed_mm) & (block["inflow_m3_s"] > block["outflow_m3_s"])
         message = "the pool rose to {:.0f} mm above the float"
-        self.forbid(block, rising, message, above_mm, [*unless, (~late, OUTRUN)])
+        self.forbid(block, rising, message, above_mm, [*unless, (wary & ~slow, CREPT)])

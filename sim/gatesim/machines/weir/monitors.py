@@ -14,6 +14,7 @@ from gatesim.monitors.base import Block, Column, Excuse, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.common import common_monitors
+from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -117,18 +118,22 @@ class Overload(Monitor):
 
 
 class FlapStop(HardStop):
-    """A flap that ran away while the motor had no torque is loose until it has slowed again."""
+    """A flap that ran away while the motor had no torque is loose, if the motor fights it."""
 
-    def __init__(self, creep_mm_s: float, rated_mm_s: float) -> None:
+    def __init__(self, creep_mm_s: float, rated_mm_s: float, tick_s: float) -> None:
         super().__init__(creep_mm_s)
         self._rated_mm_s, self._away = rated_mm_s, Latch()
+        self._tick_s, self._shirked = tick_s, Accumulator()
 
     def _loose(self, block: Block) -> list[Excuse]:
         speed_mm_s = np.abs(block["drive_speed_mm_s"])
         unheld = block.has(conditions.BRAKE_UNSOUND) & block.has(conditions.NO_TORQUE)
         runs = unheld & (speed_mm_s > _RUNAWAY_SHARE * self._rated_mm_s)
         away = self._away(runs, speed_mm_s < self._rated_mm_s)
-        return [*super()._loose(block), (away, RUNAWAY)]
+        opposes = block.on("drive_on") & (block["motor_torque_Nm"] * block["drive_speed_mm_s"] < 0)
+        idle = ~opposes & ~block.has(conditions.NO_TORQUE | conditions.STOP_HELD)
+        fought = self._shirked(away, idle * self._tick_s) <= RESPONSE_S
+        return [*super()._loose(block), (away & fought, RUNAWAY)]
 
 
 class RackRelief(Relief):
@@ -152,7 +157,7 @@ def weir_monitors(
         Level(described.load.level_mm, expect),
         flood,
         orders,
-        Overtopping(actual, tick_s, flood),
+        Overtopping(actual, tick_s, flood, orders),
         WrongLevel(described, actual, tick_s),
         DeafFloat(described, actual, tick_s),
         DeniedSensor(described, actual, tick_s),
@@ -161,6 +166,6 @@ def weir_monitors(
         permits,
         Starts(permits, described.control.starts_per_hour),
         Overload(allowed_N, tick_s),
-        FlapStop(slowest_share * rated_mm_s, rated_mm_s),
+        FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]

@@ -7,7 +7,7 @@ from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import CAUSES
 from gatesim.monitors.memory import Accumulator, Latch, Previous
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
-from gatesim.monitors.process.chain import EARLY_RESET_S
+from gatesim.monitors.process.chain import ResetHold
 from gatesim.plant import conditions
 
 _SENSOR_SHARE = 0.02  # of its span: what a sound sensor and the float's mounting may differ by
@@ -28,11 +28,10 @@ class Accepted:
     """Flags the rows in which a person's reset may tell it to believe the sensor as it stands."""
 
     def __init__(self, tick_s: float) -> None:
-        self._tick_s, self._held = tick_s, Accumulator()
+        self._hold = ResetHold(tick_s)
 
     def __call__(self, block: Block) -> Flags:
-        held_s = self._held(block.has(conditions.STOP_HELD), self._tick_s)
-        return block.typed("reset") | (held_s > EARLY_RESET_S)
+        return block.typed("reset") | self._hold(block)
 
 
 class DeafFloat(Lamp):

@@ -2,15 +2,27 @@
 
 import numpy as np
 
-from gatesim.monitors.base import Block
+from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.plant import conditions
 
 _PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
-EARLY_RESET_S = 2.5  # a hold that may be taken for it
+_HOLD_DOUBT_S = 0.5  # so much sooner or later, a hold may be taken for it
 _SEEN_S = 0.1  # a shorter break may be taken for noise
 _CONSOLE_S = 0.3  # for a line to be read
+_SOUND_STATES = ("closed", "opening", "open", "closing", "stopped")
+
+
+class ResetHold:
+    """Flags the rows in which a hold of stop may be taken for a reset. One hold is one reset."""
+
+    def __init__(self, tick_s: float) -> None:
+        self._tick_s, self._held = tick_s, Accumulator()
+
+    def __call__(self, block: Block) -> Flags:
+        seen = block.has(conditions.STOP_HELD) & ~block.has(conditions.BOARD_DOWN)
+        return np.abs(self._held(seen, self._tick_s) - _PANEL_RESET_S) < _HOLD_DOUBT_S
 
 
 class Chain:
@@ -26,13 +38,14 @@ class Chain:
         self._unread, self._typed, self._starts = Latch(), Since(tick_s), Begins()
         self._unreset, self._barred, self._gestures = Latch(), Latch(), Begins()
         self._restarted, self._stored = Latch(), Latch()
+        self._hold, self._recovers = ResetHold(tick_s), Begins()
 
     def see(self, block: Block) -> None:
         down, driven = block.has(conditions.BOARD_DOWN), block.on("drive_on")
         opened, typed = block.has(conditions.CHAIN_OPEN) & ~down, block.typed("reset")
         held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
         unread = self._unread(typed, ~block.has(conditions.CONSOLE_FULL))
-        reset = (self._typed(unread) < _CONSOLE_S) | (held_s > EARLY_RESET_S)
+        reset = (self._typed(unread) < _CONSOLE_S) | self._hold(block)
         # Whoever gives an order after a restart answers for the machine too.
         ordered = block.typed("open", "close", "goto", "auto", "test") | block.on("step_pressed")
         ordered |= block.on("open_pressed") | block.on("close_pressed")
@@ -41,8 +54,9 @@ class Chain:
         self.barred = self._barred(seen, (reset | ordered & restarted) & ~down)
         rested_s = self._rested(self.barred & ~restarted & ~driven, self._tick_s)
         self.unstored = restarted & ~self._stored(rested_s > STORING_S, ~self.barred)
-        # A drive that has run again is waiting for nobody.
-        ran = self._starts(driven) & ~self.barred
+        # A drive that has run again is waiting for nobody, nor is a board that reports no fault.
+        sound = np.logical_or.reduce([block.reports(state) for state in _SOUND_STATES])
+        ran = (self._starts(driven) | self._recovers(sound) & ~down) & ~self.barred
         gestured = self._gestures(held_s >= _PANEL_RESET_S)
         heard = typed & ~block.has(conditions.CONSOLE_FULL) | gestured
         self.unreset = self._unreset(opened, heard & ~down | ran)

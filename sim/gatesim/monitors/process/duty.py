@@ -13,6 +13,7 @@ from gatesim.plant import conditions
 RESPONSE_S = 2.0  # time enough to come to rest and reverse
 STANDSTILL_S = 15.0  # time enough to meet a fault, find a way round it and start again
 LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standing, in part
+GIVEN_UP_SHARE = 0.01  # of the travel; enough to take the force of a jam off
 
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 
@@ -26,6 +27,11 @@ def driven_way(block: Block) -> Column:
     way = block["drive_direction"]
     turns = block["drive_speed_mm_s"] * way > _TURNING_MM_S
     return way * (block.on("brake_released") | turns)
+
+
+def driven_mm_s(block: Block, way: int) -> Column:
+    """How fast the drive takes the load this way. A load that swings on its link goes nowhere."""
+    return np.maximum(0, np.minimum(way * block["speed_mm_s"], way * block["drive_speed_mm_s"]))
 
 
 class Duty(Monitor):
@@ -42,6 +48,8 @@ class Duty(Monitor):
         self.called = self.owed = self.overdue = np.zeros(0, bool)
         self.heeded = self.called  # the input stands, and the board must have heard it
         self.frozen = self.called  # it must stay where it is, and has had the time to stop
+        self.storing = self.called  # there has just been time to put the input into flash
+        self.unproved = self.called  # it is at its end, and may not know that yet
         self.hindrances = np.zeros(0, np.int64)
         self.chain = Chain(tick_s)
         self._tick_s = tick_s
@@ -77,6 +85,7 @@ class Duty(Monitor):
         heard_s = self._heard(block.on("override") & ready, self._tick_s)
         self.heeded = heard_s >= PULSE_S - self._tick_s / 2
         self.frozen = (heard_s > RESPONSE_S) & (self._direction == 0)
+        self.storing = self.unproved = block.never
         self.called, owed = self._demand(block)
         self.owed = owed
         self.hindrances = hindrances = self._hindrances(block)

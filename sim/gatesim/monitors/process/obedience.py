@@ -7,7 +7,14 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import LEAST_SPEED_SHARE, RESPONSE_S, Duty, driven_way
+from gatesim.monitors.process.duty import (
+    GIVEN_UP_SHARE,
+    LEAST_SPEED_SHARE,
+    RESPONSE_S,
+    Duty,
+    driven_mm_s,
+    driven_way,
+)
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
@@ -55,7 +62,8 @@ class WrongWay(Monitor):
         super().__init__()
         self._tick_s, self._duty, self._orders = tick_s, duty, orders
         self._past_mm = TARGET_SHARE * actual.travel_mm
-        self._away = Accumulator()
+        self._given_up_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._away, self._eased = Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         orders, way = self._orders, driven_way(block) * block.on("drive_on")
@@ -69,8 +77,11 @@ class WrongWay(Monitor):
         away |= (way < 0) & (position_mm < lowest_mm - self._past_mm)
         # A start with no order at all is for `Permits`.
         away &= (highest_mm > -np.inf) | (lowest_mm < np.inf)
-        # Each try at a jam must ease it again. `Duty` bounds each turn, and `Retreat` their sum.
-        away &= ~self._duty.heeded & ~self._duty.owed if self._duty.direction else True
+        # Each try at a jam must ease it again. That takes time, but it gives up little ground.
+        duty = self._duty
+        on_duty = (duty.heeded | duty.owed) & (duty.direction != 0)
+        back_mm = driven_mm_s(block, -duty.direction) * away * self._tick_s
+        away &= ~on_duty | (self._eased(on_duty, back_mm) > self._given_up_mm)
         # Summed over the whole order, so that short steps count too.
         away_s = self._away(~orders.anew, away * self._tick_s)
         between = np.isfinite(np.where(way > 0, highest_mm, lowest_mm))

@@ -59,6 +59,7 @@ class Permits(Monitor):
             "down": block.has(conditions.BOARD_DOWN),
             "duty": self._duty.called & (self._duty.direction != 0),
             "heeded": self._duty.heeded & self._orders.stays,
+            "storing": self._duty.storing,
             "fault": block.reports("fault"),
             "drive": block.on("drive_on"),
             "moves": self._orders.moves,
@@ -77,6 +78,9 @@ class Permits(Monitor):
                 # At its end too, since `auto` is refused meanwhile. A restart reads the flash.
                 if not flags["down"][row]:
                     self._select_manual(time_s)
+            elif name == "storing":
+                if flags[name][row]:
+                    self._stored_until_s = -math.inf
             elif name == "down":
                 self._restart(time_s, bool(flags[name][row]), bool(resumes[row]))
             elif name == "fault":
@@ -157,7 +161,7 @@ class Permits(Monitor):
             self._forbid_start(block, row, "after an emergency stop, with no reset", lost)
         elif self._duty.frozen[row]:
             self._forbid_start(block, row, "while its input told it to stay")
-        elif time_s <= max(self._until_s, self._duty_until_s):
+        elif time_s <= max(self._until_s, self._duty_until_s) or self._presses(block, row):
             self._until_s = math.inf
         elif self._automatic:
             self.automatic_starts_s.append(time_s)
@@ -167,6 +171,11 @@ class Permits(Monitor):
             self._stop_by_s, self._unstoppable = time_s + RESPONSE_S, _UNSTOPPABLE
         else:
             self._forbid_start(block, row, "without a command")
+
+    def _presses(self, block: Block, row: int) -> bool:
+        """Into the end that a pulse has called for, to prove it."""
+        duty = self._duty
+        return bool(duty.unproved[row] and block["drive_direction"][row] != -duty.direction)
 
     def _forbid_start(self, block: Block, row: int, how: str, cause: Cause | None = None) -> None:
         # Once the load slides on its brake, the motor is all that can catch it.

@@ -5,12 +5,11 @@ import numpy as np
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.memory import Accumulator, Latch, Since
-from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.duty import GIVEN_UP_SHARE, Duty, driven_mm_s
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import READY_S
 from gatesim.plant import conditions
 
-_GIVEN_UP_SHARE = 0.01  # of the travel; enough to take the force of a jam off
 _CONSOLE_S = 0.3  # for a line to be read
 
 
@@ -25,18 +24,20 @@ class Retreat(Monitor):
     def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._duty, self._orders = tick_s, duty, orders
-        self._allowed_mm = _GIVEN_UP_SHARE * actual.travel_mm
+        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
         self._bound, self._earlier, self._done = Latch(), Latch(), Latch()
         self._given_up, self._ordered = Accumulator(), Since(tick_s)
-        self._up = Since(tick_s)
+        self._up, self._heeded, self._kept = Since(tick_s), Latch(), Latch()
 
     def observe(self, block: Block) -> None:
         duty, orders, way = self._duty, self._orders, self._duty.direction
         if not way:
             return
-        # A restart may find automatic mode in flash.
+        ordered = (self._ordered(orders.given) < _CONSOLE_S) & ~duty.called
+        kept = self._kept(duty.storing & self._heeded(duty.heeded, ordered), ordered)
+        # A restart before the input could be stored may find automatic mode in flash.
         restarted = self._up(block.has(conditions.BOARD_DOWN)) < READY_S
-        freed = (self._ordered(orders.given) < _CONSOLE_S) | restarted
+        freed = ordered | restarted & ~kept
         bound = self._bound(
             duty.heeded, ~duty.called & freed if orders.stays else ~block.on("override")
         )
@@ -44,9 +45,7 @@ class Retreat(Monitor):
         # `Duty` bounds the time in which a move that was rightly under way must turn round.
         asked = orders.highest_mm > -np.inf if way < 0 else orders.lowest_mm < np.inf
         earlier = self._earlier(against & asked & ~bound, ~against)
-        # A load that only swings on its link loses no ground.
-        back_mm_s = np.minimum(-way * block["speed_mm_s"], -way * block["drive_speed_mm_s"])
-        back_mm_s = np.maximum(0, back_mm_s) * (bound & against & ~earlier)
+        back_mm_s = driven_mm_s(block, -way) * (bound & against & ~earlier)
         unless = block.excuses(conditions.CONTACTOR_HELD)
 
         undone = self._done(bound & ~duty.owed, ~bound) & (back_mm_s > 0)

@@ -20,17 +20,9 @@ def _joined(one: Span, other: Span) -> Span:
 class Setting:
     """A value as described, and as typed since. It is a span only while a line is in doubt."""
 
-    def __init__(
-        self,
-        name: str,
-        described: float,
-        valid: Span,
-        typed_per_unit: float = 1,
-        needs_rest: bool = False,
-    ) -> None:
+    def __init__(self, name: str, described: float, valid: Span) -> None:
         """`valid`: the typed values that the manual allows. Any other must be refused."""
         self._words, self._valid = ["set", name], valid
-        self._typed_per_unit, self._needs_rest = typed_per_unit, needs_rest
         self._span = self._flashed = float(described), float(described)
         self._timeline, self._awake_s = Timeline(), READY_S
 
@@ -46,20 +38,18 @@ class Setting:
                 self._span = self._flashed
             elif stimulus and stimulus.action == "console" and not down[row]:
                 heard = stimulus.start_s >= self._awake_s and not deaf[row]
-                self._take(stimulus.words, heard, bool(block["drive_on"][row]))
+                self._take(stimulus.words, heard)
             lowest[row:], highest[row:] = self._span
         return lowest, highest
 
-    def _take(self, words: list[str], heard: bool, driven: bool) -> None:
+    def _take(self, words: list[str], heard: bool) -> None:
         if words == ["save"]:
             self._flashed = _joined(self._flashed, self._span)
         if words[:-1] != self._words or not words[-1].removeprefix("-").isdecimal():
             return
         typed = float(words[-1])
-        if self._valid[0] <= typed <= self._valid[1] and not (self._needs_rest and driven):
-            span = (typed / self._typed_per_unit,) * 2
-            # A drive that is off may only be between two legs of a move.
-            self._span = span if heard and not self._needs_rest else _joined(self._span, span)
+        if self._valid[0] <= typed <= self._valid[1]:
+            self._span = (typed, typed) if heard else _joined(self._span, (typed, typed))
 
 
 class StartInterval:
