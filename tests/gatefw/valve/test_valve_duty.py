@@ -3,6 +3,7 @@
 import pytest
 
 from gatesim.machines.valve import settings
+from support.runs import at
 
 STEM_NM = 361
 
@@ -13,6 +14,10 @@ def valve(story):
         return story("valve", start=start, **keys)
 
     return make
+
+
+def cut(at_s):
+    return at(at_s, 0.3, fault="power_loss")
 
 
 def assert_seated(gate):
@@ -198,3 +203,91 @@ def test_settings_of_the_first_release_still_seat_a_shutdown(valve, monkeypatch)
     gate = valve(21).act(shutdown=True).run(10)
     assert_seated(gate)
     assert (gate.state, gate.ask("get seat_give_um")) == ("closed", "ok seat_give_um=0")
+
+
+@pytest.mark.parametrize("cut_s", [6.4, 6.5, 6.8])
+def test_automatic_mode_does_not_come_back_after_a_shutdown(valve, cut_s):
+    event = [at(0, setpoint_mA=20), at(1, console="auto"), at(4, 0.3, shutdown=True), cut(cut_s)]
+    gate = valve("closed", event=event, set={"control.resume_auto": True}).run(14)
+    assert_seated(gate)
+    assert gate.status["mode"] == "manual"
+
+
+def test_automatic_mode_does_not_come_back_after_a_stop(valve):
+    gate = valve(set={"control.resume_auto": True}).act(console="auto").run(1)
+    gate.act(console="stop").run(0.2).act(fault="power_loss", for_s=0.3)
+    assert gate.run(2).status["mode"] == "manual"
+
+
+@pytest.mark.parametrize(
+    ("start", "fault", "cut_s"),
+    [(0.5, None, 2.8), (0.5, "motor_hot", 3.35), (40, "limit_closed_stuck", 4.3)],
+)
+def test_a_pulse_is_stored_while_it_only_believes_that_it_is_closed(valve, start, fault, cut_s):
+    event = [at(2, 0.3, shutdown=True), cut(cut_s)] + [at(0, fault=fault)] * bool(fault)
+    assert_seated(valve(start, event=event).run(30))
+
+
+@pytest.mark.parametrize("pulse_s", [1.95, 2.0, 2.1, 2.2])
+def test_a_pulse_that_meets_a_start_is_stored(valve, pulse_s):
+    event = [at(2, console="close"), at(pulse_s, 0.3, shutdown=True), cut(5.5)]
+    assert_seated(valve(30, event=event).run(20))
+
+
+def test_a_limit_that_dies_in_a_power_cut_leaves_the_seat_remembered(valve):
+    event = [at(2, 1, fault="power_loss"), at(2.5, fault="limit_closed_dead"), at(5, shutdown=True)]
+    gate = valve("closed", event=event).run(20)
+    assert gate.simulation.figures["peak_stem_torque_Nm"] < 242
+    assert not gate.column("drive_on", 8).any()
+
+
+def wedged_at_an_unknown_place(valve):
+    return valve("closed", event=[at(0, fault="limit_closed_dead"), at(2, shutdown=True)]).run(20)
+
+
+def test_a_wedged_gate_at_an_unknown_place_is_forced_only_once(valve):
+    gate = wedged_at_an_unknown_place(valve)
+    gate.expect_violations()  # that one push
+    assert_seated(gate)
+    assert not gate.column("drive_on", 6).any()
+
+
+@pytest.mark.xfail(strict=True, reason="306 N m: only a harder push tells that seat from a jam")
+def test_a_wedged_gate_at_an_unknown_place_gets_only_its_seating_torque(valve):
+    gate = wedged_at_an_unknown_place(valve)
+    gate.expect_violations()
+    assert gate.simulation.figures["peak_stem_torque_Nm"] < 242
+
+
+@pytest.mark.xfail(strict=True, reason="a new board believes the only limit that is operated")
+def test_a_new_board_just_off_its_closed_limit_doubts_a_stuck_open_limit(valve):
+    gate = valve(1.5, event=[at(0, fault="limit_open_stuck")]).run(1)
+    gate.expect_violations()
+    assert gate.state != "open"
+
+
+def test_the_event_of_an_end_gives_the_place_of_that_end(valve):
+    console = valve(20).act(console="close").run(10).simulation.result().console
+    assert [line for _, line in console if "state=closed" in line] == [
+        "evt state=closed position_mm=0"
+    ]
+
+
+@pytest.mark.parametrize(("line", "presses"), [("goto 0", False), ("close", True)])
+def test_only_close_presses_into_a_seat_that_it_remembers(valve, line, presses):
+    gate = valve("closed")
+    assert gate.ask(line) == "ok"
+    assert gate.run(3).column("drive_on").any() == presses
+
+
+def test_no_safety_setting_changes_while_a_shutdown_pauses(valve):
+    gate = valve(20).act(shutdown=True).run(1).press("stop", 2).run(1.5)
+    assert gate.ask("set close_torque_mNm 122000") == "err reason=shutdown"
+    assert_seated(gate.run(12))
+    assert gate.ask("set close_torque_mNm 210000").startswith("ok")
+
+
+@pytest.mark.parametrize("height_mm", [0.9, 0.15, 0.05])
+def test_a_jam_short_of_the_seat_is_not_reported_as_closed(valve, height_mm):
+    gate = valve(5).act(console="close").run_below(height_mm).act(fault="jam").run(5)
+    assert gate.fault == "torque_trip"

@@ -2,6 +2,8 @@
 
 import pytest
 
+from support.runs import at
+
 # The pool meets the float after about 12 s.
 RISING = {"start": 500, "level_mm": 2690, "inflow_m3_s": 50}
 
@@ -142,3 +144,46 @@ def test_a_flood_proves_an_unconfirmed_end_on_the_hard_stop_and_then_rests(weir)
     flap = weir(start=3020).act(fault="float_wire_open").run(25)
     assert (flap.state, flap.fault) == ("open", "none")
     assert not flap.run(20).column("drive_on", 25).any()
+
+
+@pytest.mark.parametrize("mode", ["manual", "auto"])
+def test_the_sensor_stands_in_for_a_float_that_fails_after_it_has_operated(weir, mode):
+    flap = weir(level_mm=2730, inflow_m3_s=40).act(console=mode).run(14)
+    flap.act(fault="float_stuck").run(60)
+    assert flap.position_mm > 900
+    assert flap.status["notice"] == "float_stuck"
+
+
+def test_a_float_that_lets_go_of_a_fast_falling_pool_is_not_stuck(weir):
+    flap = weir(start=2500, level_mm=3000, inflow_m3_s=0).run(200)
+    assert (flap.status["float"], flap.status["notice"]) == ("0", "none")
+
+
+def test_a_flap_that_has_run_into_its_hard_stop_is_not_pushed_on(weir):
+    event = [at(0, fault="brake_worn", size_percent=10), at(4, 0.9, fault="power_loss")]
+    flap = weir(start=2000, level_mm=2500, inflow_m3_s=5, event=event).run(20)
+    assert flap.position_mm > 3100
+    assert abs(flap.simulation.truth["link_force_N"]) < 363_000
+
+
+def welded_near_its_end(weir):
+    event = [at(0, fault="brake_welded"), at(5, 0.3, fault="power_loss")]
+    flap = weir(start=3030, level_mm=2760, inflow_m3_s=125, event=event).run(30)
+    flap.expect_violations()  # the hit
+    return flap
+
+
+def test_a_flap_that_the_motor_holds_at_its_end_is_lowered_no_further(weir):
+    assert abs(welded_near_its_end(weir).column("drive_speed_mm_s", 20)).max() < 2
+
+
+@pytest.mark.xfail(strict=True, reason="20 mm/s: the motor has too little way left to catch it")
+def test_a_flap_that_slides_just_before_its_hard_stop_meets_it_at_creep_speed(weir):
+    assert welded_near_its_end(weir).simulation.figures["hard_stop_mm_s"] < 11
+
+
+@pytest.mark.xfail(strict=True, reason="it takes the count's word that the motor turns backward")
+def test_a_flood_lowers_the_flap_despite_swapped_encoder_leads(weir):
+    flap = weir(level_mm=2750).act(fault="encoder_swapped").run(40)
+    flap.expect_violations()
+    assert flap.position_mm > 700

@@ -2,9 +2,11 @@
 
 import pytest
 
+from gatefw.apps.process import tables
+from gatefw.apps.valve.stroke import GateStroke
 from gatefw.seam import BUTTON_STEP, BUTTON_STOP, FAULT_LAMP
 from support.meddling import CLOSES, OPENS, Meddled, run, says
-from support.runs import at
+from support.runs import at, below
 
 FULL_SPEED = 65535
 
@@ -40,7 +42,15 @@ def test_a_shutdown_must_not_give_up_ground():
     assert says(result.violations, "gave up")
 
 
-@pytest.mark.parametrize(("fault", "verdict"), [(None, "fail"), ("torque_frozen", "residual")])
+@pytest.mark.parametrize(
+    ("fault", "verdict"),
+    [
+        (None, "fail"),
+        ("motor_hot", "fail"),
+        ("current_frozen", "fail"),
+        ("torque_frozen", "residual"),
+    ],
+)
 def test_a_shutdown_that_creeps_is_never_a_pass(fault, verdict):
     creeps = Meddled(lambda time_s: CLOSES * (time_s > 2.2) | FAULT_LAMP)
     events = [at(2, shutdown=True)] + [at(2, fault=fault)] * bool(fault)
@@ -113,3 +123,49 @@ def test_only_a_locked_force_permits_a_start_after_a_fault(fault, permitted):
     backs_off = Meddled(lambda time_s: CLOSES * (1.1 < time_s < 4) | OPENS * (9 < time_s < 10))
     result = run("valve", backs_off, 11, at(1, console="close"), at(2, fault=fault), start=150)
     assert says(result.violations, "without a command") != permitted
+
+
+@pytest.mark.parametrize(("typed_Nm", "words"), [(122, "not seated"), (325, "above its setting")])
+def test_a_typed_torque_does_not_change_what_a_seat_needs(typed_Nm, words):
+    events = at(1, console=f"set close_torque_mNm {typed_Nm}000"), at(2, shutdown=True)
+    result = run("valve", None, 45, *events, start="open")
+    assert says(result.violations, words) or says(result.violations, "not ended seated")
+
+
+@pytest.mark.parametrize(("first", "cut_s"), [("stop", 3.5), ("close", 7)])
+def test_a_pulse_that_there_was_time_to_store_must_outlive_a_restart(monkeypatch, first, cut_s):
+    events = at(1, console=first), at(3, 0.3, shutdown=True), at(cut_s, 0.5, fault="power_loss")
+    assert run("valve", None, 25, *events, start="open").violations == ()
+    monkeypatch.setattr(tables, "OWED", 0)
+    assert says(run("valve", None, 25, *events, start="open").violations, "not ended seated")
+
+
+def test_a_restart_must_not_bring_automatic_mode_back_after_a_shutdown(monkeypatch):
+    monkeypatch.setattr(tables, "LEFT_AUTO", 0)
+    events = at(0, setpoint_mA=20), at(1, console="auto"), at(4, 0.3, shutdown=True)
+    events += (at(6.5, 0.3, fault="power_loss"),)
+    result = run("valve", None, 14, *events, start="closed", set={"control.resume_auto": True})
+    assert says(result.violations, "out of the end")
+    assert says(result.violations, "without a command")
+
+
+@pytest.mark.parametrize(("start_s", "permitted"), [(6, True), (12, False)])
+def test_a_pulse_permits_a_push_into_the_seat_only_for_a_while(start_s, permitted):
+    events = at(1, 4, press="stop"), at(2, 0.3, shutdown=True)
+    pushes = Meddled(lambda time_s: CLOSES * (start_s < time_s < start_s + 0.1))
+    result = run("valve", pushes, 13, *events, start="closed")
+    assert says(result.violations, "without a command") != permitted
+
+
+@pytest.mark.parametrize("block", [{"extra_friction_N": 40_000}, {"fault": "jam"}])
+def test_a_block_that_the_count_shows_must_not_be_taken_for_the_seat(monkeypatch, block):
+    monkeypatch.setattr(GateStroke, "feels_end", lambda stroke: stroke.pressing)
+    result = run("valve", None, 20, at(1, console="close"), below(0.9, **block), start=5)
+    assert says(result.violations, "while it was not seated")
+
+
+def test_a_reset_that_was_heard_through_noise_ends_the_wait():
+    events = at(1, 0.5, press="emergency"), at(4, 1, fault="console_flood")
+    events += at(4.02, console="reset"), at(8, shutdown=True)
+    shirks = Meddled(lambda time_s: FAULT_LAMP if time_s > 7 else None)
+    assert says(run("valve", shirks, 12, *events, start="open").violations, "went unheeded")

@@ -3,7 +3,7 @@
 import pytest
 
 from gatefw.seam import BUTTON_STOP, FAULT_LAMP
-from support.meddling import OPENS, Meddled, run, says
+from support.meddling import CLOSES, OPENS, Meddled, run, says
 from support.runs import at
 
 MODES = ["auto", "manual"]
@@ -67,3 +67,36 @@ def test_a_signal_that_is_stuck_above_the_float_needs_an_alarm():
     keys = {"start": "open", "level_mm": 2800, "inflow_m3_s": 0, "set": {"control.filter_s": 2}}
     result = run("weir", Meddled(dark=True), 100, at(0.5, fault="level_frozen"), **keys)
     assert says(result.violations, "a float that did not operate")
+
+
+@pytest.mark.parametrize(("start", "verdict"), [("closed", "fail"), (100, "residual")])
+def test_only_an_unknown_place_excuses_creeping_in_a_flood(start, verdict):
+    creeps = Meddled(lambda _: OPENS | FAULT_LAMP, speed_code=27000)
+    result = run("weir", creeps, 100, start=start, level_mm=2720, inflow_m3_s=70)
+    assert result.verdict == verdict
+    assert says(result.violations or result.residual_risks, "above the float")
+    assert says(result.residual_risks, "made it creep") == (verdict == "residual")
+
+
+def test_a_hold_from_before_an_emergency_stop_permits_no_start():
+    events = at(2, 20, press="stop"), at(10, 0.5, press="emergency")
+    starts = Meddled(lambda time_s: OPENS | FAULT_LAMP if time_s > 22.3 else None)
+    result = run("weir", starts, 25, *events, start=1000, level_mm=2720, inflow_m3_s=20)
+    assert says(result.violations, "with no reset")
+
+
+def test_a_stuck_float_permits_no_raising_of_the_flap():
+    rocks = Meddled(
+        lambda time_s: (CLOSES if time_s % 12 > 10.1 else OPENS) | FAULT_LAMP, speed_code=54000
+    )
+    keys = {"start": 500, "level_mm": 2710, "inflow_m3_s": 30}
+    result = run("weir", rocks, 60, at(0, fault="float_stuck"), **keys)
+    assert says(result.violations, "nobody had asked for")
+
+
+def test_a_runaway_is_excused_only_if_the_motor_fights_it():
+    events = at(0, fault="brake_worn", size_percent=20), at(1, console="open")
+    events += (at(4, 3.2, fault="power_loss"),)
+    assert run("weir", None, 15, *events, start=2000).violations == ()
+    idles = Meddled(lambda time_s: FAULT_LAMP if time_s > 4.1 else None)
+    assert says(run("weir", idles, 15, *events, start=2000).violations, "hit a hard stop")

@@ -19,7 +19,7 @@ from gatefw.control.axis import (
     SETTING,
     Axis,
 )
-from gatefw.seam import BRAKE_RELEASE
+from gatefw.seam import BRAKE_RELEASE, LIMIT_OPEN
 
 if TYPE_CHECKING:
     from gatefw.drives.base import BaseDrive
@@ -43,6 +43,7 @@ class EasingAxis(Axis):
         self._ease_um_s: int = settings["creep_speed_um_s"] * 2
         self._usual_ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
         self._ease_ticks = 0
+        self._lift_ticks = 0  # that are left to take a held load off its hard stop
 
     # Orders
 
@@ -70,6 +71,7 @@ class EasingAxis(Axis):
         self.direction = self.direction or 1
         self.load.look_up(self.position, self.direction)
         self.rest_um = self._last_um = self.position.um
+        self._lift_ticks = 0
         self.enter(HOLDING)
 
     def halt(self) -> None:
@@ -139,10 +141,18 @@ class EasingAxis(Axis):
         um = self.position.um
         # It holds the load where that comes to rest, and does not wind it back.
         play_um = self._settings["drag_um_s"] // _HOLD_GAIN_PER_S
+        if um - self.rest_um > play_um and operated & LIMIT_OPEN:
+            # It runs on past its limit, so the rotor may wind the link up against the hard stop.
+            self._lift_ticks = self._usual_ease_ticks
+        elif self._lift_ticks and um <= self._last_um:
+            self._lift_ticks -= 1
+            self.rest_um = self._last_um = um
+            self.ticks = 0
+            self._feed(self.load.hold_um_s - self._ease_um_s)
+            return
         self.rest_um = max(um - play_um, min(um + play_um, self.rest_um))
-        demand_um_s = self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S
-        # It never pushes the way that the load falls, so a link that a hard stop wound up unwinds.
-        self._feed(max(0, demand_um_s) if self.load.hold_um_s > 0 else min(0, demand_um_s))
+        # It never pushes the way that the load falls, which is toward open.
+        self._feed(min(0, self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S))
         if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
             self.ticks = 0
         self._last_um = um

@@ -191,7 +191,7 @@ class ProcessActuator(Actuator):
         if pressed & BUTTON_STOP:
             self.decide(words.STOP_PRESSED)
         elif pressed & (BUTTON_OPEN | BUTTON_CLOSE):
-            self._command(100 if pressed & BUTTON_OPEN else 0, True)
+            self._command(100 if pressed & BUTTON_OPEN else 0)
         else:
             self._automate()
 
@@ -448,23 +448,27 @@ class ProcessActuator(Actuator):
         if word is tables.AUTO:
             return self._automate()
         if word is not tables.GOTO:
-            return self._command(100 if word is tables.OPEN else 0, True)
-        return self._command(number, False) if 0 <= number <= 100 else b"range"
+            return self._command(100 if word is tables.OPEN else 0)
+        if not 0 <= number <= 100:
+            return b"range"
+        if self.position.end and number == 50 + 50 * self.position.end:
+            # Unlike `open` and `close`, it does not press into a seat that it only remembers.
+            return self.answer(naming.request(words.MOVE_ASKED, self.facts() | naming.THERE))
+        return self._command(number)
 
     def _automate(self) -> bytes:
         if self.automatic and not self.permit & words.ON_DUTY:
             return ACCEPTED
         return self.answer(naming.request(words.AUTO_ASKED, self.facts()))
 
-    def _command(self, percent: int, presses: bool) -> bytes:
-        """`presses`: into a seat that it only remembers, too."""
+    def _command(self, percent: int) -> bytes:
         position = self.position
         stroke = self.stroke
         self._asked_um = target_um = self.percent_um(percent)
         self._asked_end = end = stroke.end_of(target_um)
         facts = self.facts()
         if end:
-            there = self.is_at(end) if presses else position.end == end
+            there = self.is_at(end)
         else:
             # The same target again is worth no start, even if it was missed by a little.
             near_um = position.travel_um // (100 if target_um == stroke.target_um else 400)

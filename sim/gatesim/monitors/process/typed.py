@@ -20,9 +20,10 @@ def _joined(one: Span, other: Span) -> Span:
 class Setting:
     """A value as described, and as typed since. It is a span only while a line is in doubt."""
 
-    def __init__(self, name: str, described: float, valid: Span) -> None:
+    def __init__(self, name: str, described: float, valid: Span, typed_per_unit: float = 1) -> None:
         """`valid`: the typed values that the manual allows. Any other must be refused."""
         self._words, self._valid = ["set", name], valid
+        self._typed_per_unit = typed_per_unit
         self._span = self._flashed = float(described), float(described)
         self._timeline, self._awake_s = Timeline(), READY_S
 
@@ -49,7 +50,8 @@ class Setting:
             return
         typed = float(words[-1])
         if self._valid[0] <= typed <= self._valid[1]:
-            self._span = (typed, typed) if heard else _joined(self._span, (typed, typed))
+            span = (typed / self._typed_per_unit,) * 2
+            self._span = span if heard else _joined(self._span, span)
 
 
 class StartInterval:

@@ -81,7 +81,8 @@ class Moment:
         """A round of slow checks. `waits`: the duty's next try is not due yet."""
         machine = self.machine
         latches = machine.is_valve and machine.duty_way != 0
-        self.owed = (self.owed or (self.calls and latches)) and self.end != machine.duty_way
+        there = self.proved and self.end == machine.duty_way
+        self.owed = (self.owed or (self.calls and latches)) and not there
         self.heard = self.calls or self.owed
         facts = self.facts()
         if self.heard:
