@@ -68,6 +68,7 @@ def test_the_console_cannot_set_more_than_the_stem_allows(valve):
     gate = valve(start="open", actual={"drive.current_limit_percent": 200})
     assert gate.ask("set close_torque_mNm 900000").startswith("ok")
     assert 300 < travel(gate, "close").simulation.figures["peak_stem_torque_Nm"] < 360
+    gate.expect_violations()  # the seat is judged by its description
 
 
 def test_breakaway_may_take_more_than_mid_travel(valve):

@@ -291,3 +291,16 @@ def test_no_safety_setting_changes_while_a_shutdown_pauses(valve):
 def test_a_jam_short_of_the_seat_is_not_reported_as_closed(valve, height_mm):
     gate = valve(5).act(console="close").run_below(height_mm).act(fault="jam").run(5)
     assert gate.fault == "torque_trip"
+
+
+def test_a_frozen_sensor_stays_distrusted_after_a_restart(valve):
+    gate = valve("closed").act(fault="torque_frozen").run(1).act(shutdown=True).run(7)
+    gate.act(fault="power_loss", for_s=1.5).run(20)
+    assert not gate.column("drive_on", 14).any()
+
+
+@pytest.mark.xfail(strict=True, reason="nothing shows a parted stem before the next move")
+def test_a_stem_that_parts_in_the_back_seat_ends_the_report_of_open(valve):
+    gate = valve(290, set={"control.open_seating": "torque"}).act(console="open").run(10)
+    gate.act(fault="chain_break").run(15).expect_violations()
+    assert gate.state != "open"

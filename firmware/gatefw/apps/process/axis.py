@@ -143,7 +143,7 @@ class EasingAxis(Axis):
         play_um = self._settings["drag_um_s"] // _HOLD_GAIN_PER_S
         if um - self.rest_um > play_um and operated & LIMIT_OPEN:
             # It runs on past its limit, so the rotor may wind the link up against the hard stop.
-            self._lift_ticks = self._usual_ease_ticks
+            self._lift_ticks = 2 * self._usual_ease_ticks  # the brake drags meanwhile
         elif self._lift_ticks and um <= self._last_um:
             self._lift_ticks -= 1
             self.rest_um = self._last_um = um

@@ -45,6 +45,8 @@ class Controller(ProcessActuator):
         tables.fill_in(settings)
         super().__init__(settings, inputs, outputs, journal, drive)
         self._torque = Torque(settings, journal.counters)
+        if self.fault == tables.TORQUE_FROZEN:
+            self._torque.blame()  # a restart mends no sensor
         self.stroke.fit(self._torque, journal.state.end)
         self._setpoint = Setpoint(settings)
         self._test = PartialStroke()
