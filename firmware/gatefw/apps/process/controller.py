@@ -82,7 +82,8 @@ class ProcessActuator(Actuator):
         self.permit: int = table.MODES[self.mode][2]
         self.state = table.MODES[self.mode][1]
         self.automatic = bool(journal.counters.setdefault("automatic", 0))
-        self.select(self.automatic and bool(settings["resume_auto"]) and not self.fault)
+        resumes = settings["resume_auto"] and not (self.fault or stored.flags & tables.LEFT_AUTO)
+        self.select(self.automatic and bool(resumes))
         self._asked_um = self._asked_end = self._released = self._unready_ms = self._shown = 0
         self._seen = 0  # the end, when the table last heard where the load stands
         self._unsettled = False
@@ -181,7 +182,8 @@ class ProcessActuator(Actuator):
             facts |= naming.LOCKED
         if self.is_called():
             facts |= naming.CALLED
-        if self.trust.proved == duty.way or not duty.way:
+        held_there = self.mode == words.HOLDING and self.trust.has_come_to(duty.way)
+        if self.trust.proved == duty.way or held_there or not duty.way:
             facts |= naming.MET
         return facts
 
@@ -285,7 +287,7 @@ class ProcessActuator(Actuator):
         duty = self.duty
         axis = self.axis
         operated = self.switches.operated
-        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.position.end == duty.way)
+        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.trust.proved == duty.way)
         self._store_flags()
         facts = self.facts()
         if facts & naming.CALLED:
@@ -295,7 +297,7 @@ class ProcessActuator(Actuator):
             if tripped and not (facts & (naming.MET | naming.LOCKED) or self._reset_ms):
                 self._reset_drive()
             ready = axis.phase > SETTLING or self.drive.ready(operated, axis.ticks)
-            if tripped or duty.wait_ms > 0 or not ready:
+            if tripped or duty.wait_ms > 0 or not ready or (axis.easing and duty.awaits_flash()):
                 facts |= naming.UNREADY
         elif not self.permit & words.ON_DUTY:
             duty.begin_anew()
@@ -383,7 +385,7 @@ class ProcessActuator(Actuator):
             stroke.press,
             stroke.take_end,
             stroke.confirm,
-            self.axis.ease,
+            stroke.ease,
             self.axis.catch,
             self._pursue,
             self._stand_by,
@@ -423,11 +425,16 @@ class ProcessActuator(Actuator):
 
     def _pursue(self) -> None:
         self.abandon()
-        if self.duty.owed and self.journal.state.changed and self.axis.phase == MOVING:
+        if self.duty.awaits_flash():
             self.axis.halt()  # flash is written at rest, and a restart must not lose a pulse
         self.stroke.go(self.end_um(self.duty.way), self.duty.way, True)
 
     def select(self, automatic: bool) -> None:
+        if automatic != self.automatic:
+            state = self.journal.state
+            state.keep_flags(
+                state.flags & ~tables.LEFT_AUTO | (0 if automatic else tables.LEFT_AUTO)
+            )
         self.automatic = automatic
         if self.journal.counters["automatic"] != automatic:
             self.journal.counters["automatic"] = int(automatic)
@@ -442,7 +449,12 @@ class ProcessActuator(Actuator):
             return self._automate()
         if word is not tables.GOTO:
             return self._command(100 if word is tables.OPEN else 0)
-        return self._command(number) if 0 <= number <= 100 else b"range"
+        if not 0 <= number <= 100:
+            return b"range"
+        if self.position.end and number == 50 + 50 * self.position.end:
+            # Unlike `open` and `close`, it does not press into a seat that it only remembers.
+            return self.answer(naming.request(words.MOVE_ASKED, self.facts() | naming.THERE))
+        return self._command(number)
 
     def _automate(self) -> bytes:
         if self.automatic and not self.permit & words.ON_DUTY:
@@ -551,10 +563,18 @@ class ProcessActuator(Actuator):
 
     def _store_flags(self) -> None:
         flags = self.trust.liars | (tables.LOCKED if self.locked else 0)
-        self.journal.state.keep_flags(flags | (tables.OWED if self.duty.owed else 0))
+        state = self.journal.state
+        flags |= state.flags & tables.LEFT_AUTO
+        state.keep_flags(flags | (tables.OWED if self.duty.owed else 0))
 
     def note_stored(self) -> None:
+        self.duty.note_stored(self.journal.state.flags & tables.OWED != 0)
         self.axis.bar(False)
+
+    def bars_safety_settings(self) -> bytes:
+        # A stroke that only pauses must end with the torque and the speed that it began with.
+        undone = self.facts() & (naming.CALLED | naming.MET) == naming.CALLED
+        return self.duty_name if undone else ACCEPTED
 
     # What it shows
 
