@@ -37,6 +37,10 @@ class Unanswered(Monitor):
         """Flag the rows in which `step` asks for a move."""
         return block.never
 
+    def _asks_otherwise(self, block: Block) -> tuple[Flags, Flags]:
+        """Flag the rows in which anything else asks for a move up, and for one down."""
+        return block.never, block.never
+
     def observe(self, block: Block) -> None:
         unheard = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
         deaf = self._deaf(block.has(unheard) | (block["t_s"] < 1.5 * self._tick_s)) < _READY_S
@@ -51,6 +55,8 @@ class Unanswered(Monitor):
         steps = self._steps(block, pressed["step"] | block.typed("step"))
         up = (pressed["open"] | block.typed("open")) & ~is_open | steps & block.reports("closed")
         down = (pressed["close"] | block.typed("close")) & ~is_closed
+        also_up, also_down = self._asks_otherwise(block)
+        up, down = up | also_up, down | also_down
         asks = up | down | steps
         refuses = self._refuses_rightly(block, self._opens(up, asks), self._closes(down, asks))
         void = deaf | block.on("fault_lamp") | refuses

@@ -21,6 +21,8 @@ Bits = NDArray[np.int64]
 Rows = Mapping[str, Column]
 UNTRIED = "Hint, not simulated:"
 
+_BARE = ("open", "close", "step", "learn")  # with anything after it, such a word asks for nothing
+
 Excuse = tuple[Flags, Cause]  # the rows in which the cause stood
 
 
@@ -115,7 +117,8 @@ class Block:
         """Flag the rows at which a console line arrived that starts with one of these words."""
         flags = self.never.copy()
         for stimulus in self.actions:
-            if stimulus.action == "console" and next(iter(stimulus.words), "") in words:
+            first, *rest = stimulus.words or [""]
+            if stimulus.action == "console" and first in words and not (rest and first in _BARE):
                 flags[self.row_of(stimulus)] = True
         return flags
 

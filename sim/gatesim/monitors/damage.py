@@ -50,10 +50,13 @@ class Damage(Monitor):
         self._shown, self._stored, self._rebooted = Latch(), Latch(), Latch()
         self._rested = Accumulator()
 
+    def _is_damaged(self, block: Block) -> Flags:
+        return block.has(_DAMAGE)
+
     def observe(self, block: Block) -> None:
         faulted, down = block.reports("fault"), block.has(conditions.BOARD_DOWN)
         alone = self._disturbed(block.has(_PASSING)) > _BOOT_S
-        shows = self._latching(faulted) & block.has(_DAMAGE) & alone
+        shows = self._latching(faulted) & self._is_damaged(block) & alone
         shown = self._shown(shows, self._resets(block))
         rested_s = self._rested(shown & faulted & ~block.on("drive_on"), self._tick_s)
         stored = self._stored(rested_s > STORING_S, ~shown)

@@ -3,9 +3,10 @@
 import pytest
 
 from gatefw import seam
-from gatefw.apps.door import auto_close, jobs, senses, table, words
+from gatefw.apps.door import auto_close, jobs, senses, table, tables, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES, Guards
+from gatefw.apps.door.orders import Orders
 from gatefw.apps.memory import Memory
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
@@ -167,6 +168,51 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "an overload ends the run and lights no lamp": (
+        QUIET,
+        (10, "closed", at(0, extra_load_kg=60), at(1, press="open")),
+        "silent_failure",
+    ),
+    "an accepted goto moves nothing": (
+        ignoring(words.CLOSED, words.GOTO_UP),
+        (16, "closed", at(1, console="goto 50")),
+        "unanswered",
+    ),
+    "nothing moves after the timer's warning": (
+        [(Orders, "_close_down", nothing)],
+        (36, "closed", at(1, press="open")),
+        "unanswered",
+        TIMER,
+    ),
+    "a lying limit is forgotten": (
+        [(Memory, "note_fault", nothing)],
+        (
+            10,
+            "open",
+            at(1, press="close"),
+            at(4, fault="limit_closed_stuck"),
+            at(7, 1, fault="power_loss"),
+        ),
+        "damage_forgotten",
+    ),
+    "a line that is no command moves it": (
+        meddling(lambda door: door.ticks == 205 and not door.obey(tables.OPEN, 0)),
+        (3, "closed", at(1, console="open sesame")),
+        "uncommanded_movement",
+    ),
+    "a fault that keeps the place blinds the overload check": (
+        [(Supervisor, "check_load", nothing)],
+        (
+            16,
+            "closed",
+            at(1, press="open"),
+            {"above_mm": 900, "fault": "drive_trip", "for_s": 0.2},
+            at(8, console="reset"),
+            at(8.2, extra_load_kg=42),
+            at(9, press="open"),
+        ),
+        "overload",
+    ),
     "step is lost in the reversal from a person": (
         [(Controller, "decide", deaf_while_freeing)],
         (11, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), at(6.7, press="step")),

@@ -18,6 +18,7 @@ _WAKE_MS = const(1000)  # some receivers sleep, and wake slowly
 _FREE_UM = const(60_000)  # of a reversal, which only a stop may cut short
 _SPRING_UM = const(6000)  # after this much, a leaf that was pressed hard has sprung back
 _BLOW_UM = const(3000)
+_BEGUN_UM = const(1000)
 
 _LEAVE_OPEN_UM = const(13_000)  # short enough to be no close
 _LEAVE_CLOSED_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
@@ -173,7 +174,7 @@ class Freeing(Job):
         senses = self._senses
         way = self._way
         own = edge_ahead(-way)
-        false = self._false(not self._asked_um)
+        false = self._false(self._furthest_um < _BEGUN_UM and self._asked_um < 3 * _BEGUN_UM)
         passed = (guards.passed | false) & operated & EDGES & ~own
         if passed and guards.outlasts(-way):
             passed &= false  # so the edge ahead is the one that is really pressed

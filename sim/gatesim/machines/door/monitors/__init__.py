@@ -2,7 +2,7 @@
 
 from gatemech.description.door import Machine
 from gatesim.machines.door.monitors.countermand import Countermand
-from gatesim.machines.door.monitors.duty import DoorUnanswered, Duty, Trapped
+from gatesim.machines.door.monitors.duty import DoorDamage, DoorUnanswered, Duty, Trapped
 from gatesim.machines.door.monitors.force import (
     DYNAMIC_N,
     DYNAMIC_S,
@@ -19,7 +19,6 @@ from gatesim.machines.door.monitors.permits import Permits
 from gatesim.machines.door.monitors.situation import Situation
 from gatesim.monitors.axis import axis_monitors
 from gatesim.monitors.base import Monitor
-from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
 
 __all__ = ["DYNAMIC_N", "DYNAMIC_S", "PEAK_N", "STATIC_N", "TOTAL_S", "door_monitors"]
@@ -46,7 +45,7 @@ def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Mo
         situation,  # first, as the others read it
         *(kind(situation) for kind in kinds),
         TrueEnd(actual, tick_s, actual.limits.lead_mm + _END_MM, remembers=True),
-        Damage(tick_s),
+        DoorDamage(situation),
         Moves(actual),
         *axis_monitors(described, tick_s),
     ]

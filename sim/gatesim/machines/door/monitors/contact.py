@@ -14,6 +14,7 @@ READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 SWING_S = 0.2  # for which a leaf may still move on after its drive
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
 _END_MM = 10.0  # this near, a limit may have ended the run
+_MOVED_MM = 0.5
 _HURTS_N = 400.0
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
@@ -34,7 +35,7 @@ class Contact(Commands):
         super().__init__(described, actual, tick_s)
         self._ends, self._switches, self._faults, self._alike = (Begins() for _ in range(4))
         self._cuts = Begins()
-        self._stalled, self._since_short = Accumulator(), Accumulator()
+        self._stalled, self._since_short, self._onward = (Accumulator() for _ in range(3))
 
     def observe(self, block: Block) -> None:
         super().observe(block)
@@ -63,6 +64,9 @@ class Contact(Commands):
         first_s = self._since["unpressed"](~self.pressing)
         self.confounded = self._alike(alike) & (self._since["ran"](self.running) < SWING_S)
         self.confounded &= unsure & ~self._latches["far"](self.run_mm > _LEAVING_MM, self.starts)
+        # An edge that trips before the motor has moved has met nobody.
+        onward_mm = block["drive_speed_mm_s"] * np.where(self.opens, 1, -1) * self.tick_s
+        self.confounded &= self._onward(~self.starts, onward_mm) > _MOVED_MM
         self.ambiguous = self._latches["ambiguous"](self.confounded | alike & down, ~alike)
         # Only a button that is pressed once they read alike is a choice between them.
         alike_s = self._since["sure"](~self.ambiguous | down)
@@ -98,9 +102,12 @@ class Contact(Commands):
         aloft = (block["position_mm"] > 0) & ~block.has(conditions.IMMOBILE)
         alone = np.where(self.caught, aloft, alone) & (self._since["booted"](down) > READY_S)
         stalls |= self._faults(block.reports("fault")) & hard & alone
-        self.bound_on = self._is_bound_on(block)
+        self.unprompted = self._is_unprompted(block)
+        hindered = block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
+        self.bound_on = self.unprompted & (self._since["hindrance"](hindered) > 2 * LETTING_GO_S)
         unguarded = self._since["edge"](block.on("edge_pressed")) > 2 * LETTING_GO_S
-        self.gives_up = self._ends(~self.running) & self.bound_on & unguarded
+        self.ends_short = self._ends(~self.running) & self.unprompted & unguarded
+        self.gives_up = self.ends_short & self.bound_on
         struck = self._since["struck"](self.pushing & (force_N > _HURTS_N)) < LETTING_GO_S
         stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
         # What a board knew for long enough at rest, it could have stored.
@@ -108,13 +115,13 @@ class Contact(Commands):
         forgets = self._cuts(down) & (rested_s < STORING_S)
         self.stalled = self._latches["aware"](stalls, ~self.touching | forgets)
 
-    def _is_bound_on(self, block: Block) -> Flags:
-        """Flag the rows in which no person, beam, hindrance or target could end a run."""
+    def _is_unprompted(self, block: Block) -> Flags:
+        """Flag the rows in which no person, beam or target could end a run."""
         opens, position_mm = self.opens, block["position_mm"]
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
         reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
-        reason |= block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
+        reason |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL)
         reason |= block.on("beam_blocked") & ~opens
         reason |= self.open.dead_man | self.close.dead_man
         reason |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM

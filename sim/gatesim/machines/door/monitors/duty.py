@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.contact import FAULTY
 from gatesim.machines.door.monitors.force import DYNAMIC_N, START_S, STATIC_N
+from gatesim.machines.door.monitors.loads import LIMIT_WRONG
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Flags
-from gatesim.monitors.damage import Resets
-from gatesim.monitors.memory import Accumulator, Latch, Since
+from gatesim.monitors.damage import Damage, Resets
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.plant import conditions
 
 _ALARM_S = 1.5
@@ -105,6 +107,8 @@ class Duty(DoorMonitor):
         super().__init__(situation)
         self._lit, self._typed, self._asked = Since(self.tick_s), Since(self.tick_s), Latch()
         self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
+        self._hindered, self._quit_for = Since(self.tick_s), Accumulator()
+        self._freeing, self._quit = Latch(), Latch()
 
     def observe(self, block: Block) -> None:
         now = self.now
@@ -120,6 +124,8 @@ class Duty(DoorMonitor):
         message = "someone was pinned for {:.1f} s, and no notice stood"
         self.forbid(block, dark & (pinned_s > _LAMP_S), message, pinned_s)
 
+        self._judge_short_run(block, dark)
+
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         asks = now.open.pressed(np.minimum(now.ready_s, now.stopped_s)) & short & ~now.learning
         overruled = (now.stopped_s == 0) | (np.minimum(now.close.up_s, now.step.up_s) == 0)
@@ -130,6 +136,32 @@ class Duty(DoorMonitor):
         ignored_s = self._ignored(asked, self.tick_s)
         message = "open was pressed, and for {:.1f} s nothing moved and nothing said why"
         self.forbid(block, ignored_s > _ANSWER_S, message, ignored_s)
+
+    def _judge_short_run(self, block: Block, dark: Flags) -> None:
+        now = self.now
+        laden = block["extra_load_N"] >= self.door.control.overload_kg * GRAVITY_M_S2
+        hindered = self._hindered(block.has(conditions.IMMOBILE) | laden) < _STOOD_S
+        freed = self._freeing(now.touching | now.backing_off, now.starts)
+        quits = now.ends_short & hindered & ~freed
+        over = now.running | block.on("fault_lamp") | (now.ready_s < 0)
+        quit_s = self._quit_for(self._quit(quits, over), self.tick_s)
+        message = "it gave up on the way, and for {:.1f} s nothing said so"
+        self.forbid(block, dark & (quit_s > _LAMP_S), message, quit_s)
+
+
+class DoorDamage(Damage):
+    """A limit that lies is damage too. Two that are operated at once show again by themselves."""
+
+    def __init__(self, situation: Situation) -> None:
+        super().__init__(situation.tick_s)
+        self._door, self._both = situation.actual, Since(situation.tick_s)
+
+    def _is_damaged(self, block: Block) -> Flags:
+        position_mm = block["position_mm"]
+        both = block.has(conditions.OPEN_LIMIT_WRONG) & (position_mm < _NEAR_OPEN_MM)
+        top_mm = self._door.travel_mm - _NEAR_OPEN_MM
+        both |= block.has(conditions.CLOSED_LIMIT_WRONG) & (position_mm > top_mm)
+        return super()._is_damaged(block) | block.has(LIMIT_WRONG) & (self._both(both) > 1)
 
 
 class DoorUnanswered(Unanswered):
@@ -142,11 +174,27 @@ class DoorUnanswered(Unanswered):
         self._now = situation
         self._stood = Latch()
         self._warned, self._below, self._above = (Since(situation.tick_s) for _ in range(3))
+        self._goto, self._cancelled = Since(situation.tick_s), Since(situation.tick_s)
+        self._warning = Previous()
+
+    def _asks_otherwise(self, block: Block) -> tuple[Flags, Flags]:
+        """A `goto` that was accepted asks for a move, and so does the end of a warning."""
+        now = self._now
+        accepted = (self._goto(now.goto) < _PRESS_S) & block.said("ok")
+        left_mm = now.aim_mm - block["position_mm"]
+        warning = block.reports("warning")
+        cancels = block.on("beam_blocked") | block.on("edge_pressed") | (now.any_up_s == 0)
+        cancels |= block.has(FAULTY[-1] | conditions.BEAM_BLIND) | (now.stopped_s == 0)
+        cancels |= block.typed("open", "step", "goto")
+        warned = self._warning(warning) & ~warning & (self._cancelled(cancels) > _STOOD_S)
+        warned &= np.where(now.aims, -left_mm, block["position_mm"]) > self._near_mm
+        return accepted & (left_mm > self._near_mm), accepted & (left_mm < -self._near_mm) | warned
 
     def _refuses_rightly(self, block: Block, opens: Flags, closes: Flags) -> Flags:
         now = self._now
         held_open = now.open.held_s > 0.5
-        warned = self._warned(block.reports("warning")) < _STOOD_S  # a close button cancels it
+        # The close button cancels a warning.
+        warned = (self._warned(block.reports("warning")) < _STOOD_S) & (now.close.up_s == 0)
         pressed = block.on("edge_pressed")
         far = block["position_mm"] > now.actual.travel_mm / 2
         above = pressed & np.where(now.touching, block["contact_direction"] > 0, far)

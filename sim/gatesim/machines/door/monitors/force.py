@@ -100,10 +100,11 @@ class Force(DoorMonitor):
         tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
         # An edge that wakes too late leaves no room to stop in.
         deaf = self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S
-        deaf = (deaf | self._woke(deaf, ~now.touching | now.starts) & tried) & now.touching
+        force_N, edge = block["contact_force_N"], now.actual.edge
+        overdue = deaf & (force_N >= edge.switch_mm * edge.stiffness_N_mm)
+        deaf = (deaf | self._woke(overdue, ~now.touching | now.starts) & tried) & now.touching
         # Even where the edge is silent, the encoder shows so hard a blow.
         counted = ~block.has(conditions.ENCODER_WRONG) & self.door.encoder.fitted
-        force_N = block["contact_force_N"]
         blow = counted & (self._added(now.pushing, force_N - self._before(force_N)) > BLOW_N)
         heeded = self._blow(blow, self.tick_s) <= _FELT_S
         guided = now.passes | now.chosen & now.dead_man

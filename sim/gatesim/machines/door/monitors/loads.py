@@ -22,6 +22,9 @@ HELD_OPEN = Cause("a person held the open button", "Put the buttons where the le
 IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
 
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_MISPLACING = (
+    LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN | conditions.LINK_PARTED
+)
 
 
 class Fall(DoorMonitor):
@@ -94,7 +97,8 @@ class Overload(DoorMonitor):
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
-        lost = block.reports("fault") | block.has(LIMIT_WRONG) & ~now.running
+        doubted = block.has(_MISPLACING) | (not self.door.encoder.fitted)
+        lost = block.reports("fault") & doubted | block.has(LIMIT_WRONG) & ~now.running
         unplaced = self._unplaced(block, now, lost)
         heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         lifted_mm = self._in_all(heavy, now.risen_mm)
