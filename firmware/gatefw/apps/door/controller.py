@@ -353,7 +353,7 @@ class Controller(Actuator):
         self.guards.shift(self.position.um - before_um)
 
     def keep_house(self) -> None:
-        event = self.senses.time(self._permit & words.TIMED)
+        event = self.senses.time(self._permit)
         if event:
             self.decide(event)
         learning = self.orders.learning

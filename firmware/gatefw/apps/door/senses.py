@@ -339,8 +339,8 @@ class Senses:
             return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
 
-    def time(self, timed: int) -> int:
-        """Once in each round of slow checks. `timed`: the mode lets the auto-close timer run."""
+    def time(self, permit: int) -> int:
+        """Once in each round of slow checks. `permit` is the present mode's."""
         switches = self._switches
         operated = switches.operated
         guards = self.guards
@@ -360,7 +360,8 @@ class Senses:
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing
         self._offered &= operated
-        standing = self._axis.phase == IDLE and not self._axis.wanted and not self._testing
+        standing = self._axis.phase == IDLE and not (self._axis.wanted or self._testing)
+        standing = standing and permit != words.STOPS  # the table has yet to hear of the rest
         self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
         if caught and standing and self._offered and not self._floor_unsure:
             event = self._offer()
@@ -379,7 +380,7 @@ class Senses:
                     return self.request(naming.LINE_OPEN, -1)
                 return self.request(naming.HOLD_OPEN if opens else naming.HOLD_CLOSE, -1)
         in_use = operated & (guards.closing | BUTTON_STOP)
-        if self.auto_close.is_due(timed, in_use, operated & BUTTON_OPEN):
+        if self.auto_close.is_due(permit & words.TIMED, in_use, operated & BUTTON_OPEN):
             return self.request(naming.TIMER_DUE, -1)
         return 0
 

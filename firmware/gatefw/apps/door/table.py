@@ -27,7 +27,7 @@ MODES = (
     (b"testing_warned",    b"warning", w.MAY_RUN | w.WARNS),
     (b"warning",           b"warning", w.WARNS),
     (b"closing_warned",    b"closing", _DOWN | w.WARNS),
-    (b"stopping",          FOLLOWS,    w.MAY_RUN | w.MAY_PASS),
+    (b"stopping",          FOLLOWS,    w.STOPS),
     (b"confirming_open",   b"opening", _UP | _DOWN),
     (b"confirming_closed", b"closing", _UP | _DOWN),
     (b"freeing_up",        b"opening", _UP | _ANYHOW),

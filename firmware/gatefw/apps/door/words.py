@@ -139,3 +139,4 @@ PAST_HEAT = const(0x80)  # nor does the thermostat
 WARNS = const(0x100)
 RESTS = const(0x200)  # flash may be written, while the axis stands
 TIMED = const(0x400)  # the auto-close timer runs
+STOPS = const(MAY_RUN | MAY_PASS)  # the whole permit of a move that is ending

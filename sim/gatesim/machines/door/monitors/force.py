@@ -3,9 +3,18 @@
 import numpy as np
 
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
-from gatesim.monitors.base import Block, Excuse, Flags, excuses
+from gatesim.monitors.base import Bits, Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Gathered, Highest, Lasting, Latch, Previous, Since
+from gatesim.monitors.memory import (
+    Accumulator,
+    Begins,
+    Gathered,
+    Highest,
+    Lasting,
+    Latch,
+    Previous,
+    Since,
+)
 from gatesim.plant import conditions
 
 # EN 12453, as quoted by the Door and Hardware Federation.
@@ -36,6 +45,7 @@ _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the br
 _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
 _FELT_S = 0.15  # and from such a blow until the drive ends
 _MOVING_MM_S = 2.0
+_POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
 # With these a leaf can still be freed, but not as fast.
 _SLOWING = (
@@ -60,6 +70,7 @@ class Force(DoorMonitor):
         self._struck, self._signalled, self._blow = Lasting(), Accumulator(), Accumulator()
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._deaf = Since(self.tick_s)
+        self._ordinary, self._loses = Latch(), Begins()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -108,6 +119,7 @@ class Force(DoorMonitor):
         blow = counted & (self._added(now.pushing, force_N - self._before(force_N)) > BLOW_N)
         heeded = self._blow(blow, self.tick_s) <= _FELT_S
         guided = now.passes | now.chosen & now.dead_man
+        undriven = self._undriven_by_fault(block)
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
@@ -118,15 +130,21 @@ class Force(DoorMonitor):
             weighs = block["contact_force_N"] < _SET_DOWN_SHARE * block["hanging_N"]
             found.append((now.as_floor & now.caught & weighs, AS_FLOOR))
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
-            found += (
-                excuses(now.undriven, ~now.pushing & ~now.retried)
-                if self.door.encoder.fitted
-                else []
-            )
+            if self.door.encoder.fitted:
+                found += excuses(undriven, ~now.pushing & ~now.retried)
         # A leaf that lies on something after such a blow may still settle, if nothing drives it.
         struck = self._struck(found, rising, ~now.touching)
         found += [(flags & ~now.pushing & ~now.retried, cause) for flags, cause in struck]
         return found
+
+    def _undriven_by_fault(self, block: Block) -> Bits:
+        """A power cut and an emergency stop are ordinary use: the described brake must do alone."""
+        undriven = self.now.undriven
+        cut = (undriven & _POWER_CUT == _POWER_CUT) | (undriven & conditions.CHAIN_OPEN != 0)
+        ordinary = self._ordinary(
+            self._loses((undriven != 0) & self.now.touching) & cut, undriven == 0
+        )
+        return np.where(ordinary, undriven & ~(_POWER_CUT | conditions.CHAIN_OPEN), undriven)
 
     def _unfreeable(self, block: Block) -> list[Excuse]:
         """Why it could not be freed in time. None holds once the controller has let time pass."""

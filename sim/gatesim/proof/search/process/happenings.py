@@ -29,6 +29,8 @@ def happenings(machine: Machine, state: State) -> Iterator[Happening]:
         yield from _automatic(state)
     yield from _failures(machine, state)
     yield "the input lets go" if state.calls else "the input calls", _turn_input
+    if state.axis == s.EASES and not state.calls:
+        yield "the input calls, and must first be stored", partial(_turn_input, waits=True)
     yield "a reboot", _reboot
 
 
@@ -104,9 +106,9 @@ def _lose_signal(moment: Moment) -> None:
     moment.decide(w.SIGNAL_GONE)
 
 
-def _turn_input(moment: Moment) -> None:
+def _turn_input(moment: Moment, waits: bool = False) -> None:
     moment.calls = not moment.calls
-    moment.check()  # it is read in the round that decides on it
+    moment.check(waits)  # it is read in the round that decides on it
 
 
 # Failures
