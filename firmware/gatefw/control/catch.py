@@ -61,6 +61,7 @@ class CatchingAxis(Axis):
         self._phases[HOLDING] = self._hold
         self._phases[TESTING] = self._test
         self._assists = self._suspect = self._grounded = self._retests = False
+        self.was_turning = False  # its brake failed as it turned round to rise
         self._magnetised = self._handed_over = False
         self._window_um = self._first_um = self._left_um = 0
         self._test_um_s = self._test_ticks = self._owed_fault = 0
@@ -259,6 +260,7 @@ class CatchingAxis(Axis):
                 self._handed_over = self._hangs
         elif self._hangs:
             self._retests = not self.slipping
+            self.was_turning = self.wanted > 0 > self.direction
             self.wanted = self.wanted if self.slipping and self.manner & URGENT else 0
             self.slipping = True
             self._take_load()
@@ -271,7 +273,7 @@ class CatchingAxis(Axis):
         if self._grounded or (not self.moves and self.ticks < self.engage_ticks):
             return
         if moved_um < 0 and self._hangs and self._is_able(operated):
-            self.relieving = self._retests = False
+            self.relieving = self._retests = self.was_turning = False
             self.wanted = -1
             self._begin(HOLDING)
             self.wanted = 0

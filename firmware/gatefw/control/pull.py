@@ -25,7 +25,7 @@ class Pull:
     def __init__(self) -> None:
         self.um_s = 0  # the most speed, until the load has shown that it follows
         self.wound = False  # the link may not have been at ease when the move began
-        self._lifts = False
+        self._lifts = self._lowers = False
         self._lost_share = 0  # of the speed, in sixteenths
         self._earlier_um = self._recent_um = 0  # how far ahead it was, at the last two looks
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
@@ -66,7 +66,8 @@ class Pull:
         stretch_um = (self.um_s + spread_um_s >> 3) * settings["link_ms"] // 90
         self._free_um = stretch_um + settings["backlash_um"]
         self._lifts = direction * load.middle_closing_um_s > 0
-        if load.middle_closing_um_s > 0 > direction:
+        self._lowers = load.middle_closing_um_s > 0 > direction
+        if self._lowers:
             self._free_um += _LEAD_UM >> 1  # a link that goes slack hides a jam for a while
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
@@ -109,9 +110,12 @@ class Pull:
             lost_um = self._earlier_um - self._ahead_um
             self._lost_share = lost_um * self._ticks_per_s // (2 * speed_um_s + 1)
             self._earlier_um, self._recent_um = self._recent_um, self._ahead_um
+            if self._lowers and self._lost_share > _STANDS_SHARE and moved_um > self._free_um:
+                return True  # it has come down on something
         free_um = self._free_um
         if self._lost_share > _SLOWS_SHARE or self.is_behind:
-            free_um += _LEAD_UM  # it may have jammed on the way
+            # It may have jammed on the way, or be coming down on something.
+            free_um += UNWIND_UM if self._lowers and self._unsure_um else _LEAD_UM
         if self.wound or self._ahead_um > _LEAD_UM:
             free_um += free_um + self._unwind(moved_um, age_ticks)
         # What sinks, crawls or does not move at all is for the supervisor to name.

@@ -76,12 +76,14 @@ class Supervisor:
         self._moving_ms += self._check_ms
         if not position.has_encoder or self.excused == faults.ENCODER_DEAD or position.end:
             self.steady = False
+            self._last_um = position.um
             return
         um = position.um
         direction = axis.direction
         speed_um_s = (um - self._last_um) * direction
         speed_um_s = max(-1_000_000, min(1_000_000, speed_um_s)) * axis.ticks_per_s // CHECK_TICKS
         self._last_um = um
+        slows = axis.phase == HALTING and speed_um_s < self.speed_um_s  # a heavy load lags the ramp
         self.speed_um_s = speed_um_s
         set_um_s = axis.profile.speed_um_s
         last_um_s = self._last_set_um_s
@@ -99,7 +101,7 @@ class Supervisor:
         if not axis.drive.variable_speed:
             set_um_s = axis.cruise_um_s
         most_um_s = (set_um_s if set_um_s > last_um_s else last_um_s) + self._overspeed_um_s
-        if speed_um_s > most_um_s:
+        if speed_um_s > most_um_s and not slows:
             self._runaway(faults.OVERSPEED, True)
         elif self._furthest_um - progress_um > self._rollback_um:
             # A motor that is wired backward also gets its slip backward, but runs no faster.
@@ -192,7 +194,9 @@ class Supervisor:
         if self._samples < _MEAN_CHECKS:
             # The usual load is not known yet, and the drive lags on its ramp.
             more_um_s = self.extra_um_s - self._rise_um_s - 2 * self._overload_um_s
-            more_um_s -= 0 if axis.position.known else axis.load.spread_um_s
+            # An unknown weight is allowed for only where it could pass for that much.
+            unsure_um_s = 0 if axis.position.known else axis.load.spread_um_s - self._overload_um_s
+            more_um_s -= max(0, unsure_um_s)
         # Where there is time, a second look tells a stall from an encoder that has died.
         sure = self._felt_um or self._feel_um_s < self._overload_um_s
         sure = sure and (self.speed_um_s or self.strains()) and axis.current_flows()

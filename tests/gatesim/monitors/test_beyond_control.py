@@ -46,7 +46,7 @@ CASES = {
         14,
         {"preset": "slider"},
         (at(0.5, obstacle_mm=3052), CLOSES, at(6.792, press="open")),
-        (at(7.017, fault="opening_edge_shorted"),),
+        (at(7.15, fault="opening_edge_shorted"),),
         "both edges read as pressed",
     ),
     "an open command toward a shorted edge, from a touch that no edge has felt": (

@@ -490,7 +490,7 @@ BREAKS = {
             14,
             "open",
             *GATE_CLOSES_ON_SOMEONE,
-            at(4.8, fault="opening_edge_shorted"),
+            at(4.9, fault="opening_edge_shorted"),
             at(10, press="step"),
         ),
         "trapped",

@@ -208,6 +208,8 @@ class Controller(Actuator):
         if self._slipping:
             self.note(faults.BRAKE_SLIP)
             self.decide(words.SLIP)
+            if self.axis.was_turning:
+                self.decide(words.FREE_UP)  # whoever turned it round may have seen someone
 
     # Commands
 

@@ -2,7 +2,7 @@
 
 from gatefw import faults
 from gatefw.apps.door import words
-from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, PAST_EDGE_UM, edge_ahead
+from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, PAST_EDGE_UM, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, TO_TOP, URGENT
 from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED, LIMIT_OPEN
@@ -135,7 +135,10 @@ class DeadMan(Job):
             # A guard that is sound again guards again, even if it is pressed by then.
             mended = self._broken and self._broken & ~guards.broken()
             guards.go_past(guards.passed & ~mended & (operated | BEAM * guards.beam_faulty))
-        return 0 if self._switches.held & self._button else self._senses.release(self._past_guard)
+        held = self._switches.held & self._button
+        if operated & BUTTON_OPEN & ~self._button and not guards.caught() & OPENING_EDGE:
+            held = 0  # the open contact outranks a close that frees nobody
+        return 0 if held else self._senses.release(self._past_guard)
 
 
 class Freeing(Job):
@@ -146,7 +149,7 @@ class Freeing(Job):
 
     def _prepare(self) -> None:
         self.blow = False  # the edge switched too late; that is latched once the leaf stands
-        self._way = self._distance_um = self._asked_um = self._clear_um = 0
+        self._way = self._distance_um = self._asked_um = self._clear_um = self._owed_um = 0
         self._furthest_um = self._vain_um = 0  # asked for since the count last advanced
         self._short = self._judged = False
 
@@ -160,6 +163,7 @@ class Freeing(Job):
         self._way = way
         self._distance_um = max(_FREE_UM, distance_um)
         self._short = again
+        self._owed_um = 2 * PAST_EDGE_UM if self._guards.tripped & edge_ahead(-way) else 0
         self._judged = judged
         self._asked_um = self._clear_um = self._furthest_um = self._vain_um = 0
         self._senses.note_job(False, again, False)
@@ -189,6 +193,9 @@ class Freeing(Job):
         if self._judged and self._asked_um >= _SPRING_UM:
             self._judge_blow(moved_um)
         self._clear_um = 0 if operated & own else self._clear_um + step_um
+        if self._clear_um > PAST_EDGE_UM > guards.left_um(-way) and self._owed_um > 0:
+            self._clear_um -= step_um  # a heavy leaf is slower than it was asked to be
+            self._owed_um -= step_um
         clear = self._clear_um > PAST_EDGE_UM and axis.manner & URGENT
         at_limit = operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED)
         # The limit may lie, and confirming it must not bring the leaf back onto them.

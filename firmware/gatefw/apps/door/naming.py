@@ -99,9 +99,7 @@ def _freeing(signal: int, steps: bool, facts: int) -> int:
         return 0
     if facts & SUSPECT_BELOW and (steps or up):
         return w.FREE_UP
-    # A gate that is free to close does so as ever, which frees as well.
-    stuck = steps or facts & (FAULT | GUARDED_DOWN | OPEN_HELD) or signal == LINE_CLOSE
-    return w.FREE_DOWN if facts & SUSPECT_ABOVE and (steps or down) and stuck else 0
+    return w.FREE_DOWN if facts & SUSPECT_ABOVE and (steps or down) else 0
 
 
 def _hold(up: bool, facts: int) -> int:

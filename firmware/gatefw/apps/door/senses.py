@@ -83,6 +83,7 @@ class Senses:
         self._held_ms = self._caught_ms = 0
         self._fault_facts = 0
         self._failed_move = self._touched_move = self._stopped_move = self._lifting_move = -1
+        self._ending_move = -1  # it was asked to stop, while it led away from someone
         self._last_way = 0  # none since the boot
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
@@ -115,7 +116,7 @@ class Senses:
         elif fault in _NO_TORQUE:
             self._failed_move = axis.moves
             self._lifting_move = axis.moves if axis.direction > 0 else -1
-        elif fault == faults.BRAKE_STUCK:
+        elif fault == faults.BRAKE_STUCK or fault == faults.ENCODER_DEAD:
             self.guards.note_block(0)  # that explains the stall before it
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:
             self._overran = True
@@ -123,6 +124,7 @@ class Senses:
     def note_move(self, way: int, aim_um: int = -1, frees: bool = False) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
         self._last_way = way
+        self._ending_move = -1
         self._freed = frees
         self._aim_um = aim_um
 
@@ -225,15 +227,21 @@ class Senses:
         if self._axis.wanted and signal > naming.PRESS_STEP:
             # Whoever holds a button sees more.
             facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
+        if facts & naming.FAULT and self.lies_sunken():
+            facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
+        steps = signal == naming.PRESS_STEP or signal == naming.LINE_STEP
+        up = signal in _UPWARD
         if event == words.FREE_UP or event == words.FREE_DOWN:
+            way = 1 if event == words.FREE_UP else -1
+            against = steps or (self.guards.opening and up != (way > 0))
+            self._ending_move = self._axis.moves if against and self._axis.direction == way else -1
             self._offered = 0
             # A hold of the button for the other way would lead back to them.
             self.button &= BUTTON_OPEN if event == words.FREE_UP else BUTTON_CLOSE
         if naming.PRESS_STEP < signal < naming.HOLD_OPEN:
             self.button = 0  # the last word counts
-        up = signal in _UPWARD
-        if signal == naming.PRESS_STEP or signal == naming.LINE_STEP:
+        if steps:
             self.stepped = True
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
         if self.guards.opening and not up and signal < naming.LINE_STAY:
@@ -352,6 +360,10 @@ class Senses:
             self._lowest_um = self._position.um
         elif direction:
             self._highest_um = self._position.um
+        if self._ending_move == self._axis.moves and (not caught or guards.outlasts(-direction)):
+            self._ending_move = -1
+            if self._axis.wanted == direction != 0:
+                return words.STEP_BARRED
         if self._boot_ms < _BOOT_MS:
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:

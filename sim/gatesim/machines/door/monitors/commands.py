@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gatemech.description.door import Machine
+from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.plant import conditions
@@ -113,7 +114,10 @@ class Commands(Monitor):
         turning = live & ~released & (block["motor_torque_Nm"] * motor_mm_s > 0)
         turning &= block["drive_direction"] * motor_mm_s > 0
         self.forcing = self._forced(turning, np.abs(motor_mm_s) * self.tick_s) > _FORCED_MM
-        self.running = live & released | self.forcing
+        # A leaf that coasts through a gap in the drive's supply is still on the same run.
+        ends = ~released | (np.abs(block["speed_mm_s"]) < STILL_MM_S)
+        coasts = self._latches["coasts"](live & released, ends) & block.has(conditions.NO_SUPPLY)
+        self.running = live & released | self.forcing | coasts
         self.starts = self._start(self.running)
         way, position_mm = block["drive_direction"], block["position_mm"]
         self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
@@ -142,14 +146,16 @@ class Commands(Monitor):
         rests = block.reports("open") | block.reports("closed") | block.reports("stopped")
         typed_s = since["learn"](block.typed("learn"))
         begun = (typed_s < np.where(self.flooded, FLOOD_S, GAP_S)) & rests & ~block.on("drive_on")
-        refused = (typed_s < _PRESS_S) & block.said("err") & ~self.flooded
+        ended = block.said("evt learn=done", "evt learn=aborted") | block.has(conditions.BOARD_DOWN)
+        unanswered = latches["unanswered"](typed_s == 0, block.said("ok"))
+        refused = (typed_s < _PRESS_S) & unanswered & block.said("err") & ~self.flooded
+        refused &= ~latches["accepted"](block.said("evt learn=waiting"), ended)
         begun &= since["refused"](refused) > typed_s
         begun_s, held = since["begun"](begun), self.any_up_s < LETTING_GO_S
         pressed = self.open.goes_down | self.close.goes_down | self.step.goes_down
         fresh = since["pressed"](pressed) < begun_s + _PRESS_S
         over = np.where(fresh, ~held, begun_s > _WAITING_S) | (begun_s > self._learning_s)
-        over |= block.has(conditions.BOARD_DOWN) | (self.stopped_s == 0) & ~self.flooded
-        over |= block.said("evt learn=done", "evt learn=aborted") | block.reports("fault") | refused
+        over |= ended | (self.stopped_s == 0) & ~self.flooded | block.reports("fault") | refused
         self.awaiting_button = latches["learning"](begun, over)
         # What it began may take a moment to stop.
         learning = self.awaiting_button & held & fresh

@@ -49,7 +49,9 @@ class Countermand(DoorMonitor):
     def _judge_target(self, block: Block, goto: Flags, aim_mm: Column, frees: Flags) -> None:
         """After a `goto` the leaf neither runs past its target nor away from it."""
         now, goto_s = self.now, self._since["goto"](goto)
-        asks = (goto_s < _REPLY_S) & block.said("ok") | goto & now.running & ~now.flooded & ~frees
+        outranked = (aim_mm < 0) & (now.open.up_s < _REPLY_S)  # by a held open contact
+        asks = goto & now.running & ~(now.flooded | frees | outranked)
+        asks |= (goto_s < _REPLY_S) & block.said("ok")
         opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
         ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
         ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)

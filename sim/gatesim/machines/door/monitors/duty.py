@@ -40,6 +40,7 @@ class Trapped(DoorMonitor):
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
         self._rebooted, self._opens = Latch(), Latch()
         self._stepped, self._busy = Since(self.tick_s), Since(self.tick_s)
+        self._contradicted = Since(self.tick_s)
         self._closed_last, self._chained = Latch(), Latch()
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
@@ -65,7 +66,8 @@ class Trapped(DoorMonitor):
 
         reset = self._resets(block)
         sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
-        held = now.open.held(now.free_s)
+        contrary = now.close.just_down | now.step.just_down | block.typed("close", "step")
+        held = now.open.held(np.minimum(now.free_s, self._contradicted(contrary)))
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         barred = block.has(conditions.OPEN_LIMIT_WRONG) & sound & short & ~now.learning
         barred &= ~self._tried(now.running & held, ~held) & ~now.touching

@@ -142,11 +142,15 @@ class Permits(DoorMonitor):
         met_s = since["touched behind"](now.pressing & behind & now.pushing & ~now.passes)
         may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
+        # A short leg that needed no command may be carried on by one.
+        adopted = may_open & (block.typed("open") | now.open.just_down | now.goto)
         for name, allowed, moved_mm, least_mm in (
             ("opened", may_open, np.maximum(0, now.risen_mm), _OPEN_MM),
             ("closed", may_close | timed | free, np.maximum(0, -now.risen_mm), _CLOSE_MM),
         ):
-            wrong = latches[name](now.starts & ~allowed, ~now.running)
+            wrong = latches[name](
+                now.starts & ~allowed, ~now.running | adopted & (name == "opened")
+            )
             driven = block["drive_direction"] * now.risen_mm > 0
             wrong_mm = self._sums[name](wrong, moved_mm * driven)
             message = f"it {name} {{:.0f}} mm, though nobody had asked for that way"

@@ -26,7 +26,7 @@ class Sinking:
         self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
         self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
         self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
-        self._upward = Latch()
+        self._upward, self._has_failed = Latch(), Latch()
         self._weak, self._sank = Gathered(), Gathered()
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
@@ -43,7 +43,7 @@ class Sinking:
         weak *= (sunk_mm > _SUNK_MM) & ~running
         over = ~touching | self._resets(block)
         causes = self._sank(weak, over)
-        once = self._failures(causes != 0, self._fails(weak != 0)) == 1
+        once = self._failures(causes != 0, self._fails(self._has_failed(weak != 0, starts))) == 1
 
         unheard = block.has(conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CHAIN_OPEN)
         fresh = open_held_s < self._failed(running | unheard)
@@ -52,7 +52,7 @@ class Sinking:
         sank = causes * ~self._granted(insists, (weak != 0) | down | over)
 
         rested_s = self._rested((sank != 0) & ~block.on("drive_on") & ~down, self._tick_s)
-        stored = self._stored(rested_s > STORING_S, sank == 0)
-        lost = self._lost(down, stored | (sank == 0))
-        retried = self._retried(starts & (sank != 0) & (stored | ~lost), over)
+        stored = self._stored(rested_s > STORING_S, (sank == 0) | (weak != 0))
+        lost = self._lost(down & ~stored, (sank == 0) | (weak != 0))
+        retried = self._retried(starts & (sank != 0) & ~lost, over)
         return sank, retried, retried & (weak != 0), insists

@@ -33,6 +33,7 @@ class Situation(Contact):
         super().__init__(described, actual, tick_s)
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._touch, self._backed, self._sinking = Begins(), Accumulator(), Sinking(tick_s)
+        self._tells = Begins()
 
     def observe(self, block: Block) -> None:
         super().observe(block)
@@ -85,7 +86,8 @@ class Situation(Contact):
         heard = self.flooded & self.answered
         felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
-        belated = touch & (since["deaf"](block.has(conditions.EDGE_DEAF)) < GAP_S)
+        tells = self._tells(self.pressing & ~self.edge_faulty)
+        belated = tells & (since["deaf"](self.edge_blind) < GAP_S)
         felt |= (belated & (since["live"](block.on("drive_on")) > SWING_S)) * conditions.EDGE_DEAF
         goes &= since["heard"](heard | self.confounded) > LETTING_GO_S
         waiting = self._awaiting(felt, self.asked_away | goes)
