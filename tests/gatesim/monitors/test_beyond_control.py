@@ -7,6 +7,20 @@ from support.runs import at, run
 CLOSES = at(1, press="close")
 
 CASES = {
+    "a load that a light leaf hides": (
+        8,
+        {"start": "closed", "actual": {"load.mass_kg": 110}},
+        (at(1, press="open"),),
+        (at(0, extra_load_kg=42),),
+        "lighter than described",
+    ),
+    "a step that a flood of the console loses": (
+        7,
+        {"seed": 6},
+        (CLOSES, at(2, fault="console_flood")),
+        (at(4.21, console="step"),),
+        "console",
+    ),
     "a goto that a slipping encoder misses": (
         20,
         {"preset": "slider", "start": "closed"},

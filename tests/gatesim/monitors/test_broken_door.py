@@ -158,6 +158,18 @@ def deaf_while_freeing(door, event, decide=Controller.decide):
     return decide(door, event)
 
 
+def open_for_close(door, event, decide=Controller.decide):
+    if event != words.CLOSE_BUTTON:
+        return decide(door, event)
+    door.senses.asked_um = door.position.travel_um
+    return decide(door, words.OPEN_ASKED)
+
+
+def stand_at_a_touch(door, event, decide=Controller.decide):
+    return decide(door, words.TOUCH_HELD if event == words.TOUCH_BELOW else event)
+
+
+SAG = {"fault": "mains_sag", "size_percent": 89}
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
 QUIET = [(Controller, "take_fault", stop_quietly)]
@@ -168,6 +180,40 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a load that rode down is lifted": (
+        [(Supervisor, "check_load", nothing)],
+        (26, "open", at(0, extra_load_kg=45), at(1, press="close"), at(18, press="open")),
+        "overload",
+    ),
+    "step is ignored while the mains sag": (
+        ignoring(words.CLOSING, words.STEP_UP),
+        (8, "open", at(1, press="close"), SAG | at(3), at(5, press="step")),
+        "countermand",
+        GATE,
+    ),
+    "stop is ignored, and a line is refused": (
+        ignoring(words.CLOSING, words.STOP),
+        (8, "open", at(1, press="close"), at(4, press="stop"), at(4.4, console="goto 150")),
+        "uncommanded_movement",
+    ),
+    "close opens a gate whose photocell is bridged": (
+        [(Controller, "decide", open_for_close)],
+        (
+            14,
+            "closed",
+            at(0, fault="beam_stuck_clear"),
+            at(1, console="goto 20"),
+            at(10, press="close"),
+        ),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "it stands on someone after a short sag": (
+        [(Controller, "decide", stand_at_a_touch)],
+        (12, "open", *GATE_CLOSES_ON_SOMEONE, SAG | below(3510, 0.15)),
+        "force",
+        GATE,
+    ),
     "an overload ends the run and lights no lamp": (
         QUIET,
         (10, "closed", at(0, extra_load_kg=60), at(1, press="open")),

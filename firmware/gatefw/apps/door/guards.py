@@ -93,11 +93,11 @@ class Guards:
                 self.on_floor = CLOSING_EDGE
         return new
 
-    def watch(self) -> None:
+    def watch(self, end: int) -> None:
         """Find the edges that touch nothing: at the far end, or far from where they tripped."""
-        self._clear(CLOSING_EDGE, self.left_um(-1), self._position.end > 0)
+        self._clear(CLOSING_EDGE, self.left_um(-1), end > 0)
         if self.opening:
-            self._clear(OPENING_EDGE, self.left_um(1), self._position.end < 0)
+            self._clear(OPENING_EDGE, self.left_um(1), end < 0)
 
     def left_um(self, way: int) -> int:
         """How far the leaf has gone back from where the edge of that way last switched."""

@@ -209,6 +209,8 @@ class Freeing(Job):
                 return self._finish(False)
         if clear and (self._short or guards.passed & EDGES):
             return self._finish(False)
+        if self._short and guards.outlasts(-way):
+            return self._finish(False)  # it is shorted, and the first person stands ahead
         if self._asked_um < self._distance_um:
             return 0
         if self._clear_um > PAST_EDGE_UM or (guards.faulty() & own and moved_um > guards.depth_um):

@@ -311,6 +311,8 @@ class Orders:
         guards.go_past(passed)
         blind = passed & EDGES or (self._fault and way < 0)
         feel_percent = _BLIND_FEEL_PERCENT if blind else self._feel_percent(way)
+        if manner and not feel_percent:
+            feel_percent = _FEEL_PERCENT  # for the hard stop
         self._supervisor.excuse(self._fault, feel_percent)
         axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
         self._dead_man.begin(button)

@@ -314,6 +314,7 @@ class Senses:
         torn = axis.manner & URGENT and guards.caught() == other and guards.tripped == EDGES
         torn = torn and not guards.doubted and guards.left_um(-way) < PAST_EDGE_UM
         cornered = self._cornered and not (guards.faulty() | guards.doubted) & other
+        cornered = cornered and not guards.outlasts(-way)
         fast = bool(torn or cornered or self._failed_move == axis.moves)
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves
@@ -353,7 +354,8 @@ class Senses:
         operated = switches.operated
         guards = self.guards
         if guards.is_busy:
-            guards.watch()
+            # With the chain open, the leaf may have fallen from its end.
+            guards.watch(0 if operated & SAFETY_CHAIN else self._position.end)
         caught = guards.is_busy and guards.caught() | guards.may_hide()
         direction = self._axis.direction
         if direction < 0:

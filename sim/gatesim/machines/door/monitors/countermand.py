@@ -50,7 +50,7 @@ class Countermand(DoorMonitor):
         """After a `goto` the leaf neither runs past its target nor away from it."""
         now, goto_s = self.now, self._since["goto"](goto)
         outranked = (aim_mm < 0) & (now.open.up_s < _REPLY_S)  # by a held open contact
-        asks = goto & now.running & ~(now.flooded | frees | outranked)
+        asks = goto & now.running & ~(frees | outranked)
         asks |= (goto_s < _REPLY_S) & block.said("ok")
         opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
         ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
@@ -68,6 +68,8 @@ class Countermand(DoorMonitor):
         at_end = block.reports("open") | block.reports("closed")
         lost_mm = self._sums[2](~at_end, (1 - block["counted_share"]) * now.risen_mm)
         unless = [(away_mm <= _STOPPING_MM + np.abs(lost_mm), CAUSES[conditions.ENCODER_WRONG])]
+        lost = self._latches["lost"](goto & now.flooded, goto)
+        unless.append((lost, CAUSES[conditions.CONSOLE_FULL]))
         self.forbid(block, away_mm > _STOPPING_MM, message, away_mm, unless)
 
     def _judge(
@@ -81,8 +83,8 @@ class Countermand(DoorMonitor):
             goes = goes | block.reports(state)
         under_way = since[f"rest {way}"](~goes) > _UNDER_WAY_S
         again = lines[way] | own.just_down | own.dead_man | now.awaiting_button
-        quiet_s = np.minimum(now.free_s, since[f"again {way}"](again))
-        heard = ~now.flooded & (quiet_s > 0)
+        quiet_s = np.minimum(now.attentive_s, since[f"again {way}"](again))
+        heard = quiet_s > 0
         under_way &= ~frees | (way > 0)  # a gate only backs off, and stops by itself
         stepped = (steps & heard | now.step.pressed(quiet_s)) & under_way
         turned = (lines[-way] & heard | button.pressed(quiet_s)) & under_way
@@ -108,6 +110,10 @@ class Countermand(DoorMonitor):
         on_mm = self._sums[way](late, np.maximum(0, way * now.risen_mm))
         message = "it ran on for {:.0f} mm after a button or command that must end the run"
         unless = block.excuses(conditions.CONTACTOR_HELD)
+        typed = steps | lines[-way]
+        pressed = now.step.pressed(quiet_s) | button.pressed(quiet_s)
+        lost = self._latches[f"lost {way}"](typed & now.flooded, typed | pressed)
+        unless.append((lost, CAUSES[conditions.CONSOLE_FULL]))
         self.forbid(block, on_mm > _RUN_ON_MM, message, on_mm, unless)
 
     def _may_free(self, block: Block, way: int) -> Flags:

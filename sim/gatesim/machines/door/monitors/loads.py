@@ -5,9 +5,9 @@ import numpy as np
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import HardStop
-from gatesim.monitors.base import Block, Excuse, Flags, excuses
+from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Latch
+from gatesim.monitors.memory import Accumulator, Highest, Latch
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
@@ -19,6 +19,7 @@ UNPLACED = Cause(
     "Run it to one end after each power cut.",
 )
 HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
+LIGHTER = Cause("the leaf was lighter than described, which hid the load", "Run `learn`.")
 IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
 
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -81,6 +82,19 @@ class Unplaced:
         return self._latch(lost, at_end & ~block.on("drive_on"))
 
 
+class _Rise:
+    """How far the leaf is above its lowest place since a flag became true."""
+
+    _ABOVE_ALL_MM = 1e6
+
+    def __init__(self) -> None:
+        self._deepest = Highest()
+
+    def __call__(self, flags: Flags, position_mm: Column) -> Column:
+        depth_mm = self._ABOVE_ALL_MM - position_mm
+        return np.maximum(0, self._deepest(depth_mm, ~flags) - depth_mm)
+
+
 class Overload(DoorMonitor):
     """Its limit is the description's, so a looser setting on the board does not move it."""
 
@@ -92,25 +106,28 @@ class Overload(DoorMonitor):
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
-        self._asked = Latch()
-        self._in_run, self._in_all, self._unplaced = Accumulator(), Accumulator(), Unplaced()
+        self._asked, self._hidden = Latch(), Latch()
+        self._in_run, self._in_all, self._unplaced = _Rise(), _Rise(), Unplaced()
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
         doubted = block.has(_MISPLACING) | (not self.door.encoder.fitted)
         lost = block.reports("fault") & doubted | block.has(LIMIT_WRONG) & ~now.running
         unplaced = self._unplaced(block, now, lost)
-        heavy = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
-        lifted_mm = self._in_all(heavy, now.risen_mm)
+        shows = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
+        heavy = shows | (block["extra_load_N"] >= self._limit_N)
+        hidden = self._hidden(heavy & ~shows, ~heavy)
+        lifted_mm = self._in_all(heavy, position_mm)
         # Where its place is unknown, only more than its greatest weight can show as a load.
-        plain = heavy & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
+        plain = shows & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
         asked &= ~now.running
-        run_mm = self._in_run(plain & ~asked, now.risen_mm)
+        run_mm = self._in_run(plain & ~asked, position_mm)
         if (exceeded := (lifted_mm > LIFT_MM) & now.running & (now.risen_mm > 0)).any():
             unless = [
                 (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
+                (hidden & (run_mm <= LIFT_MM), LIGHTER),
                 (~plain | unplaced & (run_mm <= LIFT_MM), UNPLACED),
                 (run_mm <= LIFT_MM, IN_STEPS),
             ]

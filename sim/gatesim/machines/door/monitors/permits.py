@@ -1,6 +1,6 @@
 """Was each movement asked for, and did an unattended close have its warning?
 
-It reasons from the scenario's actions and the plant alone, so it errs toward allowing: a command
+It reasons from the scenario's actions and the plant alone, so it errs toward allowing: a button
 that the firmware may have refused still permits a start for as long as one could follow from it.
 """
 
@@ -9,7 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
+from gatesim.machines.door.monitors.commands import FLOOD_S
+from gatesim.machines.door.monitors.situation import UNCLEAR, DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
@@ -52,14 +53,13 @@ class Permits(DoorMonitor):
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._stops, self._was = Begins(), Previous()
-        self._strikes = Begins()
+        self._strikes, self._lapses = Begins(), Begins()
         self._warning_s = self.door.control.warning_s
 
     def observe(self, block: Block) -> None:
         now, since, latches = self.now, self._since, self._latches
         has_timer = self._follow_settings(block)
-        typed_s = since["typed"](block.typed("open", "close", "step", "goto", "learn"))
-        asked = typed_s < np.where(now.flooded, 0.5, _HEARD_S)
+        pending, asked = self._hear_lines(block)
         for button in (now.open, now.close, now.step):
             asked |= button.just_down
         live = block.on("drive_on")
@@ -72,6 +72,7 @@ class Permits(DoorMonitor):
         asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
+        permitted, asked = permitted | pending, asked | pending
         idle = (live_s > _NEXT_S) & ~block.on("warning") & ~has_timer
         settled = block.has(_CUT) | permitted | now.answered | idle
         lost = latches["lost"](now.typed_stop & now.flooded, settled)
@@ -106,6 +107,14 @@ class Permits(DoorMonitor):
         self._judge_closing(block, moving, starts, warning_s >= WARNING_S, unless)
         self._judge_legs(block, asked, timed & (warning_s >= WARNING_S), unless)
 
+    def _hear_lines(self, block: Block) -> tuple[Flags, Flags]:
+        """Flag where a line awaits its reply, and where it counts as a command."""
+        typed_s = self._since["typed"](block.typed("open", "close", "step", "goto", "learn"))
+        unrefused = self._since["refused"](block.said("err")) > typed_s
+        fresh = typed_s < _HEARD_S
+        counts = fresh & block.said("ok") | self._lapses(~fresh) & unrefused & (typed_s < 1)
+        return fresh & unrefused, counts | self.now.flooded & (typed_s < FLOOD_S)
+
     def _judge_legs(self, block: Block, asked: Flags, timed: Flags, unless: list[Excuse]) -> None:
         """A command is for one way, and for a few runs at most."""
         now, since, latches = self.now, self._since, self._latches
@@ -118,7 +127,9 @@ class Permits(DoorMonitor):
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
         troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
-        troubled |= block.has(~_HARMLESS) | now.close.kept_down
+        closed_s = since["closing"](now.running & ~now.opens)
+        troubled |= block.has(~_HARMLESS) & (closed_s < _NEXT_S) | now.close.kept_down
+        troubled |= block.has(_FAULTY | UNCLEAR)  # which can look like someone who is caught
         up = either | troubled | block.typed("open") | (now.open.up_s == 0)
         may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming
         # A button that sticks has asked only once.

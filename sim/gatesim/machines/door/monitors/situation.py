@@ -16,7 +16,7 @@ _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
 _EASED_MM = 3.0  # that a leaf may move while its link is only eased
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
 _TOO_HEAVY = conditions.SPRING_BROKEN | conditions.BRAKE_OVERLOADED
-_UNCLEAR = (
+UNCLEAR = (
     conditions.LOAD_LOCKED
     | conditions.BRAKE_LOCKED
     | conditions.ENCODER_WRONG
@@ -59,6 +59,8 @@ class Situation(Contact):
             | (self.stopped_s < GAP_S) * conditions.STOP_HELD
         )
         self.free_s = since["hindered"](self.hindrances != 0)
+        unheard = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CHAIN_OPEN
+        self.attentive_s = since["unheard"](self.hindrances & unheard != 0)
         typed = block.typed("step") | np.where(way < 0, block.typed("open"), block.typed("close"))
         tapped = np.where(way < 0, self.open.pressed(self.free_s), self.close.pressed(self.free_s))
         typed &= ~self.dead_man  # whoever holds the button is in charge
@@ -81,6 +83,10 @@ class Situation(Contact):
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         tries = block.on("drive_on") | block.on("brake_released")
         felt = np.where(tries, self.hindrances, self.hindrances & ~_HIDDEN)
+        # A sag that nothing has failed of is no reason to wait.
+        felt = np.where(
+            pulls_in_vain | block.reports("fault"), felt, felt & ~conditions.LOW_VOLTAGE
+        )
         felt |= (self.torn | self.confounded) * conditions.EDGES_ALIKE
         self.answered = (since["typed"](self.typed_stop) < FLOOD_S) & block.said("ok")
         heard = self.flooded & self.answered
@@ -113,7 +119,7 @@ class Situation(Contact):
         near = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
         short = self.run_mm < BACK_OFF_MM
         # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
-        unclear = block.has(_UNCLEAR) & block.on("brake_released")
+        unclear = block.has(UNCLEAR) & block.on("brake_released")
         for side, faulty in FAULTY.items():
             toward = block["drive_direction"] * side > 0
             touches = self.touching & (block["contact_direction"] == side)
