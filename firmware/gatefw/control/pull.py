@@ -25,7 +25,7 @@ class Pull:
     def __init__(self) -> None:
         self.um_s = 0  # the most speed, until the load has shown that it follows
         self.wound = False  # the link may not have been at ease when the move began
-        self._lifts = self._lowers = False
+        self._lifts = self._lowers = self._light = False
         self._lost_share = 0  # of the speed, in sixteenths
         self._earlier_um = self._recent_um = 0  # how far ahead it was, at the last two looks
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
@@ -73,6 +73,7 @@ class Pull:
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
         self._earlier_um = self._recent_um = self._lost_share = 0
         self._unsure_step_um = (spread_um_s * 3 >> 1) // self._ticks_per_s
+        self._light = load.surplus_um_s != 0 and load.surplus_um_s < step_um_s >> 1
         if self._lifts and load.surplus_um_s > 0:
             self._allow_for(load.surplus_um_s, load.room_um_s(position) + step_um_s)
 
@@ -96,7 +97,7 @@ class Pull:
             self._still_ticks = 0
         if self._still_ticks > self._stuck_ticks:
             # A jam lets the link stretch, and then holds. A heavy load may need more to move.
-            if self._pulled_um > 0 or (self._pulled_um and not self._lifts):
+            if self._pulled_um > 0 or self._light or (self._pulled_um and not self._lifts):
                 return True
             self._still_ticks = 0
             self._tries += 1

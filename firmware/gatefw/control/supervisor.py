@@ -18,6 +18,7 @@ _INRUSH_MS = const(1300)
 _OVERCURRENT_CHECKS = const(4)
 _MEAN_CHECKS = const(8)
 _SURE_CHECKS = const(28)  # a stall shows sooner, so the first mean was taken before it
+_BASE_CHECKS = const(5)
 _FELT_UM = const(250)
 
 
@@ -63,6 +64,8 @@ class Supervisor:
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
+        self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
+        self._feels = self._feel_um_s != 0  # the next move's order may change that before the halt
         self.steady = False
 
     def measure(self) -> None:
@@ -95,6 +98,9 @@ class Supervisor:
         self.steady = self._steady_checks >= _STEADY_CHECKS
         if self.steady and not axis.pull.um_s:
             self._follow_usual()
+        elif self.steady and direction < 0 and self._base_checks < _BASE_CHECKS:
+            self._base_checks += 1
+            self._base_um_s = min(0, self._base_um_s + self.extra_um_s >> 1)
         progress_um = (um - self._start_um) * direction
         if progress_um > self._furthest_um:
             self._furthest_um = progress_um
@@ -154,16 +160,18 @@ class Supervisor:
         if axis.phase == HALTING:
             # A move that ends while the motor falls behind may have ended on someone.
             lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
-            if lags or axis.pull.presses:
+            risen_um_s = self.extra_um_s - self._usual_um_s - self._rise_um_s
+            struck = self._feels and self.speed_um_s and risen_um_s > 3 * self._overload_um_s
+            if lags or struck or axis.pull.presses:
                 axis.fail(faults.STALL)
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
             self._check_current()
             return
+        if self._feel_um_s and (self._base_checks == _BASE_CHECKS or not axis.pull.um_s):
+            self._feel()
         if axis.pull.um_s:
             return
-        if self._feel_um_s:
-            self._feel()
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
@@ -193,10 +201,11 @@ class Supervisor:
         more_um_s = self.extra_um_s - self._usual_um_s - self._feel_um_s
         if self._samples < _MEAN_CHECKS:
             # The usual load is not known yet, and the drive lags on its ramp.
-            more_um_s = self.extra_um_s - self._rise_um_s - 2 * self._overload_um_s
+            more_um_s = self.extra_um_s - self._base_um_s - self._rise_um_s
+            more_um_s -= 2 * self._overload_um_s
             # An unknown weight is allowed for only where it could pass for that much.
             unsure_um_s = 0 if axis.position.known else axis.load.spread_um_s - self._overload_um_s
-            more_um_s -= max(0, unsure_um_s)
+            more_um_s -= 0 if self._base_um_s else max(0, unsure_um_s)
         # Where there is time, a second look tells a stall from an encoder that has died.
         sure = self._felt_um or self._feel_um_s < self._overload_um_s
         sure = sure and (self.speed_um_s or self.strains()) and axis.current_flows()

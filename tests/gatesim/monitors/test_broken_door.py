@@ -463,7 +463,7 @@ BREAKS = {
         {"set": {"edge.floor_mm": 20}},
     ),
     "a leaf that sinks is kept quiet": (
-        QUIET,
+        [*QUIET, (senses.Senses, "lies_sunken", nothing)],
         (
             20,
             "open",

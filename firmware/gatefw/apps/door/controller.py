@@ -93,7 +93,7 @@ class Controller(Actuator):
         operated = switches.update(self.inputs.switches, guards.read_edges())
         new_edges = 0
         if operated & EDGES != guards.tripped:
-            new_edges = guards.note_edges(operated, axis.phase != IDLE)
+            new_edges = guards.note_edges(operated, axis.moves != 0 and self.senses.swings())
             self.hurried = True
         job = self.orders.job
         if job is not None:
@@ -196,7 +196,7 @@ class Controller(Actuator):
         closed = self.position.end < 0 and self.mode in _CLOSING
         if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
             self.latch(tables.EDGE_DEAF)
-        if self.fault and self.senses.lies_sunken():
+        if self.senses.lies_sunken():
             self.latch(tables.LEAF_SANK)
         self.axis.load.note_surplus(0)
         self.decide(naming.place(self.senses.facts()))

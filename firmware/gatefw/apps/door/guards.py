@@ -170,6 +170,9 @@ class Guards:
         caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self.blocked
         return caught & (self._met | self.blocked) or caught
 
+    def was_met(self, edge: int) -> bool:
+        return self._met == edge
+
     def outlasts(self, way: int) -> bool:
         """Whether that edge stays pressed, though the leaf is well back from where it tripped."""
         seen_to_trip = self.tripped & edge_ahead(way) & ~self._unproven

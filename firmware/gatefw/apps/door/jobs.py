@@ -178,7 +178,8 @@ class Freeing(Job):
         senses = self._senses
         way = self._way
         own = edge_ahead(-way)
-        false = self._false(self._furthest_um < _BEGUN_UM and self._asked_um < 3 * _BEGUN_UM)
+        early = self._furthest_um < _BEGUN_UM and self._asked_um < 3 * _BEGUN_UM
+        false = self._false(early and guards.was_met(own))
         passed = (guards.passed | false) & operated & EDGES & ~own
         if passed and guards.outlasts(-way):
             passed &= false  # so the edge ahead is the one that is really pressed
@@ -278,6 +279,8 @@ class Confirming(Job):
 
     def step(self, operated: int) -> int:
         axis = self._axis
+        if self._guards.is_busy and self._guards.caught() == edge_ahead(self._way):
+            return words.TOUCH_ABOVE if self._way > 0 else words.TOUCH_BELOW
         if axis.phase != IDLE or axis.wanted:
             if not self._changed and bool(operated & self._limit) == self._returning:
                 self._changed = True

@@ -215,17 +215,20 @@ class Learning(Job):
         high = self._high_limits
         low = self._switches.operated & LIMITS
         # Only the floor tells swapped limits at one end from an inverted limit at the other.
+        fault = 0
         if high & low:
-            self._axis.fail(tables.NORMALLY_OPEN)
+            fault = tables.NORMALLY_OPEN
         elif high == LIMIT_CLOSED:
-            self._axis.fail(tables.NORMALLY_OPEN if self._on_floor else tables.LIMITS_SWAPPED)
+            fault = tables.NORMALLY_OPEN if self._on_floor else tables.LIMITS_SWAPPED
         elif low == LIMIT_OPEN:
-            self._axis.fail(tables.LIMITS_SWAPPED if self._on_floor else tables.NORMALLY_OPEN)
-        elif low:
-            # It is too deep in the limit to know where that operates, so it comes at it afresh.
+            fault = tables.LIMITS_SWAPPED if self._on_floor else tables.NORMALLY_OPEN
+        if self._on_floor or (low and not fault):
+            # That floor may be a person. And deep in a limit, it cannot know where that operates.
             self._begin_probe(1, self._axis.creep_um_s)
             while self._probing(self._position.um > self._start_um + _UP_UM):
                 yield
+        if fault:
+            self._axis.fail(fault)
         self._first_limits = low
         self._senses.note_job(False, False, False)
 

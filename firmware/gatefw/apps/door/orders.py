@@ -3,7 +3,7 @@
 from gatefw.apps.door import jobs, tables
 from gatefw.apps.door.guards import EDGES, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import BLIND, RELIEVING, SETTLING, URGENT
+from gatefw.control.axis import BLIND, IDLE, RELIEVING, SETTLING, URGENT
 from gatefw.faults import ENCODER_DEAD, OVERLOAD
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _PAUSE_MS = const(1200)  # longer than the brake's second test
 _LONG_PAUSE_MS = const(5000)
+_WEIGHED_S = const(2)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
@@ -132,12 +133,20 @@ class Orders:
 
     def _go(self, way: int, target_um: int, held_to_it: bool) -> None:
         self._backs_off = False
+        self._carry_weight_over(way)
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
         self._supervisor.excuse(0, self._feel_percent(way))
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
         self._axis.move(way, target_um, speed_um_s)
+
+    def _carry_weight_over(self, way: int) -> None:
+        """What a close has just weighed is still on a leaf that turns round."""
+        axis = self._axis
+        fresh = axis.phase != IDLE or axis.ticks < _WEIGHED_S * axis.ticks_per_s
+        if way > 0 and fresh and self._senses.has_closed() and not axis.load.surplus_um_s:
+            axis.load.note_surplus(self._supervisor.surplus_um_s(False))
 
     def _feel_percent(self, way: int) -> int:
         return _FEEL_PERCENT if way < 0 or self._guards.opening else 0
@@ -253,7 +262,10 @@ class Orders:
         if not position.known or (target_um - position.um) * way < _ROOM_UM or axis.slipping:
             target_um = position.um + way * (distance_um + 2 * self._guards.depth_um + _FAR_UM)
             speed_um_s = axis.creep_um_s
+        self._carry_weight_over(way)
         self._senses.note_move(way, -1, not (again or self._guards.faulty() or axis.slipping))
+        if way > 0 and manner and not axis.slipping:
+            self._senses.note_lift()
         self._backs_off = way < 0
         self._supervisor.excuse(ENCODER_DEAD if self._fault == ENCODER_DEAD else OVERLOAD)
         axis.move(way, target_um, speed_um_s, BLIND | manner)

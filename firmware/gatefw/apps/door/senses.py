@@ -124,9 +124,13 @@ class Senses:
     def note_move(self, way: int, aim_um: int = -1, frees: bool = False) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
         self._last_way = way
-        self._ending_move = -1
+        self._ending_move = self._lifting_move = -1
         self._freed = frees
         self._aim_um = aim_um
+
+    def note_lift(self) -> None:
+        """The next move is to take the leaf off someone."""
+        self._lifting_move = self._axis.moves + 1 & 0xFFFF
 
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
         """The photocell is off for its test; a touch would be the third; it may be the floor."""
@@ -153,6 +157,10 @@ class Senses:
         """Whether someone may have been caught for longer than a reversal takes."""
         return self._caught_ms == _ALARM_MS
 
+    def has_closed(self) -> bool:
+        """Whether the last move let a hanging leaf down."""
+        return self._last_way < 0 < self._axis.load.hold_um_s
+
     def has_sunk(self, fault: int) -> bool:
         """Whether this fault has let down a leaf that should have risen off someone."""
         axis = self._axis
@@ -160,6 +168,11 @@ class Senses:
         return fault == tables.LEAF_SANK or bool(
             frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM
         )
+
+    def swings(self) -> bool:
+        """Whether the leaf may still move, by itself or after the motor."""
+        axis = self._axis
+        return axis.phase != IDLE or axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
 
     def lies_sunken(self) -> bool:
         """Whether a failed lift has left the leaf lower, and on someone."""
@@ -227,7 +240,7 @@ class Senses:
         if self._axis.wanted and signal > naming.PRESS_STEP:
             # Whoever holds a button sees more.
             facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
-        if facts & naming.FAULT and self.lies_sunken():
+        if facts & naming.CAUGHT_BELOW and self.lies_sunken():
             facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
         steps = signal == naming.PRESS_STEP or signal == naming.LINE_STEP
@@ -280,7 +293,7 @@ class Senses:
             return self._touch(-1) if self._touched_move != axis.moves else 0
         if phase == IDLE and not axis.wanted:
             way = -1 if sags else self._last_way
-            swings = way and axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
+            swings = way and self.swings()
             fresh = new_edges & tripped & edge_ahead(way) and self._touched_move != axis.moves
             return self._touch(way) if swings and fresh else 0
         # What counts is the way the leaf still moves, and then the way it has been told to go.

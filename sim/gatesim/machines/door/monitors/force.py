@@ -144,6 +144,7 @@ class Force(DoorMonitor):
         ordinary = self._ordinary(
             self._loses((undriven != 0) & self.now.touching) & cut, undriven == 0
         )
+        ordinary &= self.now.unheld == 0
         return np.where(ordinary, undriven & ~(_POWER_CUT | conditions.CHAIN_OPEN), undriven)
 
     def _unfreeable(self, block: Block) -> list[Excuse]:

@@ -31,7 +31,7 @@ class Sinking:
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
     def __call__(
-        self, block: Block, running: Flags, starts: Flags, open_held_s: Column
+        self, block: Block, running: Flags, starts: Flags, open_held_s: Column, ready_s: Column
     ) -> tuple[Bits, Flags, Flags, Flags]:
         """Return why it must wait, where it was tried anyway, sank again, and owes a try."""
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
@@ -43,16 +43,18 @@ class Sinking:
         weak *= (sunk_mm > _SUNK_MM) & ~running
         over = ~touching | self._resets(block)
         causes = self._sank(weak, over)
-        once = self._failures(causes != 0, self._fails(self._has_failed(weak != 0, starts))) == 1
+        fails = self._fails(self._has_failed(weak != 0, starts))
+        anew = (causes == 0) | fails
+        rested_s = self._rested(~anew & ~block.on("drive_on") & ~down, self._tick_s)
+        forgets = down & ~self._stored(rested_s > STORING_S, anew)
+        once = (self._failures((causes != 0) & ~forgets, fails) <= 1) & (causes != 0)
 
-        unheard = block.has(conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CHAIN_OPEN)
+        unheard = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) | (ready_s < 0)
         fresh = open_held_s < self._failed(running | unheard)
         starts_held = starts & (self._held(fresh & (open_held_s > _HOLD_S)) < _TRY_S)
         insists = self._insists(once & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
         sank = causes * ~self._granted(insists, (weak != 0) | down | over)
 
-        rested_s = self._rested((sank != 0) & ~block.on("drive_on") & ~down, self._tick_s)
-        stored = self._stored(rested_s > STORING_S, (sank == 0) | (weak != 0))
-        lost = self._lost(down & ~stored, (sank == 0) | (weak != 0))
+        lost = self._lost(forgets, anew)
         retried = self._retried(starts & (sank != 0) & ~lost, over)
         return sank, retried, retried & (weak != 0), insists

@@ -49,7 +49,7 @@ class Situation(Contact):
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
         sank, self.retried, self.sinks_again, insists = self._sinking(
-            block, self.running, self.starts, self.open.held_s
+            block, self.running, self.starts, self.open.held_s, self.ready_s
         )
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
@@ -118,14 +118,17 @@ class Situation(Contact):
         after = latches["backing"](self.touching, block.never)
         near = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
         short = self.run_mm < BACK_OFF_MM
-        # To a controller, a jam and a faulty edge look like someone behind a sliding gate.
+        # To a controller, a jam, a hard stop and a faulty edge look like someone behind a sliding gate.
         unclear = block.has(UNCLEAR) & block.on("brake_released")
+        middle_mm = self.actual.travel_mm / 2
+        reach_mm = middle_mm + self.actual.limits.hard_stop_mm
         for side, faulty in FAULTY.items():
             toward = block["drive_direction"] * side > 0
             touches = self.touching & (block["contact_direction"] == side)
             met = near & latches[f"met {side}"](touches, self.touching)
             post = block.on("edge_pressed") & ~self.touching & toward
-            post &= (block["position_mm"] - self.actual.travel_mm / 2) * side > 0
+            post |= toward & (np.abs(block["position_mm"] - middle_mm) > reach_mm)
+            post &= (block["position_mm"] - middle_mm) * side > 0
             seems = unclear & (self.opens == (side > 0)) | block.has(faulty) | post
             suspect = self._since[f"blocked {side}"](seems) < 3
             away = latches[f"away {side}"](self.starts & (met | suspect), ~self.running)
