@@ -77,6 +77,12 @@ class Memory:
         if fault not in self._passing and (not state.fault or self.outranks(fault, state.fault)):
             state.keep(state.end, fault)
 
+    def note_risk(self, fault: int) -> None:
+        """Store a fault that the next move may cause, and let that move wait for it."""
+        if self._state.fault != fault:
+            self.note_fault(fault)
+            self._axis.bar(True)
+
     def note_reset(self, operated: int) -> None:
         position = self._position
         limits = operated & LIMITS

@@ -132,9 +132,15 @@ class Supervisor:
         elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um:
             beyond_start = (axis.position.um - self._start_um) * axis.direction > 0
             bounces = axis.phase == HALTING and axis.load.hold_um_s * axis.direction <= 0
-            if beyond_start and (bounces or self.strains()):
+            if beyond_start and (bounces or self.strains()) and not self._gives_way():
                 fault = faults.STALL  # a jammed drive springs back
         axis.fail(fault)
+
+    def _gives_way(self) -> bool:
+        """A jam slows a lift first. Relief on a motor that has lost a phase would sink the leaf."""
+        axis = self._axis
+        lifts = axis.manner & URGENT and axis.load.hold_um_s * axis.direction > 0
+        return bool(lifts) and self._lagging_checks < _STUCK_CHECKS >> 1
 
     def labours(self) -> bool:
         """Whether the load has risen of a sudden, in the move that has just ended."""
@@ -182,7 +188,8 @@ class Supervisor:
         self._lag_um = max(0, self._lag_um + behind_um)
         self._lagging_checks = self._lagging_checks + 1 if behind_um > 0 else 0
         # A motor that turns backward is named by the check of direction, a moment later.
-        backward = self.speed_um_s < -(self._last_set_um_s >> 2) and not self.strains()
+        backward = self.speed_um_s < -(self._last_set_um_s >> 2)
+        backward = backward and (self._gives_way() or not self.strains())
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
             uncounted = axis.position.um == axis.start_um
             if axis.manner & URGENT and (uncounted or not self.strains()):

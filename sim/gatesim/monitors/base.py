@@ -40,6 +40,11 @@ class Stimulus:
     def words(self) -> list[str]:
         return str(self.value).lower().split()
 
+    @property
+    def command(self) -> str:
+        first, *rest = self.words or [""]
+        return "" if rest and first in _BARE else first
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -113,12 +118,14 @@ class Block:
         """The first row that an action has touched."""
         return int(self.rows["t_s"].searchsorted(stimulus.start_s + 1e-9))
 
+    def row_at(self, time_s: float) -> int:
+        return min(int(self.rows["t_s"].searchsorted(time_s - 1e-6)), len(self) - 1)
+
     def typed(self, *words: str) -> Flags:
         """Flag the rows at which a console line arrived that starts with one of these words."""
         flags = self.never.copy()
         for stimulus in self.actions:
-            first, *rest = stimulus.words or [""]
-            if stimulus.action == "console" and first in words and not (rest and first in _BARE):
+            if stimulus.action == "console" and stimulus.command in words:
                 flags[self.row_of(stimulus)] = True
         return flags
 
@@ -127,8 +134,7 @@ class Block:
         flags = self.never.copy()
         for time_s, line in self.lines:
             if line.startswith(beginnings):
-                row = int(self.rows["t_s"].searchsorted(time_s - 1e-6))
-                flags[min(row, len(self) - 1)] = True
+                flags[self.row_at(time_s)] = True
         return flags
 
     def excuses(self, conditions: int, where: Flags | bool = True) -> list[Excuse]:

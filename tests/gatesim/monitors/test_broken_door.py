@@ -3,7 +3,7 @@
 import pytest
 
 from gatefw import seam
-from gatefw.apps.door import auto_close, jobs, senses, table, tables, words
+from gatefw.apps.door import auto_close, controller, jobs, senses, table, tables, words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES, Guards
 from gatefw.apps.door.orders import Orders
@@ -180,6 +180,86 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "it opens again after a goto": (
+        meddling(lambda door: door.ticks == 1500 and not door.obey(tables.OPEN, 0)),
+        (11, "closed", at(1, console="goto 20")),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "stop is ignored, and a button is refused": (
+        ignoring(words.OPENING, words.STOP),
+        (
+            6,
+            "closed",
+            at(0.5, beam="blocked"),
+            at(1, press="open"),
+            at(3, press="stop"),
+            at(3.4, press="close"),
+        ),
+        "countermand",
+    ),
+    "open is ignored, and a line is refused": (
+        ignoring(words.CLOSING, words.OPEN_ASKED),
+        (7, "open", at(1, press="close"), at(4, press="open"), at(4.1, console="close")),
+        "countermand",
+        GATE,
+    ),
+    "it closes after the step that stopped it": (
+        meddling(
+            lambda door: door.ticks > 900 and door.mode == words.STOPPED and close_unasked(door)
+        ),
+        (8, "closed", at(1, press="open"), at(5, press="step")),
+        "uncommanded_movement",
+    ),
+    "a held open button is lost after a line that was refused": (
+        ignoring((words.STOPPED, words.FAULTED), words.RESCUE_UP, words.HELD_UP),
+        (8, 300, at(0, fault="limit_open_stuck"), at(2, 6, press="open"), at(2.5, console="close")),
+        "trapped",
+    ),
+    "step is ignored after a `learn` that was refused next to another line": (
+        ignoring(words.CLOSING_WARNED, words.STEP_UP),
+        (
+            13,
+            "open",
+            at(1, console="status"),
+            at(1, console="learn"),
+            at(2, console="close"),
+            at(10, press="step"),
+        ),
+        "countermand",
+        GATE | {"set": {"encoder.fitted": False}},
+    ),
+    "it forgets a touch whose edge lets go as the leaf rings": (
+        [(controller, "_RING_MS", 0)],
+        (
+            12,
+            "open",
+            at(0.5, obstacle_mm=1950),
+            at(1, press="close"),
+            below(1957, 0.6, fault="drive_trip"),
+            at(8, press="step"),
+        ),
+        "trapped",
+    ),
+    "a cut earns another try on a motor that lets the leaf sink": (
+        [(Memory, "note_risk", nothing)],
+        (
+            17,
+            "open",
+            *CLOSES_ON_SOMEONE,
+            below(1893, 1, fault="power_loss"),
+            at(6, fault="phase_loss"),
+            at(7, press="step"),
+            *(at(t, 1.45, press="open") for t in (10, 14)),
+            at(11.6, 0.5, fault="power_loss"),
+        ),
+        "force",
+    ),
+    "it stands on someone for a wire that tears and mends": (
+        [(Controller, "decide", stand_for_a_broken_edge)],
+        (10, "open", *CLOSES_ON_SOMEONE, below(1895, 0.6, fault="edge_wire_open")),
+        "force",
+    ),
     "a load that rode down is lifted": (
         [(Supervisor, "check_load", nothing)],
         (26, "open", at(0, extra_load_kg=45), at(1, press="close"), at(18, press="open")),

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arrest holds
 _COOLING_S = const(60)
 _RECALL_MS = const(800)  # for a limit that bounces at power-up
+_RING_MS = const(1500)  # an edge that lets go this soon after a stop may still be touched
 _CLOSING = (words.CLOSING, words.CLOSING_WARNED)
 _STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
 _HINDERED = _STALLS + (faults.OVERLOAD,)
@@ -93,7 +94,9 @@ class Controller(Actuator):
         operated = switches.update(self.inputs.switches, guards.read_edges())
         new_edges = 0
         if operated & EDGES != guards.tripped:
-            new_edges = guards.note_edges(operated, axis.moves != 0 and self.senses.swings())
+            new_edges = guards.note_edges(
+                operated, axis.moves != 0 and self.senses.swings(_RING_MS)
+            )
             self.hurried = True
         job = self.orders.job
         if job is not None:
@@ -198,6 +201,8 @@ class Controller(Actuator):
             self.latch(tables.EDGE_DEAF)
         if self.senses.lies_sunken():
             self.latch(tables.LEAF_SANK)
+        elif self.fault == tables.LEAF_SANK and not self.guards.caught():
+            self.journal.state.keep(self.journal.state.end, self.fault)  # a second try has worked
         self.axis.load.note_surplus(0)
         self.decide(naming.place(self.senses.facts()))
         self._unsettled = self.axis.wanted != 0
@@ -358,6 +363,8 @@ class Controller(Actuator):
         event = self.senses.time(self._permit)
         if event:
             self.decide(event)
+        if event == words.FREE_UP and self.fault == tables.LEAF_SANK:
+            self._memory.note_risk(tables.SANK_AGAIN)  # or a cut during this try would earn another
         learning = self.orders.learning
         if learning is not None:
             self._follow(learning)

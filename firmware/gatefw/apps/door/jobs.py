@@ -4,7 +4,7 @@ from gatefw import faults
 from gatefw.apps.door import words
 from gatefw.apps.door.guards import CLOSING_EDGE, EDGES, OPENING_EDGE, PAST_EDGE_UM, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import BLIND, HOLDING, IDLE, MOVING, TO_TOP, URGENT
+from gatefw.control.axis import BLIND, HALTING, HOLDING, IDLE, MOVING, TO_TOP, URGENT
 from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -185,6 +185,8 @@ class Freeing(Job):
             passed &= false  # so the edge ahead is the one that is really pressed
         guards.go_past(BEAM | passed)
         if axis.phase != MOVING or axis.direction != way:
+            if axis.phase == HALTING and self._furthest_um > _ROOM_UM:
+                guards.note_free(own, False)  # it has come to the far end
             return words.FAILED if axis.phase == HOLDING and not axis.wanted else 0
         step_um = axis.profile.speed_um_s // axis.ticks_per_s
         self._asked_um += step_um

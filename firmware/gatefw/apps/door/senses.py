@@ -52,6 +52,7 @@ _SUNK_UM = const(4000)
 _BOOT_MS = const(400)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
 _WAY_BUTTONS = BUTTON_OPEN | BUTTON_CLOSE
+_SUSPECT = naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE
 _UPWARD = (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
 # After these the motor may have no torque, so the brake opens again only when a person asks.
 _NO_TORQUE = (
@@ -84,7 +85,8 @@ class Senses:
         self._fault_facts = 0
         self._failed_move = self._touched_move = self._stopped_move = self._lifting_move = -1
         self._ending_move = -1  # it was asked to stop, while it led away from someone
-        self._last_way = 0  # none since the boot
+        self._last_way = self._ran_way = 0  # none since the boot
+        self._ordered_move = -1
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
@@ -123,10 +125,17 @@ class Senses:
 
     def note_move(self, way: int, aim_um: int = -1, frees: bool = False) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
+        self._ran_way = self._way_so_far()
+        self._ordered_move = -1 if self._axis.direction == way else self._axis.moves
         self._last_way = way
         self._ending_move = self._lifting_move = -1
         self._freed = frees
         self._aim_um = aim_um
+
+    def _way_so_far(self) -> int:
+        """A move that was stopped before it began does not count."""
+        axis = self._axis
+        return self._last_way if axis.wanted or axis.moves != self._ordered_move else self._ran_way
 
     def note_lift(self) -> None:
         """The next move is to take the leaf off someone."""
@@ -169,10 +178,10 @@ class Senses:
             frees and fault in _NO_TORQUE and axis.start_um - self._position.um > _SUNK_UM
         )
 
-    def swings(self) -> bool:
+    def swings(self, duration_ms: int) -> bool:
         """Whether the leaf may still move, by itself or after the motor."""
         axis = self._axis
-        return axis.phase != IDLE or axis.ticks * 1000 < _SWING_MS * axis.ticks_per_s
+        return axis.phase != IDLE or axis.ticks < duration_ms * axis.ticks_per_s // 1000
 
     def lies_sunken(self) -> bool:
         """Whether a failed lift has left the leaf lower, and on someone."""
@@ -204,7 +213,7 @@ class Senses:
             facts |= naming.STOP_HELD if operated & BUTTON_STOP else 0
             facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
             facts |= naming.OPEN_HELD if operated & BUTTON_OPEN else 0
-        if self._last_way > 0:
+        if self._way_so_far() > 0:
             # A step after freeing must not send it back onto them.
             facts |= 0 if self._freed else naming.WENT_UP
             facts |= naming.OPENING_ON if guards.opening and axis.wanted else 0
@@ -238,8 +247,8 @@ class Senses:
         """`target_um` is where a `goto` asks for, or -1."""
         facts = self.facts()
         if self._axis.wanted and signal > naming.PRESS_STEP:
-            # Whoever holds a button sees more.
-            facts &= ~(naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE)
+            # Only a held button runs it toward a faulty edge, and whoever holds that sees more.
+            facts &= ~(naming.SUSPECT_ABOVE if self._axis.wanted > 0 else naming.SUSPECT_BELOW)
         if facts & naming.CAUGHT_BELOW and self.lies_sunken():
             facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
@@ -252,7 +261,7 @@ class Senses:
             self._offered = 0
             # A hold of the button for the other way would lead back to them.
             self.button &= BUTTON_OPEN if event == words.FREE_UP else BUTTON_CLOSE
-        if naming.PRESS_STEP < signal < naming.HOLD_OPEN:
+        if naming.PRESS_STEP < signal < naming.HOLD_OPEN and event != words.BARRED:
             self.button = 0  # the last word counts
         if steps:
             self.stepped = True
@@ -293,7 +302,7 @@ class Senses:
             return self._touch(-1) if self._touched_move != axis.moves else 0
         if phase == IDLE and not axis.wanted:
             way = -1 if sags else self._last_way
-            swings = way and self.swings()
+            swings = way and self.swings(_SWING_MS)
             fresh = new_edges & tripped & edge_ahead(way) and self._touched_move != axis.moves
             return self._touch(way) if swings and fresh else 0
         # What counts is the way the leaf still moves, and then the way it has been told to go.
@@ -375,7 +384,7 @@ class Senses:
             self._lowest_um = self._position.um
         elif direction:
             self._highest_um = self._position.um
-        if self._ending_move == self._axis.moves and (not caught or guards.outlasts(-direction)):
+        if self._ending_move == self._axis.moves and self._has_left(caught, direction):
             self._ending_move = -1
             if self._axis.wanted == direction != 0:
                 return words.STEP_BARRED
@@ -410,6 +419,10 @@ class Senses:
         if self.auto_close.is_due(permit & words.TIMED, in_use, operated & BUTTON_OPEN):
             return self.request(naming.TIMER_DUE, -1)
         return 0
+
+    def _has_left(self, caught: int, way: int) -> bool:
+        suspect = self._guard_facts(self._switches.operated) & _SUSPECT
+        return not suspect and (not caught or self.guards.outlasts(-way))
 
     def _offer(self) -> int:
         """A button that is still held for the way out frees someone, as a fresh press would."""

@@ -10,6 +10,7 @@ from gatemech.description.door import Machine
 from gatesim.monitors.axis import STILL_MM_S
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
+from gatesim.monitors.replies import Replies
 from gatesim.plant import conditions
 
 GAP_S = 0.02  # an input's filter hides a shorter change
@@ -76,6 +77,7 @@ class Commands(Monitor):
         self._since: dict[str, Since] = defaultdict(partial(Since, tick_s))
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._start, self._forced, self._run = Begins(), Accumulator(), Accumulator()
+        self.replies = Replies()
         self._position, self._aim_mm = Previous(), 0.0
 
     def __getstate__(self) -> dict[str, Any]:
@@ -95,6 +97,7 @@ class Commands(Monitor):
         self.stopped_s = since["stop"](block.has(conditions.STOP_HELD) | self.typed_stop)
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < FLOOD_S
         self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
+        self.replies.observe(block, self.flooded)
         # Where the last `goto` asked for, until another command.
         self.aim_mm, self.goto = np.full(len(block), self._aim_mm), block.never.copy()
         for stimulus in block.actions:
@@ -119,6 +122,9 @@ class Commands(Monitor):
         coasts = self._latches["coasts"](live & released, ends) & block.has(conditions.NO_SUPPLY)
         self.running = live & released | self.forcing | coasts
         self.starts = self._start(self.running)
+        # Under way, `step` means stop.
+        stands = self._latches["stepped"](self.step.just_down & ~self.running, self.step.up_s > 0)
+        self.step_asks = stands | block.typed("step") & ~self.running
         way, position_mm = block["drive_direction"], block["position_mm"]
         self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
         self.risen_mm = position_mm - self._position(position_mm)
@@ -144,18 +150,14 @@ class Commands(Monitor):
         """It begins with a press after an accepted `learn`, and ends when that is let go."""
         since, latches = self._since, self._latches
         rests = block.reports("open") | block.reports("closed") | block.reports("stopped")
-        typed_s = since["learn"](block.typed("learn"))
-        begun = (typed_s < np.where(self.flooded, FLOOD_S, GAP_S)) & rests & ~block.on("drive_on")
+        accepted_s = since["learn"](self.replies.accepted(block, "learn"))
+        begun = (accepted_s <= self.flooded * FLOOD_S) & rests & ~block.on("drive_on")
         ended = block.said("evt learn=done", "evt learn=aborted") | block.has(conditions.BOARD_DOWN)
-        unanswered = latches["unanswered"](typed_s == 0, block.said("ok"))
-        refused = (typed_s < _PRESS_S) & unanswered & block.said("err") & ~self.flooded
-        refused &= ~latches["accepted"](block.said("evt learn=waiting"), ended)
-        begun &= since["refused"](refused) > typed_s
         begun_s, held = since["begun"](begun), self.any_up_s < LETTING_GO_S
         pressed = self.open.goes_down | self.close.goes_down | self.step.goes_down
         fresh = since["pressed"](pressed) < begun_s + _PRESS_S
         over = np.where(fresh, ~held, begun_s > _WAITING_S) | (begun_s > self._learning_s)
-        over |= ended | (self.stopped_s == 0) & ~self.flooded | block.reports("fault") | refused
+        over |= ended | (self.stopped_s == 0) & ~self.flooded | block.reports("fault")
         self.awaiting_button = latches["learning"](begun, over)
         # What it began may take a moment to stop.
         learning = self.awaiting_button & held & fresh

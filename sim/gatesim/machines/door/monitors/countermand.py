@@ -49,7 +49,7 @@ class Countermand(DoorMonitor):
     def _judge_target(self, block: Block, goto: Flags, aim_mm: Column, frees: Flags) -> None:
         """After a `goto` the leaf neither runs past its target nor away from it."""
         now, goto_s = self.now, self._since["goto"](goto)
-        outranked = (aim_mm < 0) & (now.open.up_s < _REPLY_S)  # by a held open contact
+        outranked = (aim_mm < 0) & (now.open.up_s < _REPLY_S) & block.reports("opening")
         asks = goto & now.running & ~(frees | outranked)
         asks |= (goto_s < _REPLY_S) & block.said("ok")
         opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
@@ -82,7 +82,9 @@ class Countermand(DoorMonitor):
         for state in states:
             goes = goes | block.reports(state)
         under_way = since[f"rest {way}"](~goes) > _UNDER_WAY_S
-        again = lines[way] | own.just_down | own.dead_man | now.awaiting_button
+        goto = now.replies.accepted(block, "goto") & ((now.aim_mm - block["position_mm"]) * way > 0)
+        again = now.replies.accepted(block, "open" if way > 0 else "close") | goto
+        again |= own.just_down | own.dead_man | now.awaiting_button
         quiet_s = np.minimum(now.attentive_s, since[f"again {way}"](again))
         heard = quiet_s > 0
         under_way &= ~frees | (way > 0)  # a gate only backs off, and stops by itself
@@ -100,6 +102,10 @@ class Countermand(DoorMonitor):
         opened |= block.reports("opening" if way < 0 else "closing")
         owed = self._latches[f"step {way}"](stepped & ~now.caught, over | anew)
         owed |= self._latches[f"turn {way}"](turned & ~now.caught, over | opened)
+        # Any button may seem to free someone at a faulty edge.
+        frees_anew = block.has(FAULTY[-way]) & (now.any_up_s == 0)
+        stopped = (now.stopped_s == 0) & ~now.flooded & now.running & (now.opens == (way > 0))
+        owed |= self._latches[f"stop {way}"](stopped, over | ~now.running | frees | frees_anew)
         owed &= ~(now.caught | now.backing_off | frees)
         owed |= self._latches[f"pause {way}"](paused, ~now.running)
         # A run that may be freeing someone whom no edge has felt can end only after that.

@@ -21,6 +21,7 @@ _SHUT_IN_S = 3.0
 _STOOD_S = 0.3
 _PRESS_S = 0.1
 _NEAR_OPEN_MM = 50.0
+_LIFTED_MM = 1.0
 # After these, a door may insist on a reset before it opens.
 _SERIOUS = (
     conditions.IMMOBILE & ~conditions.BOARD_DOWN
@@ -40,6 +41,7 @@ class Trapped(DoorMonitor):
         self._asked, self._serious, self._tried = Latch(), Latch(), Latch()
         self._rebooted, self._opens = Latch(), Latch()
         self._stepped, self._busy = Since(self.tick_s), Since(self.tick_s)
+        self._told, self._telling, self._lifted = Latch(), Accumulator(), Accumulator()
         self._contradicted = Since(self.tick_s)
         self._closed_last, self._chained = Latch(), Latch()
         self._resets = Resets(self.tick_s)
@@ -48,7 +50,11 @@ class Trapped(DoorMonitor):
     def observe(self, block: Block) -> None:
         now = self.now
         leaving = now.advancing_mm_s < -STILL_MM_S
-        known = now.pressing | now.stalled & (block["contact_force_N"] > STATIC_N)
+        presses = block["contact_force_N"] > STATIC_N
+        # An edge that lets go under a leaf which has not left has told of them all the same.
+        told = self._telling(now.pressing & ~now.edge_faulty & (now.ready_s > 0), 1) > 1
+        told = self._told(told, ~presses | (now.ready_s < 0))
+        known = now.pressing | (now.stalled | told) & presses
         asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0) | now.confounded)
         asked |= now.held_away & known | self._asked_unsensed(block)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
@@ -66,11 +72,13 @@ class Trapped(DoorMonitor):
 
         reset = self._resets(block)
         sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
-        contrary = now.close.just_down | now.step.just_down | block.typed("close", "step")
+        contrary = now.close.just_down | now.step.just_down
+        contrary |= now.replies.accepted(block, "close", "step", "goto")
         held = now.open.held(np.minimum(now.free_s, self._contradicted(contrary)))
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
+        lifts = self._lifted(now.running, now.risen_mm) > _LIFTED_MM
         barred = block.has(conditions.OPEN_LIMIT_WRONG) & sound & short & ~now.learning
-        barred &= ~self._tried(now.running & held, ~held) & ~now.touching
+        barred &= ~self._tried(lifts & held, ~held) & ~now.touching
         held_s = self._held(held & barred, self.tick_s)
         message = "a wrong limit kept it shut, though open was held for {:.1f} s"
         self.forbid(block, held_s > _SHUT_IN_S, message, held_s)

@@ -33,7 +33,7 @@ _FILTER_S = 0.012
 _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
 _TIMED_TRIES = 2  # 16 CFR 1211.14
-_LINES = ("open", "close", "step", "goto", "learn", "stop", "reset")
+_COMMANDS = ("open", "close", "step", "goto", "learn")
 _MOST_LEGS = 8
 _HELD_S = 0.5
 _FAULTY = conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
@@ -53,13 +53,15 @@ class Permits(DoorMonitor):
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._stops, self._was = Begins(), Previous()
-        self._strikes, self._lapses = Begins(), Begins()
+        self._strikes = Begins()
         self._warning_s = self.door.control.warning_s
 
     def observe(self, block: Block) -> None:
         now, since, latches = self.now, self._since, self._latches
         has_timer = self._follow_settings(block)
-        pending, asked = self._hear_lines(block)
+        typed_s = since["typed"](block.typed(*_COMMANDS))
+        asked = now.replies.accepted(block, *_COMMANDS) | now.flooded & (typed_s < FLOOD_S)
+        pending = typed_s < _HEARD_S  # its reply may be still to come
         for button in (now.open, now.close, now.step):
             asked |= button.just_down
         live = block.on("drive_on")
@@ -107,14 +109,6 @@ class Permits(DoorMonitor):
         self._judge_closing(block, moving, starts, warning_s >= WARNING_S, unless)
         self._judge_legs(block, asked, timed & (warning_s >= WARNING_S), unless)
 
-    def _hear_lines(self, block: Block) -> tuple[Flags, Flags]:
-        """Flag where a line awaits its reply, and where it counts as a command."""
-        typed_s = self._since["typed"](block.typed("open", "close", "step", "goto", "learn"))
-        unrefused = self._since["refused"](block.said("err")) > typed_s
-        fresh = typed_s < _HEARD_S
-        counts = fresh & block.said("ok") | self._lapses(~fresh) & unrefused & (typed_s < 1)
-        return fresh & unrefused, counts | self.now.flooded & (typed_s < FLOOD_S)
-
     def _judge_legs(self, block: Block, asked: Flags, timed: Flags, unless: list[Excuse]) -> None:
         """A command is for one way, and for a few runs at most."""
         now, since, latches = self.now, self._since, self._latches
@@ -123,7 +117,7 @@ class Permits(DoorMonitor):
         self.forbid(
             block, legs > _MOST_LEGS, "it ran {:.0f} times on one command", legs, unless[1:]
         )
-        either = block.typed("step", "goto") | (now.step.up_s == 0)
+        either = block.typed("goto") | now.step_asks
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
         troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
@@ -131,14 +125,15 @@ class Permits(DoorMonitor):
         troubled |= block.has(~_HARMLESS) & (closed_s < _NEXT_S) | now.close.kept_down
         troubled |= block.has(_FAULTY | UNCLEAR)  # which can look like someone who is caught
         up = either | troubled | block.typed("open") | (now.open.up_s == 0)
-        may_open = (since["up"](up) < _START_S + _NEXT_S) | aiming
+        may_open = since["up"](up) < _START_S + _NEXT_S
         # A button that sticks has asked only once.
-        again = block.typed("step", "goto") | now.step.just_down
+        again = block.typed("goto") | now.step_asks & (now.step.just_down | block.typed("step"))
         down_s = since["down"](again | block.typed("close") | now.close.just_down)
-        may_close = (down_s < _START_S + _NEXT_S + self._warning_s) | aiming
+        may_close = down_s < _START_S + _NEXT_S + self._warning_s
         # Whoever was touched must not be touched again on the same command.
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing & ~now.passes
-        may_close &= down_s <= since["touched"](touched)
+        untouched = down_s <= since["touched"](touched)
+        may_close &= untouched
         by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
         anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
         timed = timed & (
@@ -151,17 +146,20 @@ class Permits(DoorMonitor):
         behind = block["contact_direction"] > 0
         anew = again | block.typed("open") | now.open.just_down | now.touching & ~behind
         met_s = since["touched behind"](now.pressing & behind & now.pushing & ~now.passes)
-        may_open = may_open & (since["anew"](anew) <= met_s) | now.learning
+        unmet = since["anew"](anew) <= met_s
+        may_open = may_open & unmet | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
         # A short leg that needed no command may be carried on by one.
-        adopted = may_open & (block.typed("open") | now.open.just_down | now.goto)
-        for name, allowed, moved_mm, least_mm in (
-            ("opened", may_open, np.maximum(0, now.risen_mm), _OPEN_MM),
-            ("closed", may_close | timed | free, np.maximum(0, -now.risen_mm), _CLOSE_MM),
+        left_mm = now.aim_mm - block["position_mm"]
+        adopted = now.replies.accepted(block, "goto") & (left_mm > 0)
+        adopted = may_open & (adopted | now.replies.accepted(block, "open") | now.open.just_down)
+        for name, way, allowed, least_mm in (
+            ("opened", 1, may_open, _OPEN_MM),
+            ("closed", -1, may_close | timed | free, _CLOSE_MM),
         ):
-            wrong = latches[name](
-                now.starts & ~allowed, ~now.running | adopted & (name == "opened")
-            )
+            wrong = latches[name](now.starts & ~allowed, ~now.running | adopted & (way > 0))
+            wrong &= ~(aiming & (left_mm * way > 0) & (unmet if way > 0 else untouched))
+            moved_mm = np.maximum(0, way * now.risen_mm)
             driven = block["drive_direction"] * now.risen_mm > 0
             wrong_mm = self._sums[name](wrong, moved_mm * driven)
             message = f"it {name} {{:.0f}} mm, though nobody had asked for that way"
@@ -174,7 +172,8 @@ class Permits(DoorMonitor):
         closed_mm = np.maximum(0, -now.risen_mm) * (block["drive_direction"] < 0)
         closed_mm *= ~(now.backing_off & ~now.backing_blind | now.learning)
         unless = [*unless, (now.backing_blind, SUSPECTED)]
-        attended = self._since["pressed"](now.close.just_down | now.step.just_down) < _START_S
+        pressed = now.close.just_down | now.step.just_down & now.step_asks
+        attended = self._since["pressed"](pressed) < _START_S
         warned = self._latches["warned"](starts & (warned | attended), ~moving)
         unwarned_mm = self._sums["unwarned"](moving & ~warned, closed_mm)
         message = "it closed {:.0f} mm unattended, without 5 s of warning"
@@ -196,7 +195,7 @@ class Permits(DoorMonitor):
                 self._warning_s = max(self._warning_s, min(60, int(words[-1][:9]) / 1000))
         # A reboot brings back what was flashed or saved.
         ever = self._latches["ever"](on | (self.door.control.auto_close_s > 0), block.never)
-        typed_s = self._since["line"](block.typed(*_LINES) | on)
+        typed_s = self._since["line"](block.typed(*_COMMANDS, "stop", "reset") | on)
         off_s = self._since["off"](off)
         accepted = (off_s < _HEARD_S) & (typed_s > _HEARD_S + off_s) & block.said("ok")
         booted = block.has(conditions.BOARD_DOWN) | (block["t_s"] < _FILTER_S)

@@ -26,7 +26,7 @@ class Sinking:
         self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
         self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
         self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
-        self._upward, self._has_failed = Latch(), Latch()
+        self._upward, self._has_failed, self._tries = Latch(), Latch(), Accumulator()
         self._weak, self._sank = Gathered(), Gathered()
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
@@ -44,17 +44,18 @@ class Sinking:
         over = ~touching | self._resets(block)
         causes = self._sank(weak, over)
         fails = self._fails(self._has_failed(weak != 0, starts))
-        anew = (causes == 0) | fails
+        anew = causes == 0
         rested_s = self._rested(~anew & ~block.on("drive_on") & ~down, self._tick_s)
         forgets = down & ~self._stored(rested_s > STORING_S, anew)
-        once = (self._failures((causes != 0) & ~forgets, fails) <= 1) & (causes != 0)
+        once = (self._failures(~anew & ~forgets, fails) <= 1) & ~anew
 
         unheard = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) | (ready_s < 0)
         fresh = open_held_s < self._failed(running | unheard)
         starts_held = starts & (self._held(fresh & (open_held_s > _HOLD_S)) < _TRY_S)
         insists = self._insists(once & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
+        insists &= self._tries(~anew & ~forgets, insists) == 1  # even if a cut has ended the first
         sank = causes * ~self._granted(insists, (weak != 0) | down | over)
 
-        lost = self._lost(forgets, anew)
+        lost = self._lost(forgets, anew | fails)
         retried = self._retried(starts & (sank != 0) & ~lost, over)
         return sank, retried, retried & (weak != 0), insists

@@ -93,7 +93,8 @@ class Situation(Contact):
         felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         tells = self._tells(self.pressing & ~self.edge_faulty)
-        belated = tells & (since["deaf"](self.edge_blind) < GAP_S)
+        tore = self._latches["tore"](self.edge_faulty & self.pushing & ~self.passes, ~self.touching)
+        belated = tells & ~tore & (since["deaf"](self.edge_blind) < GAP_S)
         felt |= (belated & (since["live"](block.on("drive_on")) > SWING_S)) * conditions.EDGE_DEAF
         goes &= since["heard"](heard | self.confounded) > LETTING_GO_S
         waiting = self._awaiting(felt, self.asked_away | goes)
@@ -122,12 +123,13 @@ class Situation(Contact):
         unclear = block.has(UNCLEAR) & block.on("brake_released")
         middle_mm = self.actual.travel_mm / 2
         reach_mm = middle_mm + self.actual.limits.hard_stop_mm
+        unmarked = block.has(conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG)
         for side, faulty in FAULTY.items():
             toward = block["drive_direction"] * side > 0
             touches = self.touching & (block["contact_direction"] == side)
             met = near & latches[f"met {side}"](touches, self.touching)
             post = block.on("edge_pressed") & ~self.touching & toward
-            post |= toward & (np.abs(block["position_mm"] - middle_mm) > reach_mm)
+            post |= toward & (np.abs(block["position_mm"] - middle_mm) > reach_mm) & unmarked
             post &= (block["position_mm"] - middle_mm) * side > 0
             seems = unclear & (self.opens == (side > 0)) | block.has(faulty) | post
             suspect = self._since[f"blocked {side}"](seems) < 3

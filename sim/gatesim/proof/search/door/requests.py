@@ -27,7 +27,7 @@ WORDS = {
 
 _NEAR = {-1: n.CAUGHT_BELOW, 1: n.CAUGHT_ABOVE}
 _GUARDS = {n.CAUGHT_BELOW: n.GUARDED_DOWN, n.CAUGHT_ABOVE: n.GUARDED_UP}
-_SUSPECT = n.SUSPECT_BELOW | n.SUSPECT_ABOVE
+_SUSPECT = {-1: n.SUSPECT_BELOW, 0: 0, 1: n.SUSPECT_ABOVE}
 
 # The signal, its event, the fewest levels that give it, and every level that can stand with it
 Request = tuple[int, int, int, int]
@@ -40,12 +40,12 @@ def of(door: Door, ways: tuple[int, ...]) -> tuple[Request, ...]:
     # An edge that lets go as the leaf moves counts a little longer. By then flash holds no end.
     near = () if senses.reported(door) or door.stored_end else tuple(_NEAR[way] for way in ways)
     facts = senses.facts(door) | (n.OPENING_ON if door.wanted > 0 and 1 in ways else 0)
-    return _requests(facts, unusable, near, still, timed, door.wanted != 0)
+    return _requests(facts, unusable, near, still, timed, door.wanted)
 
 
 @cache
 def _requests(
-    facts: int, unusable: int, near: tuple[int, ...], still: bool, timed: bool, moves: bool
+    facts: int, unusable: int, near: tuple[int, ...], still: bool, timed: bool, wanted: int
 ) -> tuple[Request, ...]:
     choices = (
         (0, n.STOP_HELD, n.CHAIN_OPEN),
@@ -61,7 +61,7 @@ def _requests(
         holds = signal in (n.HOLD_OPEN, n.HOLD_CLOSE)
         if (holds and not still) or (signal == n.TIMER_DUE and not timed):
             continue
-        unseen = _SUSPECT if moves and signal > n.PRESS_STEP else 0
+        unseen = _SUSPECT[wanted] if signal > n.PRESS_STEP else 0
         guarded = sum(_GUARDS[side] for side in near if levels & side)
         if event := n.request(signal, facts & ~unseen | levels & ~unusable | guarded):
             key = signal, event, levels & senses.BEAM_BLOCKED if signal == n.HOLD_CLOSE else 0
