@@ -119,7 +119,7 @@ class Situation(Contact):
         after = latches["backing"](self.touching, block.never)
         near = after & (self._backed(after & ~self.touching, moved_mm) < BACK_OFF_MM)
         short = self.run_mm < BACK_OFF_MM
-        # To a controller, a jam, a hard stop and a faulty edge look like someone behind a sliding gate.
+        # To a controller, a jam, a hard stop and a faulty edge look like someone behind a gate.
         unclear = block.has(UNCLEAR) & block.on("brake_released")
         middle_mm = self.actual.travel_mm / 2
         reach_mm = middle_mm + self.actual.limits.hard_stop_mm
