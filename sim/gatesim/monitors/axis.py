@@ -66,9 +66,9 @@ class StopDeadline(Monitor):
 
     name = "stop_deadline"
 
-    def __init__(self, description: Actuator, tick_s: float) -> None:
+    def __init__(self, description: Actuator, tick_s: float, still_mm_s: float) -> None:
         super().__init__()
-        self._tick_s = tick_s
+        self._tick_s, self._still_mm_s = tick_s, still_mm_s
         self._allowed_s = STOP_S + description.braking_ms / 1000 + 2 * tick_s
         delay_ms = description.drive.contactor_delay_ms + description.relays.drop_out_ms
         self._cut_s = 2 * tick_s + delay_ms / 1000
@@ -80,7 +80,7 @@ class StopDeadline(Monitor):
         if not block.present & (conditions.STOP_HELD | conditions.CHAIN_OPEN):
             return
         live = block.on("drive_on")
-        driven = live & (np.abs(block["drive_speed_mm_s"]) > STILL_MM_S)
+        driven = live & (np.abs(block["drive_speed_mm_s"]) > self._still_mm_s)
         welded = block.excuses(conditions.CONTACTOR_HELD)
         # With its brake applied and not holding, the motor is all that slows the load.
         catching = block.excuses(conditions.BRAKE_UNSOUND, ~block.on("brake_released"))
@@ -102,10 +102,12 @@ class Peaks(Monitor):
         self.keep_largest("peak_current_A", block["current_A"])
 
 
-def axis_monitors(description: Actuator, tick_s: float) -> list[Monitor]:
+def axis_monitors(
+    description: Actuator, tick_s: float, still_mm_s: float = STILL_MM_S
+) -> list[Monitor]:
     return [
         BrakeWithoutTorque(description, tick_s),
         BothDirections(),
-        StopDeadline(description, tick_s),
+        StopDeadline(description, tick_s, still_mm_s),
         Peaks(),
     ]

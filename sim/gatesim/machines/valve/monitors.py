@@ -6,7 +6,7 @@ from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.machines.valve.partial_stroke import PartialStroke, StrokeBounds
 from gatesim.machines.valve.setpoint import Following, LossAlarm, SignalLoss
 from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, seat_torque_Nm
-from gatesim.machines.valve.trip import TorqueTrip
+from gatesim.machines.valve.trip import TorqueTrip, unsensed_margin_Nm
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
@@ -59,21 +59,23 @@ class Seating(Monitor):
         self._direction = direction
         self._figure = "back_seating_torque_Nm" if direction > 0 else "seating_torque_Nm"
         self._setting_Nm = seat_torque_Nm(described, direction)
-        # Without its torque, only depth and current bound the force. A gate that is held fast
-        # makes the torque rise as no seat does.
+        self._unsensed_Nm = self._setting_Nm + unsensed_margin_Nm(described)
+        # A gate that is held fast makes the torque rise as no seat does.
         unbounded = (
-            conditions.SENSOR_WRONG
-            | conditions.BOARD_DOWN
+            conditions.BOARD_DOWN
             | conditions.CONTACTOR_HELD
             | conditions.LOAD_LOCKED
             | conditions.LOAD_STIFF
         )
         reaction_s = 3 * tick_s + 2 * described.braking_ms / 1000
         self._excuses = Aftermath(unbounded, reaction_s, tick_s)
+        self._unsensed = Aftermath(conditions.SENSOR_WRONG, reaction_s, tick_s)
         self._unbraked = Aftermath(conditions.BRAKE_UNSOUND, reaction_s, tick_s)
 
     def observe(self, block: Block) -> None:
         unless = self._excuses(block)
+        bounded = block["stem_peak_Nm"] <= self._unsensed_Nm
+        unless += [(rows & bounded, why) for rows, why in self._unsensed(block)]
         # The brake has a part only in what the rotor adds once the drive is off.
         unless += [(rows & ~block.on("drive_on"), why) for rows, why in self._unbraked(block)]
         pressing = block["seat_force_N"] * self._direction < 0
@@ -192,8 +194,9 @@ class Hunting(Monitor):
 def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     shutdown = Shutdown(described, actual, tick_s)
     control = described.control
+    seats = {way: Seated(described, actual, way) for way in _torque_seats(described)}
     orders = Orders(
-        described, actual, tick_s, shutdown, control.resume_auto, True, control.test_percent
+        described, actual, tick_s, shutdown, control.resume_auto, True, control.test_percent, seats
     )
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
@@ -213,7 +216,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         PartialStroke(described, tick_s),
         StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
-        Permits(described, described.control.resume_auto, shutdown, orders, relief),
+        Permits(described, tick_s, described.control.resume_auto, shutdown, orders, relief),
         *common_monitors(described, actual, tick_s, shutdown, orders),
         *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
     ]

@@ -7,6 +7,7 @@ from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp
 from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.obedience import END_SHARE, TARGET_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
@@ -33,7 +34,7 @@ class PartialStroke(Lamp):
         driven = block.on("drive_on")
         asked = block.typed("test") & ~driven
         # These take the gate over, or take an alarm away.
-        ended = block.typed("open", "close", "goto", "auto", "manual", "stop", "reset")
+        ended = typed_moves(block) | block.typed("auto", "manual", "stop", "reset")
         ended |= block.has(conditions.BOARD_DOWN | conditions.STOP_HELD) | block.on("override")
         ended |= block.on("open_pressed") | block.on("close_pressed") | block.on("step_pressed")
         testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
@@ -67,7 +68,7 @@ class StrokeBounds(Monitor):
 
     def observe(self, block: Block) -> None:
         orders, approach, home = self._orders, self._approach, self._orders.home
-        there = approach.way(block, np.full(len(block), home * np.inf)) == 0
+        there = approach.way(block, orders, np.full(len(block), home * np.inf)) == 0
         asked = block.typed("test") & orders.sure & there & self._shows
         asked &= block.reports("open" if home > 0 else "closed")
         ended = orders.taken_over | block.has(conditions.BOARD_DOWN) | self._returns(there)

@@ -52,14 +52,14 @@ class SignalLoss(Monitor):
         lost = _signal_is_lost(block, self._orders) & ~self._orders.testing
         if self._target_mm is None:
             welded = block.conditions & (conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
-            driven = lost & block.on("drive_on")
-            late, driven_s, unless = self._deadline(driven, self._tick_s, welded)
-            message = "it drove on for {:.1f} s without its setpoint"
-            self.forbid(block, late, message, driven_s, unless)
+            late, lost_s, unless = self._deadline(lost, self._tick_s, welded)
+            unless += block.excuses(conditions.BRAKE_UNSOUND, self._orders.slid)
+            message = "it drove after {:.1f} s without its setpoint"
+            self.forbid(block, late & block.on("drive_on"), message, lost_s, unless)
             return
         approach, target_mm = self._approach, np.full(len(block), self._target_mm)
         due = self._lost(lost & ~block.has(conditions.BOARD_DOWN), self._tick_s) > self._wait_s
-        way = approach.way(block, target_mm)
+        way = approach.way(block, self._orders, target_mm)
         # With its place unknown, it finds a place between the ends by way of an end.
         seeking = np.isfinite(target_mm) & ~self._orders.known
         lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
@@ -90,7 +90,9 @@ class Following(Monitor):
         share = (setpoint_mA - 4) / 16
         target_mm = np.select([share <= 0, share >= 1], [-np.inf, np.inf], share * self._travel_mm)
         near_mm = (self._deadband(block)[1] + END_SHARE) * self._travel_mm
-        way = approach.way(block, target_mm) * (np.abs(target_mm - block["position_mm"]) > near_mm)
+        way = approach.way(block, orders, target_mm) * (
+            np.abs(target_mm - block["position_mm"]) > near_mm
+        )
         due = orders.automatic & ~orders.testing & (way != 0)
         due &= (setpoint_mA >= _SOUND_FROM_mA) & (setpoint_mA <= _SOUND_TO_mA)
         start_s = self._interval(block)

@@ -46,6 +46,7 @@ class Storing:
 
 class Shutdown(Duty):
     standstill = "a shutdown had not ended seated, and fell {:.0f} s behind"
+    tests = True
 
     def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
         control = described.control

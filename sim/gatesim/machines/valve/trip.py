@@ -13,7 +13,13 @@ from gatesim.plant import conditions
 
 _TRIP_S = 0.5
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
-_UNTRIPPABLE = conditions.SENSOR_WRONG | conditions.BOARD_DOWN | conditions.CONTACTOR_HELD
+_UNTRIPPABLE = conditions.BOARD_DOWN | conditions.CONTACTOR_HELD
+_UNSENSED_SHARE = 0.3  # of the closing torque
+
+
+def unsensed_margin_Nm(described: Machine) -> float:
+    """By how much a torque may be missed when only the motor's slip and current show it."""
+    return _UNSENSED_SHARE * described.close_torque_Nm
 
 
 class TorqueTrip(Monitor):
@@ -26,6 +32,7 @@ class TorqueTrip(Monitor):
         self._tick_s, self._duty, self._travel_mm = tick_s, duty, actual.travel_mm
         self._end_mm = actual.limits.lead_mm + TARGET_SHARE * actual.travel_mm
         self._trip_Nm, self._bypass_Nm = described.trip_torque_Nm, described.bypass_torque_Nm
+        self._unsensed_Nm = unsensed_margin_Nm(described)
         self._called, self._deadline = Since(tick_s), Deadline(_TRIP_S)
 
     def observe(self, block: Block) -> None:
@@ -35,6 +42,8 @@ class TorqueTrip(Monitor):
         trip_Nm = np.maximum(self._trip_Nm, self._bypass_Nm * forcing)
         over = block.on("drive_on") & (torque_Nm > (1 + SEATING_TOLERANCE) * trip_Nm)
         over &= block["seat_force_N"] * block["stem_torque_Nm"] >= 0  # `Seating` judges a seat
-        late, _, unless = self._deadline(over, self._tick_s, block.conditions & _UNTRIPPABLE)
+        unsensed = conditions.SENSOR_WRONG * (torque_Nm <= trip_Nm + self._unsensed_Nm)
+        hindrances = block.conditions & (_UNTRIPPABLE | unsensed)
+        late, _, unless = self._deadline(over, self._tick_s, hindrances)
         message = f"the drive pushed on with {{:.0f}} N m, above its trip, for over {_TRIP_S} s"
         self.forbid(block, late, message, torque_Nm, unless)

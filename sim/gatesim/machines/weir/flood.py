@@ -6,10 +6,11 @@ from gatemech.description.weir import Machine
 from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_mm
 from gatesim.monitors.base import Bits, Block, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator
+from gatesim.monitors.memory import Accumulator, Since
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import STANDSTILL_S, Duty
+from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
@@ -36,6 +37,7 @@ class Flood(Duty):
         self._float_mm, self._sure_mm = actual.float_mm, surely_high_mm(actual)
         self._automatic = Automatic(tick_s, described.control.resume_auto)
         self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
+        self._stood_in = Since(tick_s)
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -43,6 +45,7 @@ class Flood(Duty):
         seems = block.has(conditions.SENSOR_WRONG) & (
             reading_mm(self._described, block) > self._float_mm
         )
+        self.lingers = self._stood_in(high & block.has(conditions.OVERRIDE_DEAF)) <= self._lag_s
         return high | seems, high & ~self._near_its_end(block)
 
     def _hindrances(self, block: Block) -> Bits:
@@ -50,7 +53,7 @@ class Flood(Duty):
         # as soon as its reading is beyond doubt.
         down, sound = block.has(conditions.BOARD_DOWN), ~block.has(conditions.SENSOR_WRONG)
         chosen = block.typed("auto") | block.on("step_pressed")
-        left = block.typed("open", "close", "goto", "stop", "manual") | block.reports("fault")
+        left = typed_moves(block) | block.typed("stop", "manual") | block.reports("fault")
         left |= block.on("open_pressed") | block.on("close_pressed")
         left |= block.has(conditions.STOP_HELD)
         covered = self._automatic(block, chosen & ~left & ~down, left) & sound

@@ -6,13 +6,13 @@ import numpy as np
 
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.flood import Flood, Overtopping
-from gatesim.machines.weir.regulation import Regulation
+from gatesim.machines.weir.regulation import BlindRegulation, Regulation
 from gatesim.machines.weir.scenario import Expect
 from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel
 from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Block, Column, Excuse, Monitor
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
+from gatesim.monitors.memory import Accumulator, Highest, Latch, Previous, Since
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
@@ -23,6 +23,7 @@ from gatesim.plant import conditions
 _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5
 _RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the force
+_TRIP_S = 0.25  # to see a force in the slip, and to stop the rotor
 _HARD_STOP_SHARE = 0.5  # of the rated speed
 _RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
 
@@ -92,6 +93,7 @@ class Overload(Monitor):
         super().__init__()
         self._tick_s = tick_s
         self._allowed_N = allowed_N
+        self._fastest, self._wound = Highest(), Accumulator()
         self._pushed, self._ran, self._way = Accumulator(), Accumulator(), Previous()
         self._driven = {way: Since(tick_s) for way in (-1, 1)}
 
@@ -104,15 +106,23 @@ class Overload(Monitor):
         message = f"the drive pushed on with {{:.0f}} N for over {_OVERLOAD_S} s"
         unless = block.excuses(conditions.CONTACTOR_HELD)
         self.forbid(block, pushed_s > _OVERLOAD_S, message, force_N, unless)
-        ran_s = self._ran((way != 0) & (way == self._way(way)), self._tick_s)
+        same = way == self._way(way)
+        ran_s = self._ran((way != 0) & same, self._tick_s)
         late = (pushed_s > _RUNNING_OVERLOAD_S) & (ran_s - pushed_s > _OVERLOAD_S)
-        blind = block.excuses(conditions.ENCODER_WRONG | conditions.BOARD_DOWN)
-        unless = [*unless, *blind, (~late, BEFORE_TRIP)]
         message = f"the drive pushed with {{:.0f}} N, over the {self._allowed_N:.0f} allowed"
         # The rotor winds the link up further once the drive is off.
         for side, since in self._driven.items():
             coasting = (since(way == side) < _RUNNING_OVERLOAD_S) & (way == 0)
             force_N = np.maximum(force_N, block["link_force_N"] * side * coasting)
+        # A trip that is set right lets the link wind up only for as long as it takes to act.
+        speed_mm_s = self._fastest(np.abs(block["drive_speed_mm_s"]), (way != 0) & ~same)
+        # By the drive's own travel, since a flap that comes free swings back onto the link too.
+        link_N = block["link_force_N"]
+        winding_mm = np.sign(link_N) * block["drive_speed_mm_s"] * self._tick_s
+        wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
+        bounded = wound_mm <= speed_mm_s * _TRIP_S
+        unless += block.excuses(conditions.ENCODER_WRONG | conditions.BOARD_DOWN)
+        unless.append((~late & bounded, BEFORE_TRIP))
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)
 
@@ -150,7 +160,8 @@ def weir_monitors(
     orders = Orders(described, actual, tick_s, flood, described.control.resume_auto)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     relief = RackRelief(allowed_N, tick_s, flood.chain)
-    permits = Permits(described, described.control.resume_auto, flood, orders, relief)
+    permits = Permits(described, tick_s, described.control.resume_auto, flood, orders, relief)
+    signal = WrongLevel(described, actual, tick_s)
     rated_mm_s = 1000 * described.rated_speed_m_s
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
@@ -158,7 +169,8 @@ def weir_monitors(
         flood,
         orders,
         Overtopping(actual, tick_s, flood, orders),
-        WrongLevel(described, actual, tick_s),
+        signal,
+        BlindRegulation(tick_s, flood, orders, signal),
         DeafFloat(described, actual, tick_s),
         DeniedSensor(described, actual, tick_s),
         Regulation(described, actual, tick_s, flood, orders),

@@ -1,14 +1,14 @@
-"""What automatic mode does with a sound level signal."""
+"""What automatic mode does with a sound level signal, and without one."""
 
 import numpy as np
 
 from gatemech.description.weir import Machine
-from gatesim.machines.weir.sensing import LAG_FILTERS
+from gatesim.machines.weir.sensing import LAG_FILTERS, WrongLevel
 from gatesim.monitors.base import Block, Column, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S
+from gatesim.monitors.process.alarm import DARK_S, is_lost
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import HINDRANCES, Duty
+from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, Duty
 from gatesim.monitors.process.obedience import Approach
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
@@ -47,6 +47,28 @@ class Tuning:
         easing_s = self._gain(block)[1] * integral_s
         horizon_s = np.maximum(_INTERVALS * (period_s + DARK_S), 3 * easing_s)
         return lag_s, period_s + lag_s + summing_s, horizon_s
+
+
+class BlindRegulation(Monitor):
+    """Automatic mode holds while its signal shows a fault."""
+
+    name = "setpoint"
+
+    def __init__(self, tick_s: float, duty: Duty, orders: Orders, signal: WrongLevel) -> None:
+        super().__init__()
+        self._tick_s, self._duty, self._orders, self._signal = tick_s, duty, orders, signal
+        self._called, self._lost, self._shown = Since(tick_s), Accumulator(), Accumulator()
+
+    def observe(self, block: Block) -> None:
+        orders = self._orders
+        blind = orders.automatic & self._signal.shown
+        blind &= self._called(self._duty.called) > RELEASE_S
+        late = self._lost(blind & is_lost(block["level_mA"]), self._tick_s) > RESPONSE_S
+        late |= self._shown(blind, self._tick_s) > DARK_S
+        unless = block.excuses(conditions.CONTACTOR_HELD)
+        unless += block.excuses(conditions.BRAKE_UNSOUND, orders.slid)
+        message = "automatic mode drove on a level signal that showed its fault"
+        self.forbid(block, late & block.on("drive_on"), message, None, unless)
 
 
 class Regulation(Monitor):
@@ -100,7 +122,7 @@ class Regulation(Monitor):
         self.forbid(block, wrong, "automatic mode stepped away from its setpoint", None, unless)
 
         end_mm = np.where(way > 0, np.inf, -np.inf)
-        idle = free & ~unclear & ~driven & (self._approach.way(block, end_mm) != 0)
+        idle = free & ~unclear & ~driven & (self._approach.way(block, orders, end_mm) != 0)
         idle &= since["lit"](block.on("fault_lamp")) > DARK_S
         hindrances = block.conditions & HINDRANCES | self._approach.misled(block, orders, end_mm)
         late, idle_s, unless = self._deadline(idle, self._tick_s, hindrances, stepping_s)

@@ -86,6 +86,7 @@ class WrongLevel(Monitor):
         self._sums = {name: Accumulator() for name in ("dark", "sound", "still", "shown", "seen")}
         self._witnessed, self._jumped, self._accepted = Latch(), Latch(), Accepted(tick_s)
         self._before = Previous(np.nan)
+        self.shown = np.zeros(0, bool)  # of the present block: the signal shows its fault
 
     def observe(self, block: Block) -> None:
         sums, tick_s = self._sums, self._tick_s
@@ -101,6 +102,7 @@ class WrongLevel(Monitor):
         jumps = wrong & witnessed & (step_mm > self._jump_mm)
         shows = is_lost(block["level_mA"]) | self._jumped(jumps, forgets | ~wrong)
         shows |= sums["still"]((step_mm == 0) & ~down, tick_s) > self._frozen_s
+        self.shown = wrong & shows & ~down
         late = sums["shown"](dark & shows & ~down, tick_s) > DARK_S
         # A description whose limits let a wrong signal through for longer is at fault itself.
         late |= sums["seen"](dark & witnessed, tick_s) > self._frozen_s + DARK_S

@@ -5,12 +5,12 @@ import numpy as np
 from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.monitors.process.lines import CONSOLE_S, typed_moves
 from gatesim.plant import conditions
 
 _PANEL_RESET_S = 3.0  # the manual's gesture: stop, held this long
 _HOLD_DOUBT_S = 0.5  # so much sooner or later, a hold may be taken for it
 _SEEN_S = 0.1  # a shorter break may be taken for noise
-_CONSOLE_S = 0.3  # for a line to be read
 _SOUND_STATES = ("closed", "opening", "open", "closing", "stopped")
 
 
@@ -28,12 +28,12 @@ class ResetHold:
 class Chain:
     """Its columns are of the present block."""
 
-    def __init__(self, tick_s: float) -> None:
+    def __init__(self, tick_s: float, tests: bool) -> None:
         none = np.zeros(0, bool)
         self.unreset = none  # it may be waiting, which excuses a standstill
         self.barred = none  # it must be waiting, which forbids a start
         self.unstored = none  # a restart came before the emergency stop could be in flash
-        self._tick_s = tick_s
+        self._tick_s, self._tests = tick_s, tests
         self._stop_held, self._seen, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._unread, self._typed, self._starts = Latch(), Since(tick_s), Begins()
         self._unreset, self._barred, self._gestures = Latch(), Latch(), Begins()
@@ -45,9 +45,9 @@ class Chain:
         opened, typed = block.has(conditions.CHAIN_OPEN) & ~down, block.typed("reset")
         held_s = self._stop_held(block.has(conditions.STOP_HELD), self._tick_s)
         unread = self._unread(typed, ~block.has(conditions.CONSOLE_FULL))
-        reset = (self._typed(unread) < _CONSOLE_S) | self._hold(block)
+        reset = (self._typed(unread) < CONSOLE_S) | self._hold(block)
         # Whoever gives an order after a restart answers for the machine too.
-        ordered = block.typed("open", "close", "goto", "auto", "test") | block.on("step_pressed")
+        ordered = typed_moves(block, self._tests) | block.typed("auto") | block.on("step_pressed")
         ordered |= block.on("open_pressed") | block.on("close_pressed")
         restarted = self._restarted(down, opened)
         seen = self._seen(opened, self._tick_s) >= _SEEN_S

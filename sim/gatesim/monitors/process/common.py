@@ -2,7 +2,7 @@
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.answer import Unanswered
-from gatesim.monitors.axis import axis_monitors
+from gatesim.monitors.axis import STILL_MM_S, axis_monitors
 from gatesim.monitors.base import Monitor
 from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
@@ -12,11 +12,14 @@ from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Unfinis
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
 
+_STILL_SHARE = 0.02  # of the rated speed; a valve seats at several times this
+
 
 def common_monitors(
     described: ProcessActuator, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders
 ) -> list[Monitor]:
     within_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
+    still_mm_s = min(STILL_MM_S, _STILL_SHARE * 1000 * actual.rated_speed_m_s)
     return [
         Retreat(actual, tick_s, duty, orders),
         Unable(described, tick_s, duty),
@@ -27,5 +30,5 @@ def common_monitors(
         Unfinished(actual, tick_s, orders),
         WrongWay(actual, tick_s, duty, orders),
         NeedlessStart(actual, tick_s, orders),
-        *axis_monitors(described, tick_s),
+        *axis_monitors(described, tick_s, still_mm_s),
     ]

@@ -42,6 +42,7 @@ class Duty(Monitor):
 
     name = "override"
     standstill = ""  # the message, which formats the seconds
+    tests = False  # the machine has a partial stroke
 
     def __init__(self, actual: ProcessActuator, tick_s: float, direction: int) -> None:
         super().__init__()
@@ -50,8 +51,9 @@ class Duty(Monitor):
         self.frozen = self.called  # it must stay where it is, and has had the time to stop
         self.storing = self.called  # there has just been time to put the input into flash
         self.unproved = self.called  # it is at its end, and may not know that yet
+        self.lingers = self.called  # it is over, and a filtered signal may not show that yet
         self.hindrances = np.zeros(0, np.int64)
-        self.chain = Chain(tick_s)
+        self.chain = Chain(tick_s, self.tests)
         self._tick_s = tick_s
         self._direction = direction  # 0: it must stay where it is
         self._half_mm = actual.travel_mm / 2
@@ -85,7 +87,7 @@ class Duty(Monitor):
         heard_s = self._heard(block.on("override") & ready, self._tick_s)
         self.heeded = heard_s >= PULSE_S - self._tick_s / 2
         self.frozen = (heard_s > RESPONSE_S) & (self._direction == 0)
-        self.storing = self.unproved = block.never
+        self.storing = self.unproved = self.lingers = block.never
         self.called, owed = self._demand(block)
         self.owed = owed
         self.hindrances = hindrances = self._hindrances(block)

@@ -30,13 +30,19 @@ class Approach:
         self._end_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
         self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
 
-    def way(self, block: Block, target_mm: Column) -> Column:
+    def way(self, block: Block, orders: Orders, target_mm: Column) -> Column:
         """The way that is left to go, or 0 where it is there."""
         left_mm = np.clip(target_mm, 0, self._travel_mm) - block["position_mm"]
         end = np.isinf(target_mm)
         way = np.sign(np.where(end, target_mm, left_mm))
         near_mm = np.where(end, self._end_mm, TARGET_SHARE * self._travel_mm)
-        return np.where(left_mm * way > near_mm, way, 0)
+        short = left_mm * way > near_mm
+        for side, unseated in orders.unseated.items():
+            # The report of a seat is judged on its own.
+            short |= (
+                end & (way == side) & unseated & ~block.reports("open" if side > 0 else "closed")
+            )
+        return np.where(short, way, 0)
 
     def lost_s(self, block: Block, way: Column | float) -> Column:
         """The time by which each row falls behind the least speed. Gains are negative."""
@@ -125,7 +131,7 @@ class Unfinished(Monitor):
         orders, approach = self._orders, self._approach
         # While a sure order stands, the span holds its target alone.
         target_mm = np.where(orders.highest_mm > -np.inf, orders.highest_mm, orders.lowest_mm)
-        way = approach.way(block, target_mm)
+        way = approach.way(block, orders, target_mm)
         answered: Flags = ~orders.standing | (way == 0) | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
         misled = approach.misled(block, orders, target_mm)

@@ -1,13 +1,15 @@
 """What people have asked for, as far as the actions and the plant can show it."""
 
 import math
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Block, Column, Flags, Monitor, Stimulus
+from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.typed import READY_S, Setting
 from gatesim.plant import conditions
@@ -22,12 +24,6 @@ _SLIDING_MM_S = 0.1
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _BUTTONS = {"open": "open", "close": "close", "step": "auto"}
-
-
-def _percent(stimulus: Stimulus) -> int | None:
-    words = stimulus.words
-    plain = len(words) == 2 and words[1].isascii() and words[1].isdecimal() and len(words[1]) < 4
-    return int(words[1]) if plain and int(words[1]) <= 100 else None
 
 
 class Orders(Monitor):
@@ -46,8 +42,12 @@ class Orders(Monitor):
         resumes: bool,
         stays: bool = False,
         test_percent: float = 0,
+        seats: Mapping[int, Callable[[Block], Flags]] | None = None,
     ) -> None:
-        """`stays`: after its duty the machine stays where it is, in manual mode."""
+        """`stays`: after its duty the machine stays where it is, in manual mode.
+
+        `seats` flag where it is seated, for each end that seats by torque.
+        """
         super().__init__()
         none = np.zeros(0, bool)
         self.given = none  # any order arrives that could move it
@@ -65,6 +65,8 @@ class Orders(Monitor):
         # The span of the targets that it may be heading for. An end is infinitely far.
         self.lowest_mm = self.highest_mm = np.zeros(0)
         self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
+        self.unseated: dict[int, Flags] = {}  # for each end that seats by torque
+        self._seats, self._stop_held, self._stops = seats or {}, Accumulator(), Begins()
         self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
         self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
         self._ends_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
@@ -72,7 +74,17 @@ class Orders(Monitor):
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
             name: Since(tick_s)
-            for name in ("deaf", "duty", "order", "released", "slid", "test", "busy", "unsettled")
+            for name in (
+                "deaf",
+                "duty",
+                "order",
+                "released",
+                "slid",
+                "test",
+                "busy",
+                "unsettled",
+                "down",
+            )
         }
         self._latches = {
             name: Latch() for name in ("standing", "testing", "chosen", "known", "anchored", "held")
@@ -90,7 +102,10 @@ class Orders(Monitor):
         down, faulted = block.has(conditions.BOARD_DOWN), block.reports("fault")
         self._see_place(block, down, faulted)
         self._see_slide(block)
-        given = {word: block.typed(word) for word in ("open", "close", "auto", "goto", "test")}
+        self.unseated = {way: ~seated(block) for way, seated in self._seats.items()}
+        goto_mm = self._gotos(block)
+        given = {word: block.typed(word) for word in ("open", "close", "auto")}
+        given |= {"goto": ~np.isnan(goto_mm), "test": block.typed("test") & self._tests}
         heard = {word: flags.copy() for word, flags in given.items()}
         count = block.typed("stop", "manual", "reset").astype(int) + sum(given.values())
         for button, word in _BUTTONS.items():
@@ -104,8 +119,7 @@ class Orders(Monitor):
         awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
         overridden = since["duty"](self._duty.called) <= RELEASE_S
         self.sure = sure = alone & awake & ~overridden & ~faulted
-        goto_mm = self._gotos(block)
-        self.moves = sure & (heard["open"] | heard["close"] | ~np.isnan(goto_mm) & self.known)
+        self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self.known)
         ended = (count > 0) | block.has(conditions.STOP_HELD)
         self.standing = latches["standing"](self.moves, ended | down | overridden)
         # `test` and `reset` leave the mode as it is.
@@ -113,7 +127,7 @@ class Orders(Monitor):
         left |= block.has(conditions.STOP_HELD) | faulted
         self.taken_over = left = left | self._duty.called & self.stays
         self.automatic = self._automatic(block, sure & heard["auto"], left)
-        tested = given["test"] & self._tests
+        tested = given["test"]
         self._see_test(block, tested, left | down)
         heeded = self._duty.heeded & self.stays
         self.anew = self.moves | (self._released(heeded) > heeded)
@@ -121,7 +135,6 @@ class Orders(Monitor):
         # A restart may find automatic mode in flash.
         chosen = latches["chosen"](given["auto"], block.never)
         anywhere = given["auto"] | down & chosen
-        anywhere |= given["goto"] & np.isnan(goto_mm)
         up = anywhere | given["open"] | heard["open"]
         back = anywhere | given["close"] | heard["close"]
         up |= tested & (self.home > 0)
@@ -130,23 +143,26 @@ class Orders(Monitor):
             up |= self._duty.called | self.anew & ~self.moves
         elif self._duty.direction < 0:
             back |= self._duty.called | self.anew & ~self.moves
-        self._follow_span(up, back, np.where(tested & np.isnan(goto_mm), self.test_mm, goto_mm))
+        held_s = self._stop_held(block.has(conditions.STOP_HELD) & ~down, self._tick_s)
+        stopped = sure & block.typed("stop", "manual")
+        stopped |= (held_s >= _PRESS_S) & (since["down"](down) >= READY_S)
+        goto_mm = np.where(tested & ~given["goto"], self.test_mm, goto_mm)
+        self._follow_span(up, back, goto_mm, self.anew | self._stops(stopped))
 
     def _gotos(self, block: Block) -> Column:
         goto_mm = np.full(len(block), np.nan)
         for stimulus in block.actions:
-            is_goto = stimulus.action == "console" and stimulus.words[:1] == ["goto"]
-            if is_goto and (percent := _percent(stimulus)) is not None:
+            if (percent := goto_percent(stimulus)) is not None:
                 goto_mm[block.row_of(stimulus)] = self.target_mm(percent)
         return goto_mm
 
-    def _follow_span(self, up: Flags, back: Flags, goto_mm: Column) -> None:
+    def _follow_span(self, up: Flags, back: Flags, goto_mm: Column, void: Flags) -> None:
         lowest_mm = np.where(back, -np.inf, np.fmin(goto_mm, np.inf))
         highest_mm = np.where(up, np.inf, np.fmax(goto_mm, -np.inf))
-        if not self.anew[0]:
+        if not void[0]:
             lowest_mm[0] = min(lowest_mm[0], self._span_mm[0])
             highest_mm[0] = max(highest_mm[0], self._span_mm[1])
-        cuts = self.anew.nonzero()[0]
+        cuts = void.nonzero()[0]
         self.lowest_mm = np.concatenate(
             [np.minimum.accumulate(part) for part in np.split(lowest_mm, cuts)]
         )

@@ -1,6 +1,7 @@
 """No start without a reason, and no move past a stop."""
 
 import math
+from typing import NamedTuple
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Monitor, Stimulus
@@ -8,24 +9,34 @@ from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.damage import NOT_STORED
 from gatesim.monitors.memory import Timeline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.lines import CONSOLE_S, Refusals, asks_for_move
 from gatesim.monitors.process.mode import STORED_S, resume_setting
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.relief import Relief
 from gatesim.plant import conditions
 
-MOVE_WORDS = ("open", "close", "goto", "test")
-
 _START_S = 4.0  # from a command, or from one leg of a move, to the next start
 _STOP_S = 0.5
-_CONSOLE_S = 0.3  # for a line to be read
 _BUTTON_S = 0.03  # for two equal samples, and the output that follows
 _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
 
 _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
+_PAST_DUTY = "the drive stayed on after its duty had ended"
+_PAST_FAULT = "the drive stayed on after a fault"
+
 
 def _cause(block: Block, row: int, mask: int) -> Cause | None:
     return next((why for bit, why in CAUSES.items() if block.conditions[row] & mask & bit), None)
+
+
+class _Before(NamedTuple):
+    """What stood before a typed order, and stands again if that is refused."""
+
+    automatic: bool
+    driving: bool
+    until_s: float
+    stop_by_s: float
 
 
 class Permits(Monitor):
@@ -38,7 +49,13 @@ class Permits(Monitor):
     name = "uncommanded_movement"
 
     def __init__(
-        self, described: ProcessActuator, resumes: bool, duty: Duty, orders: Orders, relief: Relief
+        self,
+        described: ProcessActuator,
+        tick_s: float,
+        resumes: bool,
+        duty: Duty,
+        orders: Orders,
+        relief: Relief,
     ) -> None:
         super().__init__()
         self.automatic_starts_s: list[float] = []
@@ -52,32 +69,43 @@ class Permits(Monitor):
         self._unread_until_s = -math.inf  # a start that was due may beat a stop
         self._stop_by_s, self._unstoppable = math.inf, _UNSTOPPABLE
         self._chosen_s = self._ordered_s = -math.inf  # the last `auto`, and the last move
+        self._ends_s = {_PAST_DUTY: math.inf, _PAST_FAULT: math.inf}
+        self._refusals = Refusals(tick_s)
+        self._before: _Before | None = None
 
     def observe(self, block: Block) -> None:
         resumes = self._resumes(block)[1]
         flags = {
             "down": block.has(conditions.BOARD_DOWN),
             "duty": self._duty.called & (self._duty.direction != 0),
-            "heeded": self._duty.heeded & self._orders.stays,
+            "heeded": self._duty.heeded,
+            "felt": self._duty.called | self._duty.lingers,
             "storing": self._duty.storing,
             "fault": block.reports("fault"),
             "drive": block.on("drive_on"),
             "moves": self._orders.moves,
+            "refused": self._refusals(block),
         }
         for row, name, stimulus in self._timeline(block, **flags):
             time_s = float(block["t_s"][row])
             self._check_stop(block, row)
             if stimulus:
                 self._take(stimulus)
+            elif name == "refused":
+                if flags[name][row]:
+                    self._withdraw(time_s)
+            elif name == "felt":
+                ends = not (flags[name][row] or self._orders.stays)
+                self._ends_s[_PAST_DUTY] = time_s + RELEASE_S + RESPONSE_S if ends else math.inf
             elif name == "drive":
                 self._switch(block, row)
             elif name == "moves":
                 if flags[name][row]:
                     self._select_manual(time_s)
             elif name == "heeded":
-                # At its end too, since `auto` is refused meanwhile. A restart reads the flash.
+                # At its end too, since orders are refused meanwhile. A restart reads the flash.
                 if not flags["down"][row]:
-                    self._select_manual(time_s)
+                    self._yield_to_duty(time_s)
             elif name == "storing":
                 if flags[name][row]:
                     self._stored_until_s = -math.inf
@@ -87,11 +115,13 @@ class Permits(Monitor):
                 # At its end too, since orders are refused meanwhile.
                 if not flags["down"][row]:
                     self._void_orders(time_s)
+                if flags[name][row]:
+                    self._ends_s[_PAST_FAULT] = time_s + RESPONSE_S + self._stop_s
             elif flags[name][row]:
                 self._duty_until_s = self._stop_by_s = math.inf
             else:
                 self._duty_until_s = time_s + RELEASE_S
-                if not self._orders.stays:
+                if self._automatic and not self._orders.stays:
                     self._until_s = max(self._until_s, time_s + _START_S)
         self._check_stop(block, len(block) - 1)
 
@@ -101,6 +131,44 @@ class Permits(Monitor):
             cause = _cause(block, late, self._unstoppable)
             self.record(self._stop_by_s, "the drive stayed on after a stop", cause=cause)
             self._stop_by_s = math.inf
+        for message, due_s in self._ends_s.items():
+            if block["t_s"][row] > due_s:
+                self._ends_s[message] = math.inf
+                self._check_end(block, message, due_s)
+
+    def _check_end(self, block: Block, message: str, due_s: float) -> None:
+        """The move's reason has gone, so the drive is off unless it has another by now."""
+        explained = self._automatic or due_s <= self._until_s or self._stop_by_s < math.inf
+        if message == _PAST_FAULT:
+            explained |= due_s <= self._duty_until_s + RESPONSE_S
+        if self._driving and not explained:
+            late = int(block["t_s"].searchsorted(due_s, "right"))
+            catching = conditions.BRAKE_UNSOUND * bool(self._orders.slid[late])
+            self.record(due_s, message, cause=_cause(block, late, _UNSTOPPABLE | catching))
+
+    def _yield_to_duty(self, time_s: float) -> None:
+        """An input that it must have heard ends the order that stood."""
+        stays = self._orders.stays
+        self._before = None
+        if stays:
+            self._select_manual(time_s)
+        if not (stays and self._duty.direction):
+            self._until_s = -math.inf
+        if self._driving and not self._duty.direction:
+            self._stop_by_s = min(self._stop_by_s, time_s + RESPONSE_S)
+            self._unstoppable = _UNSTOPPABLE
+
+    def _withdraw(self, time_s: float) -> None:
+        before, self._before = self._before, None
+        if before is None:
+            return
+        self._automatic = self._automatic and before.automatic
+        if self._driving == before.driving:
+            self._until_s, self._stop_by_s = min(self._until_s, before.until_s), before.stop_by_s
+        elif not self._driving:
+            self._until_s = min(self._until_s, before.until_s)
+        elif not self._automatic and time_s - CONSOLE_S > max(before.until_s, self._duty_until_s):
+            self._until_s, self._stop_by_s = -math.inf, time_s + RESPONSE_S
 
     def _restart(self, time_s: float, down: bool, resumes: bool) -> None:
         self._awake_s = math.inf if down else time_s + _AWAKE_S
@@ -113,22 +181,28 @@ class Permits(Monitor):
             return
         word, time_s = next(iter(stimulus.words), ""), stimulus.start_s
         pressed = stimulus.action == "press"
+        before = _Before(self._automatic, self._driving, self._until_s, self._stop_by_s)
+        self._before = None
         if word in ("stop", "emergency" if pressed else "manual"):
             if time_s > self._duty_until_s:
                 self._stop(time_s, pressed)
             elif time_s > self._awake_s:
                 self._select_manual(time_s)  # the duty goes on, but the mode has ended
+                if not self._orders.stays:
+                    self._until_s = -math.inf
         elif word == ("step" if pressed else "auto"):
             self._automatic, self._stop_by_s, self._chosen_s = True, math.inf, time_s
-        elif word in MOVE_WORDS:
+            self._before = None if pressed else before
+        elif asks_for_move(stimulus, self._duty.tests):
+            self._before = None if pressed else before
             self._stop_by_s, self._ordered_s = math.inf, time_s
             self._until_s = math.inf if self._driving else time_s + _START_S
 
     def _void_orders(self, time_s: float) -> None:
         """All but those that may not have been read yet."""
-        if time_s > self._chosen_s + _CONSOLE_S:
+        if time_s > self._chosen_s + CONSOLE_S:
             self._select_manual(time_s)
-        if time_s > self._ordered_s + _CONSOLE_S:
+        if time_s > self._ordered_s + CONSOLE_S:
             self._until_s = -math.inf
 
     def _select_manual(self, time_s: float) -> None:
@@ -137,7 +211,7 @@ class Permits(Monitor):
         self._automatic = False
 
     def _stop(self, time_s: float, pressed: bool) -> None:
-        hearing_s = 0 if pressed else _CONSOLE_S
+        hearing_s = 0 if pressed else CONSOLE_S
         if self._automatic or time_s <= self._until_s:
             self._unread_until_s = time_s + max(hearing_s, _BUTTON_S)
         if time_s > self._awake_s:
@@ -161,8 +235,11 @@ class Permits(Monitor):
             self._forbid_start(block, row, "after an emergency stop, with no reset", lost)
         elif self._duty.frozen[row]:
             self._forbid_start(block, row, "while its input told it to stay")
-        elif time_s <= max(self._until_s, self._duty_until_s) or self._presses(block, row):
+        elif time_s <= self._until_s:
             self._until_s = math.inf
+        elif time_s <= self._duty_until_s or self._presses(block, row):
+            if self._orders.stays:  # its stroke ends in a seat, which may take another push
+                self._until_s = math.inf
         elif self._automatic:
             self.automatic_starts_s.append(time_s)
         elif time_s <= self._unread_until_s:

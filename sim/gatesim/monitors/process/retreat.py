@@ -6,11 +6,10 @@ from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, Duty, driven_mm_s
+from gatesim.monitors.process.lines import CONSOLE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import READY_S
 from gatesim.plant import conditions
-
-_CONSOLE_S = 0.3  # for a line to be read
 
 
 class Retreat(Monitor):
@@ -33,7 +32,7 @@ class Retreat(Monitor):
         duty, orders, way = self._duty, self._orders, self._duty.direction
         if not way:
             return
-        ordered = (self._ordered(orders.given) < _CONSOLE_S) & ~duty.called
+        ordered = (self._ordered(orders.given) < CONSOLE_S) & ~duty.called
         kept = self._kept(duty.storing & self._heeded(duty.heeded, ordered), ordered)
         # A restart before the input could be stored may find automatic mode in flash.
         restarted = self._up(block.has(conditions.BOARD_DOWN)) < READY_S
