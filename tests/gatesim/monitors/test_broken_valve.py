@@ -2,13 +2,21 @@
 
 import pytest
 
-from gatefw.apps.process import tables
+from gatefw.apps.process import tables, words
+from gatefw.apps.process.controller import ProcessActuator
 from gatefw.apps.valve.stroke import GateStroke
-from gatefw.seam import BUTTON_STEP, BUTTON_STOP, FAULT_LAMP
+from gatefw.seam import BUTTON_STEP, BUTTON_STOP, FAULT_LAMP, OVERRIDE
 from support.meddling import CLOSES, OPENS, Meddled, run, says
 from support.runs import at, below
 
 FULL_SPEED = 65535
+
+
+def mistake(monkeypatch, event, taken_for):
+    decide = ProcessActuator.decide
+    monkeypatch.setattr(
+        ProcessActuator, "decide", lambda app, met: decide(app, taken_for if met == event else met)
+    )
 
 
 def test_a_latched_fault_must_end_automatic_mode():
@@ -169,3 +177,50 @@ def test_a_reset_that_was_heard_through_noise_ends_the_wait():
     events += at(4.02, console="reset"), at(8, shutdown=True)
     shirks = Meddled(lambda time_s: FAULT_LAMP if time_s > 7 else None)
     assert says(run("valve", shirks, 12, *events, start="open").violations, "went unheeded")
+
+
+def test_a_held_stop_must_stop_a_creeping_shutdown():
+    events = at(1, shutdown=True), at(5, 4, press="stop")
+    assert run("valve", None, 10, *events, start=150).violations == ()
+    deaf = Meddled(flips=lambda time_s: BUTTON_STOP * (5 <= time_s < 9))
+    assert says(run("valve", deaf, 10, *events, start=150).violations, "stop was held")
+
+
+def test_a_short_pulse_must_stop_a_valve_that_stays():
+    events = at(1, console="open"), at(5, 0.5, shutdown=True)
+    keys = {"start": "closed", "set": {"control.shutdown": "stay"}}
+    assert run("valve", None, 10, *events, **keys).verdict == "pass"
+    deaf = Meddled(flips=lambda time_s: OVERRIDE * (5 <= time_s < 5.5))
+    assert says(run("valve", deaf, 10, *events, **keys).violations, "after a stop")
+
+
+@pytest.mark.parametrize("word", ["close", "auto"])
+def test_a_close_must_end_seated(monkeypatch, word):
+    events = at(1, console=word), at(2, setpoint_mA=4), at(3, console="goto 200")
+    assert run("valve", None, 50, *events, start="open").verdict == "pass"
+    mistake(monkeypatch, words.AT_SEAT_LIMIT, words.STOP_TYPED)
+    assert says(run("valve", None, 50, *events, start="open").violations, "showed no alarm")
+
+
+def test_a_lost_torque_signal_excuses_only_so_much(monkeypatch):
+    events = at(1, fault="torque_wire_open"), at(2, shutdown=True)
+    assert run("valve", None, 12, *events, start=20).violations == ()
+    monkeypatch.setattr(GateStroke, "strain_percent", lambda _: 150)
+    assert says(run("valve", None, 12, *events, start=20).violations, "above its setting")
+
+
+@pytest.mark.parametrize("fault", ["limit_open_dead", "limit_open_stuck"])
+def test_a_shutdown_does_not_hammer_the_back_seat(fault):
+    events = at(1, fault=fault), at(2, shutdown=True), at(8, 1, fault="power_loss")
+    result = run("valve", None, 110, *events, start="closed", set={"control.shutdown": "open"})
+    assert result.position_mm > 300
+    assert result.figures["back_seating_torque_Nm"] < 150
+    assert not says(result.violations, "starts though")
+
+
+@pytest.mark.parametrize("stiffness_N_mm", [35_000, 50_000, 65_000])
+@pytest.mark.parametrize("block", [{"fault": "jam"}, {"extra_friction_N": 22_000}])
+def test_a_block_is_not_taken_for_the_back_seat(block, stiffness_N_mm):
+    keys = {"set": {"control.shutdown": "open"}, "actual": {"link.stiffness_N_mm": stiffness_N_mm}}
+    result = run("valve", None, 35, at(2, shutdown=True), at(5, 6, **block), start=270, **keys)
+    assert result.position_mm > 298

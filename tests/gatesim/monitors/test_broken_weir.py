@@ -2,12 +2,23 @@
 
 import pytest
 
-from gatefw.seam import BUTTON_STOP, FAULT_LAMP
+from gatefw.apps.process import words
+from gatefw.apps.process.controller import ProcessActuator
+from gatefw.apps.weir import stroke
+from gatefw.apps.weir.level import Level
+from gatefw.seam import BUTTON_CLOSE, BUTTON_STOP, FAULT_LAMP
 from support.meddling import CLOSES, OPENS, Meddled, run, says
 from support.runs import at
 
 MODES = ["auto", "manual"]
 FULL_SPEED = 60000
+
+
+def mistake(monkeypatch, event, taken_for):
+    decide = ProcessActuator.decide
+    monkeypatch.setattr(
+        ProcessActuator, "decide", lambda app, met: decide(app, taken_for if met == event else met)
+    )
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -100,3 +111,72 @@ def test_a_runaway_is_excused_only_if_the_motor_fights_it():
     assert run("weir", None, 15, *events, start=2000).violations == ()
     idles = Meddled(lambda time_s: FAULT_LAMP if time_s > 4.1 else None)
     assert says(run("weir", idles, 15, *events, start=2000).violations, "hit a hard stop")
+
+
+def test_the_move_of_a_flood_must_end_with_it(monkeypatch):
+    blip = at(2, 1, fault="float_wire_open")
+    assert run("weir", None, 10, blip, start="closed").verdict == "pass"
+    mistake(monkeypatch, words.DUTY_OVER, words.DONE)
+    assert says(run("weir", None, 10, blip, start="closed").violations, "its duty had ended")
+
+
+def test_a_stopped_move_must_not_resume_after_a_flood():
+    events = at(1, console="close"), at(5, press="stop"), at(10, 1, fault="float_wire_open")
+    assert run("weir", None, 20, *events, start="open").verdict == "pass"
+    resumes = Meddled(flips=lambda time_s: BUTTON_CLOSE * (13.5 < time_s < 13.8))
+    violations = run("weir", resumes, 20, *events, start="open").violations
+    assert says(violations, "without a command")
+    assert says(violations, "nobody had asked for")
+
+
+def test_automatic_mode_must_hold_on_a_lost_signal(monkeypatch):
+    def reads_high(level, floats):
+        pass_second(level, floats)
+        if level.loop.lost:
+            level.um = 4_000_000
+
+    events = at(1, console="auto"), at(30, fault="level_wire_open")
+    assert run("weir", None, 130, *events).verdict == "pass"
+    pass_second = Level.pass_second
+    monkeypatch.setattr(Level, "trusted", lambda _: True)
+    monkeypatch.setattr(Level, "pass_second", reads_high)
+    assert says(run("weir", None, 130, *events).violations, "showed its fault")
+
+
+def test_a_fault_must_end_the_move():
+    events = at(1, console="open"), at(4, fault="encoder_dead")
+    assert run("weir", None, 10, *events, start="closed").violations == ()
+    goes_on = Meddled(lambda time_s: OPENS | FAULT_LAMP if time_s > 3 else None)
+    assert says(run("weir", goes_on, 10, *events, start="closed").violations, "after a fault")
+
+
+@pytest.mark.parametrize("line", ["goto 200", "goto", "test", "open wide", "goto 50"])
+def test_a_refused_line_cancels_no_stop(monkeypatch, line):
+    # With the place unknown, the valid `goto` is refused too.
+    events = at(1, console="open"), at(5, console="stop"), at(5.5, console=line)
+    assert run("weir", None, 8, *events, start=1000).verdict == "pass"
+    mistake(monkeypatch, words.STOP_TYPED, words.DONE)
+    assert says(run("weir", None, 8, *events, start=1000).violations, "after a stop")
+
+
+@pytest.mark.parametrize("line", ["goto 200", "test", "goto 50"])
+def test_a_refused_line_permits_no_start(line):
+    starts = Meddled(flips=lambda time_s: BUTTON_CLOSE * (2.2 < time_s < 2.5))
+    result = run("weir", starts, 5, at(2, console=line), start=1000)
+    assert says(result.violations, "without a command")
+
+
+@pytest.mark.parametrize("percent", [135, 160])
+def test_a_trip_that_is_set_too_high_is_not_excused(monkeypatch, percent):
+    keys = {"start": 1000, "level_mm": 2750, "inflow_m3_s": 40}
+    assert run("weir", None, 20, at(5, fault="jam"), **keys).violations == ()
+    monkeypatch.setattr(stroke, "_FORCING_PERCENT", percent)
+    assert says(run("weir", None, 20, at(5, fault="jam"), **keys).violations, "the drive pushed")
+
+
+@pytest.mark.parametrize("fault", ["limit_open_dead", "jam"])
+def test_contactors_lock_no_force_into_the_rack_in_a_flood(fault):
+    keys = {"level_mm": 2750, "inflow_m3_s": 40, "set": {"drive.kind": "contactors"}}
+    result = run("weir", None, 40, at(3, fault=fault), start=2900, **keys)
+    assert result.violations == ()
+    assert result.figures["peak_link_force_N"] < 410_000

@@ -5,6 +5,7 @@ RELIEVING  the motor turns back a little, so that the link unwinds
 HOLDING    the motor holds the load in place of the brake
 
 The drive stays on from a jam to the end of its easing, so that is no start that nobody asked for.
+Contactors must rest before they reverse, so they ease by a start of its own, and only on duty.
 """
 
 from gatefw.compat import TYPE_CHECKING, const
@@ -17,6 +18,7 @@ from gatefw.control.axis import (
     RELEASING,
     RELIEVING,
     SETTING,
+    URGENT,
     Axis,
 )
 from gatefw.seam import BRAKE_RELEASE, LIMIT_OPEN
@@ -33,7 +35,7 @@ class EasingAxis(Axis):
     def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
         super().__init__(settings, drive)
         self._phases[ARRESTING] = self._arrest
-        self._phases[RELIEVING] = self._unwind
+        self._phases[RELIEVING] = self._unwind if drive.variable_speed else self._jog
         self._phases[HOLDING] = self._hold
         self.easing = False
         self.eased = False  # this move began on a link that had just unwound
@@ -41,6 +43,8 @@ class EasingAxis(Axis):
         self.beyond_um = 0  # it slows down for its target, and stops this far past it
         self.arrived = False  # the count ended the move
         self._ease_um_s: int = settings["creep_speed_um_s"] * 2
+        if not drive.variable_speed:
+            self._ease_um_s = settings["open_speed_um_s"]
         self._usual_ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
         self._ease_ticks = 0
         self._lift_ticks = 0  # that are left to take a held load off its hard stop
@@ -62,10 +66,11 @@ class EasingAxis(Axis):
     def ease(self, percent: int) -> None:
         """Call it in the tick of the safety stop. `percent` is of the usual way back."""
         self._ease_ticks = self._usual_ease_ticks * percent // 100
-        if self._ease_ticks and self.drive.variable_speed and self.direction:
+        able = self.drive.variable_speed or self.manner & URGENT
+        if self._ease_ticks and able and self.direction:
             self.easing = True
             self.enter(ARRESTING)
-            self._feed(0)
+            self._stand()
 
     def catch(self) -> None:
         self.direction = self.direction or 1
@@ -75,7 +80,8 @@ class EasingAxis(Axis):
         self.enter(HOLDING)
 
     def halt(self) -> None:
-        if self.phase == ARRESTING or self.phase == HOLDING:
+        jogs = self.phase == RELIEVING and not self.drive.variable_speed
+        if self.phase == ARRESTING or self.phase == HOLDING or jogs:
             self.drop()
         else:
             self.easing = self.arrived = False
@@ -118,10 +124,25 @@ class EasingAxis(Axis):
         if self.phase == IDLE and not self._still_ticks and self._settings["catch_slip"]:
             self._slipped(operated, 0)
 
+    def _stand(self) -> None:
+        if self.drive.variable_speed:
+            self._feed(0)
+        else:
+            self._outputs.make_safe()
+
     def _arrest(self, operated: int) -> None:
-        self._feed(0)
-        if self.ticks >= self.stop_ticks:
+        self._stand()
+        drive = self.drive
+        rested = drive.variable_speed or drive.ready(operated, self.ticks - self.stop_ticks)
+        if self.ticks >= self.stop_ticks and rested:
             self.enter(RELIEVING)
+
+    def _jog(self, operated: int) -> None:
+        if self.ticks > self._release_ticks + self._ease_ticks:
+            self.drop_and_go_on()
+            return
+        self._outputs.lines |= BRAKE_RELEASE
+        self.drive.run(-self.direction * self._ease_um_s, -self.direction)
 
     def _unwind(self, operated: int) -> None:
         # By time, since the encoder may be what has failed.

@@ -64,6 +64,8 @@ class Controller(ProcessActuator):
             self.stroke.break_away()
             if not (torque.loop.lost or torque.stuck):
                 self._watch_torque()
+        elif self.axis.easing:
+            self.stroke.seat.note_easing(self.axis.demand_um_s != 0, torque.is_slack())
         if torque.loop.lost != self._told:
             self._note_signal()
         self.step_process(operated)

@@ -2,6 +2,9 @@
 
 A push passes two thirds of the seating torque at some count. After the stem has been eased, the
 next push passes it further on, by as much as the wedge has taken the gate in.
+
+The back seat is no wedge, and gives nothing for good. But it lets the gate go back freely, where a
+jam or friction holds it both ways.
 """
 
 from gatefw.compat import TYPE_CHECKING, const
@@ -19,6 +22,8 @@ class Seat:
         self._position = position
         self.found = False
         self.was_forced = False  # the last push that was stopped
+        self.probing = False  # the easing is to show whether this is the back seat
+        self._let_go = False
         self._way = 0  # of the push that is remembered
         self._from_um = self._below_um = self._met_um = self._least_um = 0
 
@@ -33,7 +38,11 @@ class Seat:
         self._way = way
         self.was_forced = forced
         self._from_um = self._position.um
-        self.found = False
+        self.found = self.probing = self._let_go = False
+
+    def note_easing(self, turns: bool, slack: bool) -> None:
+        """Call it in every tick of an easing. The torque is highest as the rotor runs out."""
+        self._let_go = slack and (self.probing if turns else self._let_go)
 
     def shift(self, by_um: int) -> None:
         """The count was corrected, and the gate has not moved."""
@@ -49,11 +58,13 @@ class Seat:
             self._from_um = um
         if not above:
             self._below_um = um
+        if (um - self._met_um) * way > 2 * give_um or way != self._way or not eased:
+            self._let_go = False
         # A stem that was still wound up passes the level before it turns.
         eased = eased and (self._below_um - self._from_um) * way > give_um >> 3
         gained_um = (self._below_um - self._met_um) * way
         found = above and eased and way == self._way and self._least_um < gained_um < give_um
-        found = found and (um - self._met_um) * way < 3 * give_um
+        found = self._let_go or (found and (um - self._met_um) * way < 3 * give_um)
         changed = found != self.found
         self.found = found
         return changed

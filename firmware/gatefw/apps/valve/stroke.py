@@ -21,6 +21,7 @@ _CAREFUL_PERCENT = const(93)  # of the seat's torque, which leaves room to stop 
 _UNANNOUNCED_PERCENT = const(85)
 _FORCING_PERCENT = const(104)  # so that a load just below the breakaway torque still moves
 _DEEP_EASE_PERCENT = const(160)
+_PROBE_PERCENT = const(320)  # of the easing that suits the back seat's torque
 _BACKUP_PERCENT = const(115)  # the motor's slip stands behind the sensor
 
 
@@ -93,6 +94,12 @@ class GateStroke(Stroke):
         return near and self._left_in == self.way and self.by_force() & limit_of(self.way) != 0
 
     def ease(self) -> None:
+        if self.seat.probing:
+            # Through the play, and far enough to wind the stem up the other way against a jam.
+            settings = self._settings
+            percent = _PROBE_PERCENT * (self._seat_mNm() >> 8) // (settings["strain_mNm"] >> 8)
+            self._axis.ease(percent + 100 * settings["open_play_um"] // max(1, settings["ease_um"]))
+            return
         # From the breakaway torque it is further to the level at which a seat shows its yield.
         deep = self._first_forced and not self._trust.sure
         self._axis.ease(_DEEP_EASE_PERCENT if deep else 100)
@@ -101,6 +108,8 @@ class GateStroke(Stroke):
         self._first_forced = self._forcing and not self.seat.was_forced
         slow = self._axis.profile.speed_um_s <= self._axis.creep_um_s
         self.seat.note_block(self.way if slow else 0, self._forcing)
+        if self.urgent and self.way > 0 and slow and not self._forcing and not self._behind:
+            self.seat.probing = self._torque.above_level and self._may_meet_seat()
         self._forcing = self.urgent and (self._forcing or self._is_careful()) and slow
         Stroke.note_block(self)
 
@@ -182,9 +191,12 @@ class GateStroke(Stroke):
         self._run()
 
     def _is_careful(self) -> bool:
+        return self.wary or self._may_meet_seat()
+
+    def _may_meet_seat(self) -> bool:
         """Whether the seat may come with no limit to announce it."""
         near = (self._aim_um - self._position.um) * self.way < self._settings["bypass_um"]
-        return self.wary or not self._trust.sure or (near and self.end != 0)
+        return not self._trust.sure or (near and self.end != 0)
 
     def _choose_speed_um_s(self) -> int:
         settings = self._settings

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _IDLE_UA = const(12_000)
 _PATIENCE_TICKS = const(4)
 _BACKWARD_PERCENT = const(85)  # of the weaker seat's torque
+_SLACK_PERCENT = const(40)  # of the back seat's torque
 _REST_MS = const(640)
 _PROOF_MS = const(1600)
 
@@ -44,6 +45,10 @@ class Torque:
 
     def is_sound(self) -> bool:
         return not (self._frozen or self.loop.lost)
+
+    def is_slack(self) -> bool:
+        slack_uA = self._level_uA * _SLACK_PERCENT // LEVEL_PERCENT
+        return self.is_sound() and abs(self.loop.uA - _IDLE_UA) < slack_uA
 
     def blame(self) -> None:
         self._frozen = True
