@@ -132,7 +132,8 @@ class TrueSeat(Monitor):
         """A sound encoder has counted from the limit, and the gate has not touched its seat."""
         outside = (block["position_mm"] - self._half_mm) * self._direction < self._limit_mm
         spoiled = block.has(conditions.BOARD_DOWN | conditions.ENCODER_WRONG | _LIMITS_WRONG)
-        return self._counted(outside & ~spoiled, spoiled) & (block["seat_force_N"] == 0)
+        short: Flags = self._counted(outside & ~spoiled, spoiled) & (block["seat_force_N"] == 0)
+        return short
 
     def observe(self, block: Block) -> None:
         dark, seated = self._lit(block.on("fault_lamp")) > DARK_S, self._seated(block)

@@ -47,4 +47,5 @@ class Refusals:
         fresh = self._typed(lines > 0) < CONSOLE_S
         alone = self._unanswered(fresh, lines) == 1
         quiet = self._noisy(block.has(conditions.CONSOLE_FULL)) > 2 * CONSOLE_S
-        return block.said("err") & alone & quiet
+        refused: Flags = block.said("err") & alone & quiet
+        return refused
