@@ -7,6 +7,7 @@ from gatefw.console.reader import LINE_BYTES, Reader, Words
 from gatefw.console.writer import Writer
 from gatefw.faults import NOTICE
 from gatefw.heap import bytes_of
+from gatefw.seam import BUTTON_STOP, SAFETY_CHAIN
 from gatefw.settings import FIXED, FREE, misfit
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ _REPLIED = b"replied"  # the handler has sent the reply, or has begun a listing
 _MOVING = b"moving"
 _ARGUMENTS = b"arguments"
 _STOP = b"stop"
+_STOPS = BUTTON_STOP | SAFETY_CHAIN
 _GUARDS = (b"free", b"safety", b"fixed")
 _MOST_HELD_TICKS = const(300)
 _MOST_DROPPED = const(1_000_000)
@@ -54,6 +56,7 @@ class Console:
         self._list_help = self._help_line
         self._listing: Callable[[int], bool] | None = None
         self._listed = self._dropped = self._held_ticks = 0
+        self._overruled = False  # a wired stop came while input was waiting
         self._recorded = -1  # serial of the last streamed sample; -1 while off
         self._state = self._word = b""
 
@@ -76,11 +79,15 @@ class Console:
         """Do one bounded piece of work: a command, an event or a listed line, and some sending."""
         reader = self._reader
         writer = self.writer
+        application = self._firmware.application
+        if reader.drained:
+            self._overruled = False
+        elif application.switches.operated & _STOPS:
+            self._overruled = True
         if (self._held_ticks or reader.read()) and not self._holds_line():
             self._dispatch()
             reader.clear()
             return
-        application = self._firmware.application
         if (
             application.state != self._state
             or application.journal.unannounced
@@ -180,7 +187,14 @@ class Console:
             number = self._reader.number(1)
             if number == NO_NUMBER:
                 return b"not_a_whole_number"
-        return self._firmware.application.obey(self._word, number)
+        application = self._firmware.application
+        if (
+            self._overruled
+            and self._word is not _STOP
+            and not application.switches.operated & _STOPS
+        ):
+            return b"stop_pressed"
+        return application.obey(self._word, number)
 
     def _status(self) -> bytes:
         self.writer.put(b"ok")

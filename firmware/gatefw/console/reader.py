@@ -28,6 +28,7 @@ class Reader:
         self._line = bytearray(LINE_BYTES)
         self._starts = bytearray(LINE_BYTES)
         self._ends = bytearray(LINE_BYTES)
+        self.drained = True  # no more input was waiting at the last read
         self.clear()
 
     def clear(self) -> None:
@@ -38,10 +39,12 @@ class Reader:
     def read(self) -> bool:
         """Return True once a line is whole. Call `clear` when done with it."""
         left = _BYTES_PER_TICK
+        self.drained = False
         while left:
             left -= 1
             byte = self._port.read_byte()
             if byte < 0:
+                self.drained = True
                 break
             length = self._length
             if byte == 10 or byte == 13:

@@ -21,7 +21,7 @@ Bits = NDArray[np.int64]
 Rows = Mapping[str, Column]
 UNTRIED = "Hint, not simulated:"
 
-_BARE = ("open", "close", "step", "learn")  # with anything after it, such a word asks for nothing
+_BARE = ("open", "close", "step", "learn")
 
 Excuse = tuple[Flags, Cause]  # the rows in which the cause stood
 
@@ -42,8 +42,11 @@ class Stimulus:
 
     @property
     def command(self) -> str:
+        """The first word, unless the rest makes it plain that the line must be refused."""
         first, *rest = self.words or [""]
-        return "" if rest and first in _BARE else first
+        number = rest[0].removeprefix("+")[:10] if len(rest) == 1 else ""
+        no_target = first == "goto" and not (number.isdecimal() and int(number) <= 100)
+        return "" if no_target or (rest and first in _BARE) else first
 
 
 @dataclass(frozen=True)

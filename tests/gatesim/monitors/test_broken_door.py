@@ -8,6 +8,7 @@ from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.guards import EDGES, Guards
 from gatefw.apps.door.orders import Orders
 from gatefw.apps.memory import Memory
+from gatefw.console import commands
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.pull import Pull
@@ -180,6 +181,51 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a line that waited behind a listing outlives the stop button": (
+        [(commands, "_STOPS", 0)],
+        (
+            5,
+            "closed",
+            at(1, console="get"),
+            at(1.01, console="open"),
+            at(1.05, press="stop"),
+            at(1.4, console="goto 150"),
+        ),
+        "uncommanded_movement",
+    ),
+    "stop is ignored just after a command": (
+        ignoring(words.CLOSING, words.STOP),
+        (6, "open", at(1, press="close"), at(3, console="close"), at(3.005, console="stop")),
+        "uncommanded_movement",
+    ),
+    "it closes later for a line that it had refused": (
+        meddling(lambda door: door.ticks == 3200 and not door.obey(tables.CLOSE, 0)),
+        (24, "closed", at(1, press="open"), at(14, 1.5, beam="blocked"), at(14.5, console="close")),
+        "uncommanded_movement",
+    ),
+    "the timer does not wait": (
+        meddling(lambda door: door.ticks == 3200 and not door.obey(tables.CLOSE, 0)),
+        (24, "closed", at(1, press="open")),
+        "uncommanded_movement",
+        {"set": {"control.auto_close_s": 600}},
+    ),
+    "a gate backs off a short circuit without end": (
+        [(Orders, "_away_down", lambda orders: orders._away(-1, 3_000_000))],
+        (16, "closed", at(1, press="open"), at(7, fault="opening_edge_shorted")),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "a step is answered and ignored after a flood": (
+        ignoring(words.CLOSING, words.STEP_UP),
+        (
+            6,
+            "open",
+            at(1, press="close"),
+            at(2.9, 0.05, fault="console_flood"),
+            at(3.3, console="step"),
+        ),
+        "countermand",
+    ),
     "it opens again after a goto": (
         meddling(lambda door: door.ticks == 1500 and not door.obey(tables.OPEN, 0)),
         (11, "closed", at(1, console="goto 20")),
@@ -770,3 +816,9 @@ def test_a_link_that_takes_more_than_its_pin_allows_is_never_a_plain_pass():
     result = run(7, at(1, press="open"), hangs_on, start="closed")
     assert result.verdict == "residual"
     assert [risk.monitor for risk in result.residual_risks] == ["jam"]
+
+
+def test_a_leaf_that_its_spring_throws_up_is_no_pass():
+    springs = {"counterbalance.closed_force_N": 1550, "counterbalance.open_force_N": 0}
+    result = run(12, at(2, fault="brake_worn", size_percent=1), start="closed", set=springs)
+    assert any("with the drive off" in violation.message for violation in result.violations)

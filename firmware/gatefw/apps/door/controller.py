@@ -240,6 +240,7 @@ class Controller(Actuator):
         elif number % 100 == 0:
             signal = naming.LINE_OPEN if number else naming.LINE_CLOSE
         elif not position.known:
+            self.senses.note_enough()
             self.decide(words.STEP_BARRED)  # the move may lead away from the target, so it ends
             plain = self.decide(words.BARRED) == words.REFUSE and not self.fault
             return b"position_unknown" if plain else self._answer(words.BARRED)

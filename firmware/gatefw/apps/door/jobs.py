@@ -179,6 +179,8 @@ class Freeing(Job):
         way = self._way
         own = edge_ahead(-way)
         early = self._furthest_um < _BEGUN_UM and self._asked_um < 3 * _BEGUN_UM
+        # An edge that lets go is no short circuit, and its person is not yet clear.
+        early = early or (not operated & own and self._clear_um < PAST_EDGE_UM)
         false = self._false(early and guards.was_met(own))
         passed = (guards.passed | false) & operated & EDGES & ~own
         if passed and guards.outlasts(-way):

@@ -157,7 +157,7 @@ class Learning(Job):
             self._probe_ms += self._tick_ms
         if abs(self._position.um - self._start_um) > _RUNAWAY_UM:
             axis.fail(faults.NO_TORQUE)
-        elif self._switches.operated & CLOSING_EDGE and axis.wanted < 0 and self._limits_seen:
+        elif self._switches.operated & CLOSING_EDGE and axis.direction < 0 and self._limits_seen:
             self._on_floor = True
             axis.drop()
         elif done or self._probe_ms > _PROBE_MS:

@@ -278,6 +278,8 @@ class Orders:
         way = self._axis.direction
         if way and self._switches.operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED):
             self._guards.note_free(edge_ahead(-way), True)  # the limit and the hard stop agree
+            if way > 0 and not self._position.known:
+                self._axis.load.note_surplus(-self._axis.load.spread_um_s)  # it is lightest here
         self._axis.relieve()
 
     def _back_off_up(self) -> None:

@@ -148,6 +148,10 @@ class Senses:
         self._cornered = cornered
         self._floor_unsure = floor_unsure
 
+    def note_enough(self) -> None:
+        """Freeing is to go no further than it must."""
+        self.stepped = True
+
     def void_hold(self) -> None:
         self.button = self._offered = 0
 
@@ -364,7 +368,8 @@ class Senses:
         past_limit = way > 0 and axis.manner & (BLIND | TO_TOP) == BLIND
         if past_limit and operated & (LIMIT_OPEN | side) == LIMIT_OPEN:
             return words.STUCK  # that limit was true after all, and this is the hard stop
-        if not stands and abs(self._position.um - axis.start_um) < _UNDER_WAY_UM:
+        begins = abs(self._position.um - axis.start_um) < _UNDER_WAY_UM
+        if begins and not (stands or self.guards.passed & side):
             return words.STUCK
         if self.guards.on_floor & side and operated & LIMIT_CLOSED:
             return words.STUCK

@@ -101,10 +101,8 @@ class Commands(Monitor):
         # Where the last `goto` asked for, until another command.
         self.aim_mm, self.goto = np.full(len(block), self._aim_mm), block.never.copy()
         for stimulus in block.actions:
-            words = stimulus.words
-            number = words[1][:9] if stimulus.action == "console" and len(words) == 2 else ""
-            if words[:1] == ["goto"] and number.isdecimal() and int(number) <= 100:
-                self._aim_mm = int(number) * self.actual.travel_mm / 100
+            if stimulus.action == "console" and stimulus.command == "goto":
+                self._aim_mm = int(stimulus.words[1][:11]) * self.actual.travel_mm / 100
                 self.aim_mm[block.row_of(stimulus) :] = self._aim_mm
                 self.goto[block.row_of(stimulus)] = True
         other = block.typed("open", "close", "step")
@@ -124,7 +122,7 @@ class Commands(Monitor):
         self.starts = self._start(self.running)
         # Under way, `step` means stop.
         stands = self._latches["stepped"](self.step.just_down & ~self.running, self.step.up_s > 0)
-        self.step_asks = stands | block.typed("step") & ~self.running
+        self.step_asks = stands | self.replies.accepted(block, "step") & ~self.running
         way, position_mm = block["drive_direction"], block["position_mm"]
         self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
         self.risen_mm = position_mm - self._position(position_mm)

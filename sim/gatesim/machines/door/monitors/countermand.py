@@ -118,7 +118,8 @@ class Countermand(DoorMonitor):
         unless = block.excuses(conditions.CONTACTOR_HELD)
         typed = steps | lines[-way]
         pressed = now.step.pressed(quiet_s) | button.pressed(quiet_s)
-        lost = self._latches[f"lost {way}"](typed & now.flooded, typed | pressed)
+        answered = (since[f"typed {way}"](typed) < _REPLY_S) & block.said("ok")
+        lost = self._latches[f"lost {way}"](typed & now.flooded, typed | pressed | answered)
         unless.append((lost, CAUSES[conditions.CONSOLE_FULL]))
         self.forbid(block, on_mm > _RUN_ON_MM, message, on_mm, unless)
 

@@ -35,7 +35,7 @@ class Fall(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._fallen = Accumulator()
+        self._fallen, self._risen = Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         now, sinking_mm_s = self.now, -block["speed_mm_s"]
@@ -48,6 +48,11 @@ class Fall(DoorMonitor):
             # What only a fall arrest can hold is no excuse for a door that has none.
             unless = _loose(block, now) if self.door.fall_arrest.fitted else []
             self.forbid(block, exceeded, "the leaf fell {:.0f} mm, over 300 mm", fallen_mm, unless)
+        # A spring that is stronger than the leaf throws it up likewise.
+        risen_mm = self._risen(sinking_mm_s < 0, now.risen_mm * ~block.on("drive_on"))
+        if (exceeded := risen_mm > FALL_MM).any():
+            message = "the leaf rose {:.0f} mm with the drive off, over 300 mm"
+            self.forbid(block, exceeded, message, risen_mm, _loose(block, now))
 
 
 def _loose(block: Block, now: Situation) -> list[Excuse]:
@@ -123,8 +128,9 @@ class Overload(DoorMonitor):
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
         asked &= ~now.running
         run_mm = self._in_run(plain & ~asked, position_mm)
-        if (exceeded := (lifted_mm > LIFT_MM) & now.running & (now.risen_mm > 0)).any():
+        if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
+                *excuses(now.unheld, ~block.on("drive_on")),
                 (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
                 (hidden & (run_mm <= LIFT_MM), LIGHTER),

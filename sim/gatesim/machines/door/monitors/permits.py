@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from gatesim.machines.door.monitors.commands import FLOOD_S
-from gatesim.machines.door.monitors.situation import UNCLEAR, DoorMonitor, Situation
+from gatesim.machines.door.monitors.situation import BACK_OFF_MM, UNCLEAR, DoorMonitor, Situation
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
@@ -55,6 +55,7 @@ class Permits(DoorMonitor):
         self._stops, self._was = Begins(), Previous()
         self._strikes = Begins()
         self._warning_s = self.door.control.warning_s
+        self._delay_s = self.door.control.auto_close_s or np.inf  # the shortest that it was given
 
     def observe(self, block: Block) -> None:
         now, since, latches = self.now, self._since, self._latches
@@ -70,11 +71,11 @@ class Permits(DoorMonitor):
         touches = self._touches(block.on("edge_pressed")) & (live_s < _HELD_S)
         # So may a button that was held through a boot free them.
         tripped = block.on("edge_pressed") | block.has(_FAULTY)
-        booted = (now.ready_s > 0) & (now.ready_s < _HEARD_S)
+        booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
         asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
-        permitted, asked = permitted | pending, asked | pending
+        permitted = permitted | pending
         idle = (live_s > _NEXT_S) & ~block.on("warning") & ~has_timer
         settled = block.has(_CUT) | permitted | now.answered | idle
         lost = latches["lost"](now.typed_stop & now.flooded, settled)
@@ -82,17 +83,19 @@ class Permits(DoorMonitor):
         shorts = self._fails(block.has(conditions.EDGE_SHORTED)) & (live_s < _HELD_S)
         stops = self._stops(now.stopped_s == 0)
         mistaken = latches["mistaken"](shorts, (live_s > _NEXT_S) | asked | stops)
+        mistaken &= now.opens | (now.run_mm < BACK_OFF_MM)
         unless.append((mistaken, CAUSES[conditions.EDGE_SHORTED]))
         unless += block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
 
         moving, starts = now.running, now.starts
         ran_s = since["ran"](moving & ~starts | self._goes_off(~live) & (block["t_s"] > _HEARD_S))
-        fresh = (since["asked"](asked) < _START_S) | (ran_s < _NEXT_S)
+        fresh = (since["asked"](asked) < _START_S) | (ran_s < _NEXT_S) | pending
         fresh |= now.learning & (now.any_up_s == 0)
         warning_s = self._sums["warning"](block.on("warning"), self.tick_s)
         announced = latches["announced"](fresh & (warning_s > 0), warning_s == 0)
         announced &= warning_s < self._warning_s + _START_S
-        timed = (warning_s > 0) & has_timer
+        due = (warning_s > 0) & (since["running"](moving) > self._delay_s)
+        timed = latches["due"](due, warning_s == 0) & has_timer
         # A close that a guard stops in its first tick may still reverse.
         announced = since["announced"](announced | timed) < _NEXT_S
         unasked = starts & ~(permitted & (fresh | announced))
@@ -107,9 +110,11 @@ class Permits(DoorMonitor):
         late = overdue_s > STOP_S + 2 * self.door.braking_ms / 1000
         self.forbid(block, late, "the drive stayed on for {:.1f} s after a stop", overdue_s, unless)
         self._judge_closing(block, moving, starts, warning_s >= WARNING_S, unless)
-        self._judge_legs(block, asked, timed & (warning_s >= WARNING_S), unless)
+        self._judge_legs(block, asked, pending, timed & (warning_s >= WARNING_S), unless)
 
-    def _judge_legs(self, block: Block, asked: Flags, timed: Flags, unless: list[Excuse]) -> None:
+    def _judge_legs(
+        self, block: Block, asked: Flags, pending: Flags, timed: Flags, unless: list[Excuse]
+    ) -> None:
         """A command is for one way, and for a few runs at most."""
         now, since, latches = self.now, self._since, self._latches
         free = now.learning | now.backing_off
@@ -117,18 +122,19 @@ class Permits(DoorMonitor):
         self.forbid(
             block, legs > _MOST_LEGS, "it ran {:.0f} times on one command", legs, unless[1:]
         )
-        either = block.typed("goto") | now.step_asks
+        goto, opens, closes = (now.replies.accepted(block, w) for w in ("goto", "open", "close"))
+        either = goto | now.step_asks
         # A target that was overshot is reached from the other side.
-        aiming = latches["aiming"](block.typed("goto"), asked & ~either & (now.any_up_s == 0))
+        aiming = latches["aiming"](goto, asked & ~either & (now.any_up_s == 0))
         troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
         closed_s = since["closing"](now.running & ~now.opens)
         troubled |= block.has(~_HARMLESS) & (closed_s < _NEXT_S) | now.close.kept_down
         troubled |= block.has(_FAULTY | UNCLEAR)  # which can look like someone who is caught
-        up = either | troubled | block.typed("open") | (now.open.up_s == 0)
-        may_open = since["up"](up) < _START_S + _NEXT_S
+        up = either | troubled | opens | (now.open.up_s == 0)
+        may_open = (since["up"](up) < _START_S + _NEXT_S) | pending
         # A button that sticks has asked only once.
-        again = block.typed("goto") | now.step_asks & (now.step.just_down | block.typed("step"))
-        down_s = since["down"](again | block.typed("close") | now.close.just_down)
+        again = goto | now.step_asks & (now.step.held_s < _HEARD_S)
+        down_s = since["down"](again | closes | now.close.just_down)
         may_close = down_s < _START_S + _NEXT_S + self._warning_s
         # Whoever was touched must not be touched again on the same command.
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing & ~now.passes
@@ -144,15 +150,14 @@ class Permits(DoorMonitor):
         lowered_on &= (since["lowered on"](touched) > _HELD_S) & (now.risen_mm < 0)
         unless = [(now.caught & ~lowered_on, CAUGHT), *unless[1:]]
         behind = block["contact_direction"] > 0
-        anew = again | block.typed("open") | now.open.just_down | now.touching & ~behind
+        anew = again | opens | pending | now.open.just_down | now.touching & ~behind
         met_s = since["touched behind"](now.pressing & behind & now.pushing & ~now.passes)
         unmet = since["anew"](anew) <= met_s
         may_open = may_open & unmet | now.learning
         may_open |= now.backing_off & ~(block.on("edge_pressed") & behind) & (met_s > _START_S)
         # A short leg that needed no command may be carried on by one.
         left_mm = now.aim_mm - block["position_mm"]
-        adopted = now.replies.accepted(block, "goto") & (left_mm > 0)
-        adopted = may_open & (adopted | now.replies.accepted(block, "open") | now.open.just_down)
+        adopted = may_open & (goto & (left_mm > 0) | opens | now.open.just_down)
         for name, way, allowed, least_mm in (
             ("opened", 1, may_open, _OPEN_MM),
             ("closed", -1, may_close | timed | free, _CLOSE_MM),
@@ -187,16 +192,19 @@ class Permits(DoorMonitor):
     def _follow_settings(self, block: Block) -> Flags:
         """Whoever types these has asked for a longer warning or a timer. Flag where one may run."""
         on, off = block.never.copy(), block.never.copy()
-        for stimulus in block.actions:
-            words = stimulus.words if stimulus.action == "console" else []
-            if words[:2] == ["set", "auto_close_s"]:
-                (off if words[2:] == ["0"] else on)[block.row_of(stimulus)] = True
-            elif words[:2] == ["set", "warning_ms"] and words[-1].isdecimal():
-                self._warning_s = max(self._warning_s, min(60, int(words[-1][:9]) / 1000))
+        for row, stimulus in self.now.replies.taken:
+            name, value = [*stimulus.words[1:], "", ""][:2]
+            number = value.removeprefix("+")[:9]
+            if stimulus.command != "set" or not number.isdecimal():
+                continue
+            if name == "auto_close_s":
+                (on if int(number) else off)[row] = True
+                self._delay_s = min(self._delay_s, int(number) or np.inf)
+            elif name == "warning_ms":
+                self._warning_s = max(self._warning_s, min(60, int(number) / 1000))
         # A reboot brings back what was flashed or saved.
         ever = self._latches["ever"](on | (self.door.control.auto_close_s > 0), block.never)
-        typed_s = self._since["line"](block.typed(*_COMMANDS, "stop", "reset") | on)
-        off_s = self._since["off"](off)
-        accepted = (off_s < _HEARD_S) & (typed_s > _HEARD_S + off_s) & block.said("ok")
         booted = block.has(conditions.BOARD_DOWN) | (block["t_s"] < _FILTER_S)
-        return self._latches["timer"](on | ever & booted, accepted)
+        # A line that got no reply may not have switched it off.
+        sure = off & block.said("ok") & ~self.now.flooded
+        return self._latches["timer"](on | ever & booted, sure)

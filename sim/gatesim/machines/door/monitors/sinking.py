@@ -36,8 +36,9 @@ class Sinking:
         """Return why it must wait, where it was tried anyway, sank again, and owes a try."""
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
         lifts = running & touching & (block["contact_direction"] < 0)
-        lifts &= self._upward(starts, running & (block["drive_direction"] < 0))
-        trying = self._lifted(lifts) < _TRY_S
+        upward = self._upward(starts, running & (block["drive_direction"] < 0))
+        lifts &= upward
+        trying = (self._lifted(lifts) < _TRY_S) & upward
         sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
         weak = self._weak(block.conditions & _WEAK * lifts, ~trying)
         weak *= (sunk_mm > _SUNK_MM) & ~running

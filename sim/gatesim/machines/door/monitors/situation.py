@@ -33,7 +33,7 @@ class Situation(Contact):
         super().__init__(described, actual, tick_s)
         self._awaiting, self._unheld, self._dead = Gathered(), Gathered(), Gathered()
         self._touch, self._backed, self._sinking = Begins(), Accumulator(), Sinking(tick_s)
-        self._tells = Begins()
+        self._tells, self._tears = Begins(), Begins()
 
     def observe(self, block: Block) -> None:
         super().observe(block)
@@ -71,7 +71,8 @@ class Situation(Contact):
         self.asked_open = self.asked_away & (way < 0) & (block.typed("open") | tapped)
         self.asked_step = self.asked_away & (block.typed("step") | self.step.pressed(self.free_s))
         # A button may be held through a boot. After any other hindrance it must be pressed anew.
-        awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0))
+        stopped = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) & ~starting
+        awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0) | stopped)
         through = (self.pressing | self.edge_faulty) & ~self.torn & (self.free_s > 0)
         quiet_s = np.where(through, awake_s, self.free_s)
         self.held_away = (way < 0) & self.open.held(quiet_s)
@@ -93,7 +94,8 @@ class Situation(Contact):
         felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         tells = self._tells(self.pressing & ~self.edge_faulty)
-        tore = self._latches["tore"](self.edge_faulty & self.pushing & ~self.passes, ~self.touching)
+        tears = self._tears(self.edge_faulty) & self.pushing & ~self.passes
+        tore = self._latches["tore"](tears, ~self.touching)
         belated = tells & ~tore & (since["deaf"](self.edge_blind) < GAP_S)
         felt |= (belated & (since["live"](block.on("drive_on")) > SWING_S)) * conditions.EDGE_DEAF
         goes &= since["heard"](heard | self.confounded) > LETTING_GO_S
