@@ -10,6 +10,7 @@ FIRST_START = Cause(
     "the limit was wrong from the first power-up, and nothing had moved yet",
     "Commission it with `learn`, or check each input with `inputs`.",
 )
+DISPLACED = Cause("the limit sat further from its end than described", "Adjust the limit.")
 ONLY_WITNESS = Cause("the limit was wrong, and no sound encoder could deny it", "Fit an encoder.")
 
 _BOTH = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -22,17 +23,25 @@ class TrueEnd(Monitor):
     name = "true_end"
 
     def __init__(
-        self, actual: Actuator, tick_s: float, within_mm: float, remembers: bool = False
+        self,
+        actual: Actuator,
+        tick_s: float,
+        within_mm: float,
+        remembers: bool = False,
+        displaced_mm: float = 0,
     ) -> None:
-        """`remembers`: a board that starts between the ends has stored that it left them."""
+        """`remembers`: a board that starts between the ends has stored that it left them.
+
+        `displaced_mm`: how much sooner than described the limits operate.
+        """
         super().__init__()
         self._tick_s = tick_s
-        self._within_mm = within_mm
+        self._within_mm, self._displaced_mm = within_mm, displaced_mm
         self._travel_mm = actual.travel_mm
         self._lead_mm = actual.limits.lead_mm if remembers else actual.travel_mm
         self._has_encoder = actual.encoder.fitted
         self._memories = {
-            state: (Begins(), Accumulator(), Since(tick_s), Latch(True))
+            state: (Begins(), Accumulator(), Since(tick_s), Latch(True), Latch())
             for state in ("open", "closed")
         }
 
@@ -43,9 +52,10 @@ class TrueEnd(Monitor):
             ("open", self._travel_mm - position_mm, conditions.OPEN_LIMIT_WRONG),
             ("closed", position_mm, conditions.CLOSED_LIMIT_WRONG),
         ):
-            begins, lasting, since, first = self._memories[state]
+            begins, lasting, since, first, meets = self._memories[state]
             lies = since(block.has(limit)) < _NOTICE_S
             from_start = first(block.never, ~lies | block.on("brake_released") | between)
+            met = meets(lies & block.on("brake_released"), ~lies)
             reported = block.reports(state)
             wrong = reported & (short_mm > self._within_mm)
             exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)
@@ -53,6 +63,10 @@ class TrueEnd(Monitor):
                 alone = block.has(conditions.ENCODER_WRONG) | (not self._has_encoder)
                 # At the other end, the other limit denies it.
                 denied = (short_mm > self._travel_mm - self._within_mm) & ~block.has(_BOTH & ~limit)
-                unless = (from_start & ~denied, FIRST_START), (lies & alone & ~denied, ONLY_WITNESS)
+                unless = [
+                    (from_start & ~denied, FIRST_START),
+                    (met & alone & ~denied, ONLY_WITNESS),
+                    (short_mm <= self._within_mm + self._displaced_mm, DISPLACED),
+                ]
                 message = f"it reported {state} {{:.0f}} mm short of that end"
                 self.forbid(block, exceeded, message, short_mm, unless)

@@ -220,8 +220,9 @@ def test_a_break_at_the_warnings_very_end_is_not_lost(story, after_s):
     assert door.run(4).state == "open"
 
 
-def test_a_touch_while_stopping_reopens_but_leaves_the_timer_suspended(story):
+def test_a_touch_while_stopping_frees_and_goes_no_further_and_leaves_the_timer_suspended(story):
     door = story(start="open", set={"control.auto_close_s": 2}).act(obstacle_mm=1000)
     door.press("close").run_below(1008).act(console="stop").run(30)
-    assert door.state == "open"
+    assert door.state == "stopped"
+    assert 1040 < door.column("position_mm")[-1] < 1100
     assert not door.column("warning").any()

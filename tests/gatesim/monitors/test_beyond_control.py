@@ -7,6 +7,13 @@ from support.runs import at, run
 CLOSES = at(1, press="close")
 
 CASES = {
+    "a limit that sits far from its end": (
+        14,
+        {"start": 400, "actual": {"limits.lead_mm": 50}},
+        (CLOSES,),
+        (),
+        "further from its end",
+    ),
     "a load that a light leaf hides": (
         8,
         {"start": "closed", "actual": {"load.mass_kg": 110}},

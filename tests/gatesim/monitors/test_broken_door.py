@@ -159,6 +159,10 @@ def deaf_while_freeing(door, event, decide=Controller.decide):
     return decide(door, event)
 
 
+def forget_the_stop(door):
+    door.senses.stepped = False
+
+
 def open_for_close(door, event, decide=Controller.decide):
     if event != words.CLOSE_BUTTON:
         return decide(door, event)
@@ -181,6 +185,35 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a touch after a stop reopens all the way": (
+        meddling(forget_the_stop),
+        (14, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), below(1415, console="stop")),
+        "uncommanded_movement",
+    ),
+    "step does not pause the lowering": (
+        ignoring(words.LOWERING, words.STEP_UP),
+        (12, "open", *SLIPS, at(8, press="step")),
+        "countermand",
+    ),
+    "a stall sends a gate back onto whoever it has freed": (
+        [(senses.Senses, "room_below_um", lambda _: 1_000_000)],
+        (10, "open", at(0.1, obstacle_mm=3400), at(1, press="close"), at(6.1, 0.5, fault="jam")),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "a wire that broke at rest lets a gate close unwarned": (
+        meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),
+        (
+            12,
+            "closed",
+            at(1, press="open"),
+            at(4, press="stop"),
+            at(7, fault="opening_edge_wire_open"),
+            at(8, console="close"),
+        ),
+        "uncommanded_movement",
+        GATE,
+    ),
     "a line that waited behind a listing outlives the stop button": (
         [(commands, "_STOPS", 0)],
         (

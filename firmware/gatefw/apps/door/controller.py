@@ -259,6 +259,8 @@ class Controller(Actuator):
         order = self.decide(event)
         if order == words.REFUSE:
             return self.faults[self.fault][1] if self.fault else self.senses.refusal()
+        if order == words.PAUSE_LONG and event != words.STOP:
+            order = words.REFUSE_BRAKE_SLIP  # it pauses, and can do no more
         if order > words.REFUSE:
             return _REFUSALS[order - words.REFUSE - 1]
         if self.axis.phase == IDLE and not self.axis.wanted:

@@ -105,7 +105,7 @@ class Guards:
         return self._opening_um - um if way > 0 else um - self._closing_um
 
     def _clear(self, edge: int, away_um: int, at_far_end: bool) -> None:
-        if at_far_end or away_um > self.depth_um:
+        if at_far_end or (away_um > self.depth_um and self._position.has_encoder):
             self._idle |= self.tripped & edge
         if at_far_end or away_um > PAST_EDGE_UM:
             self._near &= ~edge

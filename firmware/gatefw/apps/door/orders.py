@@ -295,7 +295,10 @@ class Orders:
         self._axis.drop()
         self._axis.pull.note_wound(True)
         manner = URGENT if self._guards.tripped & edge_ahead(-way) else 0
-        self._free(way, 2 * self._guards.depth_um, False, False, manner)
+        distance_um = 2 * self._guards.depth_um
+        if way < 0:
+            distance_um = min(distance_um, self._senses.room_below_um())
+        self._free(way, distance_um, False, False, manner)
 
     # Only while a button is held
 

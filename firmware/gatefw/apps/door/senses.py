@@ -48,6 +48,8 @@ _HOLD_LATEST_MS = const(1800)
 _ALARM_MS = const(1100)  # a plain reversal is over by then
 _SWING_MS = const(250)  # after the motor stands, the leaf may still move on
 _UNDER_WAY_UM = const(20_000)
+_SPARE_UM = const(25_000)  # for the halt, and for the edge's own travel
+_LEAST_ROOM_UM = const(60_000)
 _SUNK_UM = const(4000)
 _BOOT_MS = const(400)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
@@ -90,6 +92,8 @@ class Senses:
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
+        self._seen_clear = 0  # the edges that have read clear since the leaf last ran their way
+        self._met_stopping = self._met_below = False  # of the last touch
         self._overran = self._may_insist = self._insisted = False
         self._cornered = self._testing = self._floor_unsure = self._freed = False
 
@@ -144,7 +148,7 @@ class Senses:
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
         """The photocell is off for its test; a touch would be the third; it may be the floor."""
         self._testing = testing
-        self.stepped = False
+        self.stepped = self._met_stopping
         self._cornered = cornered
         self._floor_unsure = floor_unsure
 
@@ -169,6 +173,11 @@ class Senses:
     def alarms(self) -> bool:
         """Whether someone may have been caught for longer than a reversal takes."""
         return self._caught_ms == _ALARM_MS
+
+    def room_below_um(self) -> int:
+        """How far it may back off without meeting whoever it last touched below."""
+        room_um = self.guards.left_um(-1) - _SPARE_UM
+        return room_um if self._met_below and room_um > -_SPARE_UM else self._position.travel_um
 
     def has_closed(self) -> bool:
         """Whether the last move let a hanging leaf down."""
@@ -239,6 +248,7 @@ class Senses:
         if faulty:
             position = self._position
             near_um = 0 if position.end else guards.depth_um
+            faulty &= ~self._seen_clear
             if faulty & CLOSING_EDGE and abs(position.um - self._lowest_um) < near_um:
                 facts |= naming.SUSPECT_BELOW
             if faulty & OPENING_EDGE and abs(position.um - self._highest_um) < near_um:
@@ -256,6 +266,7 @@ class Senses:
         if facts & naming.CAUGHT_BELOW and self.lies_sunken():
             facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
+        self._met_stopping = False
         steps = signal == naming.PRESS_STEP or signal == naming.LINE_STEP
         up = signal in _UPWARD
         if event == words.FREE_UP or event == words.FREE_DOWN:
@@ -344,6 +355,8 @@ class Senses:
         fast = bool(torn or cornered or self._failed_move == axis.moves)
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves
+        self._met_stopping = self._stopped_move == axis.moves and not axis.wanted
+        self._met_below = way < 0
         self.button = 0
         operated = self._switches.operated
         facts = naming.STOP_HELD if operated & BUTTON_STOP else 0
@@ -373,6 +386,8 @@ class Senses:
             return words.STUCK
         if self.guards.on_floor & side and operated & LIMIT_CLOSED:
             return words.STUCK
+        if way > 0 and self.room_below_um() < _LEAST_ROOM_UM:
+            return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
 
     def time(self, permit: int) -> int:
@@ -387,8 +402,12 @@ class Senses:
         direction = self._axis.direction
         if direction < 0:
             self._lowest_um = self._position.um
+            self._seen_clear &= OPENING_EDGE
         elif direction:
             self._highest_um = self._position.um
+            self._seen_clear &= CLOSING_EDGE
+        elif self._seen_clear != EDGES and not self.swings(_SWING_MS):
+            self._seen_clear |= ~operated & EDGES
         if self._ending_move == self._axis.moves and self._has_left(caught, direction):
             self._ending_move = -1
             if self._axis.wanted == direction != 0:

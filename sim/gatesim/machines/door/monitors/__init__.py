@@ -28,6 +28,7 @@ _END_MM = 10  # before the place where its limit should operate, a door is not a
 
 def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     situation = Situation(described, actual, tick_s)
+    lead_mm = described.limits.lead_mm
     kinds = [
         Permits,
         Countermand,
@@ -44,7 +45,7 @@ def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Mo
     return [
         situation,  # first, as the others read it
         *(kind(situation) for kind in kinds),
-        TrueEnd(actual, tick_s, actual.limits.lead_mm + _END_MM, remembers=True),
+        TrueEnd(actual, tick_s, lead_mm + _END_MM, True, actual.limits.lead_mm - lead_mm),
         DoorDamage(situation),
         Moves(actual),
         *axis_monitors(described, tick_s),

@@ -94,10 +94,12 @@ class Countermand(DoorMonitor):
             # A door that rises meets nobody, and a held open contact outranks a close.
             turned &= (now.open.up_s > _UNDER_WAY_S) & (not self.door.is_vertical)
         # The motor may not let go of a slipping leaf, but it can hold it.
-        paused = now.caught & now.running & (now.stopped_s == 0) & ~now.flooded & (way < 0)
+        paused = (now.stopped_s == 0) | (way < 0) & (stepped | turned)
+        paused &= now.caught & now.running & ~now.flooded & (way < 0)
         over = again | steps | now.step.just_down | block.has(conditions.BOARD_DOWN)
         # A timer may close what was opened, and an open contact starts it anew.
         anew = button.up_s == 0 if way < 0 else button.just_down
+        anew = anew | now.replies.accepted(block, "open", "goto") & (way < 0)
         opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
         opened |= block.reports("opening" if way < 0 else "closing")
         owed = self._latches[f"step {way}"](stepped & ~now.caught, over | anew)

@@ -86,13 +86,14 @@ class Force(DoorMonitor):
         self._in_contact = bool(touching[-1])
         rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, ~touching))
         message = "peak force {:.0f} N is above 400 N"
-        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising))
+        helped = self._has_helped(block)
+        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising, helped))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
         again &= now.pushing & ~(now.passes | now.chosen & now.dead_man) & (force_N > PEAK_N)
         self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
-        unless = self._unfreeable(block)
+        unless = self._unfreeable(block, helped)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),
             (total_s, STATIC_N, TOTAL_S),
@@ -102,13 +103,18 @@ class Force(DoorMonitor):
                 block, (lasted_s > limit_s) & (force_N > limit_N), message, lasted_s, unless
             )
 
-    def _unstoppable(self, block: Block, rising: Flags) -> list[Excuse]:
-        """Why the leaf could not be stopped in time."""
+    def _has_helped(self, block: Block) -> Flags:
+        """Flag the rows until which the motor has braked whenever it could."""
         now = self.now
         advancing = now.pressing & (now.advancing_mm_s > 10 * _MOVING_MM_S)
         helping = block.on("drive_on") & ~now.pushing
         unhelped = advancing & ~helping & (now.undriven == 0)
-        tried = (self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S) & ~now.pushing
+        return self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S
+
+    def _unstoppable(self, block: Block, rising: Flags, helped: Flags) -> list[Excuse]:
+        """Why the leaf could not be stopped in time."""
+        now = self.now
+        tried = helped & ~now.pushing
         # An edge that wakes too late leaves no room to stop in.
         deaf = self._deaf(block.has(conditions.EDGE_DEAF)) < _HELP_S
         force_N, edge = block["contact_force_N"], now.actual.edge
@@ -147,7 +153,7 @@ class Force(DoorMonitor):
         ordinary &= self.now.unheld == 0
         return np.where(ordinary, undriven & ~(_POWER_CUT | conditions.CHAIN_OPEN), undriven)
 
-    def _unfreeable(self, block: Block) -> list[Excuse]:
+    def _unfreeable(self, block: Block, helped: Flags) -> list[Excuse]:
         """Why it could not be freed in time. None holds once the controller has let time pass."""
         now = self.now
         apart = ~now.touching
@@ -160,6 +166,7 @@ class Force(DoorMonitor):
         idle = now.touching & ~hindered & ~unsensed
         idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))
         met = self._met(np.where(apart, 0, now.waiting | block.conditions & _SLOWING), apart)
+        met = np.where(helped, met, met & ~conditions.BRAKE_UNSOUND)
         # What comes after the controller has dawdled for no reason does not excuse it.
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow

@@ -131,7 +131,6 @@ class Overload(DoorMonitor):
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
-                (exceeded & (not self.door.encoder.fitted), NO_ENCODER),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
                 (hidden & (run_mm <= LIFT_MM), LIGHTER),
                 (~plain | unplaced & (run_mm <= LIFT_MM), UNPLACED),

@@ -53,7 +53,7 @@ class Permits(DoorMonitor):
         self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._stops, self._was = Begins(), Previous()
-        self._strikes = Begins()
+        self._strikes, self._strikes_again, self._was_untouched = Begins(), Begins(), Previous()
         self._warning_s = self.door.control.warning_s
         self._delay_s = self.door.control.auto_close_s or np.inf  # the shortest that it was given
 
@@ -74,8 +74,10 @@ class Permits(DoorMonitor):
         booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
         asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
-        permitted = latches["permitted"](asked | touches, block.has(_CUT) | now.typed_stop)
-        permitted = permitted | pending
+        ends = block.has(_CUT) | now.typed_stop
+        # After a stop, a touch permits no more than freeing takes.
+        frees = latches["frees"](touches, ends | (now.run_mm > BACK_OFF_MM))
+        permitted = latches["permitted"](asked, ends) | frees | pending
         idle = (live_s > _NEXT_S) & ~block.on("warning") & ~has_timer
         settled = block.has(_CUT) | permitted | now.answered | idle
         lost = latches["lost"](now.typed_stop & now.flooded, settled)
@@ -140,6 +142,10 @@ class Permits(DoorMonitor):
         touched = now.pressing & (block["contact_direction"] < 0) & now.pushing & ~now.passes
         untouched = down_s <= since["touched"](touched)
         may_close &= untouched
+        again_blind = self._strikes_again(touched & now.backing_blind) & ~self._was_untouched(
+            untouched
+        )
+        self.forbid(block, again_blind, "it backed off onto whoever it had just freed")
         by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
         anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
         timed = timed & (

@@ -126,6 +126,7 @@ class Situation(Contact):
         middle_mm = self.actual.travel_mm / 2
         reach_mm = middle_mm + self.actual.limits.hard_stop_mm
         unmarked = block.has(conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG)
+        rests = self._since["driven"](block.on("drive_on") | (self.ready_s < 0)) > MOMENTUM_S
         for side, faulty in FAULTY.items():
             toward = block["drive_direction"] * side > 0
             touches = self.touching & (block["contact_direction"] == side)
@@ -133,7 +134,11 @@ class Situation(Contact):
             post = block.on("edge_pressed") & ~self.touching & toward
             post |= toward & (np.abs(block["position_mm"] - middle_mm) > reach_mm) & unmarked
             post &= (block["position_mm"] - middle_mm) * side > 0
-            seems = unclear & (self.opens == (side > 0)) | block.has(faulty) | post
+            # A wire that breaks after the edge has read clear at rest hides nobody.
+            clear = rests & ~block.has(faulty) & ~touches
+            clear = latches[f"clear {side}"](clear, toward | (self.ready_s < 0))
+            hides = block.has(faulty) & (block.has(conditions.EDGE_SHORTED) | ~clear)
+            seems = unclear & (self.opens == (side > 0)) | hides | post
             suspect = self._since[f"blocked {side}"](seems) < 3
             away = latches[f"away {side}"](self.starts & (met | suspect), ~self.running)
             away &= short & ~toward

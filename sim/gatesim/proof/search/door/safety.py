@@ -26,7 +26,7 @@ _MAY_BE_IGNORED = {
     (w.FREEING_DOWN, w.TOUCH_ABOVE): _LEAVING,
     (w.SUSPENDED, w.CLOSE_BUTTON): _HOLDS_ON,
     (w.SUSPENDED, w.STEP_DOWN_BUTTON): _HOLDS_ON,
-    (w.SUSPENDED, w.TOUCH_HELD): _HOLDS_ON,
+    (w.SUSPENDED, w.STOP): "the leaf is halting or held already",
     (w.PINNED, w.FAULT): _DROPPED,
     (w.RELIEVING, w.FAULT): _DROPPED,
 }
