@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _MOST_PERCENT = const(400)
 _AGREES_PERCENT = const(88)
 _INRUSH_MS = const(1300)  # of a direct start
+_SURGE_PERCENT = const(3)  # in one check
+_SETTLED_CHECKS = const(8)  # until then the filter itself rises
 
 
 class Strain:
@@ -29,7 +31,11 @@ class Strain:
         self._full_mA: int = settings["strain_mA"] or settings["stall_mA"]
         # The proving current is 60 % of the one that only magnetises.
         self._idle_percent: int = min(90, settings["proving_mA"] * 167 // self._full_mA)
-        self._over_checks = 0
+        self._over_checks = self._judged_checks = self._rising_checks = 0
+
+    def surges(self) -> bool:
+        """The load of a move that ran steadily rises fast."""
+        return self._rising_checks > 1
 
     def current_is_alive(self) -> bool:
         """A signal that was nothing at rest, and is something now, is not frozen."""
@@ -55,7 +61,7 @@ class Strain:
             self._quiet = axis.drive.current_mA() < self._settings["proving_mA"]
         supervisor = self._supervisor
         if axis.phase != MOVING or axis.ticks <= 2 * CHECK_TICKS:
-            self.percent = self._over_checks = 0
+            self.percent = self._over_checks = self._judged_checks = self._rising_checks = 0
             return False
         if self.by_current:
             inrush = (
@@ -70,5 +76,9 @@ class Strain:
             slip_um_s = supervisor.extra_um_s + axis.load.slip_um_s * axis.direction
             # The cap keeps one jolt from tripping it.
             now = min(slip_um_s * 100 // full_um_s, percent + (percent >> 1))
-            self.percent += now - self.percent + 1 >> 1
+            rise = now - self.percent + 1 >> 1
+            self.percent += rise
+            self._judged_checks = min(self._judged_checks + 1, _SETTLED_CHECKS)
+            rises = rise >= _SURGE_PERCENT and self._judged_checks == _SETTLED_CHECKS
+            self._rising_checks = self._rising_checks + 1 if rises else 0
         return self.percent > percent

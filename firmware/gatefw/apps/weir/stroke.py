@@ -4,11 +4,15 @@ from gatefw.apps.process.stroke import Stroke
 from gatefw.compat import const
 
 _FORCING_PERCENT = const(106)  # a flood must not be stopped by a load just below the overload
+_SURGING_PERCENT = const(90)  # the filter lags, and the rotor winds the rack up further
 
 
 class FlapStroke(Stroke):
     def strain_percent(self) -> int:
-        return _FORCING_PERCENT if self.urgent else 100
+        if self.urgent:
+            return _FORCING_PERCENT
+        # A power cut may prevent the easing, so the peak must be one that can stay in the rack.
+        return _SURGING_PERCENT if self._strain.surges() else 100
 
     def is_strained(self) -> bool:
         return self._strain.exceeds(self.strain_percent(), self._settings["overload_slip_um_s"], 0)
