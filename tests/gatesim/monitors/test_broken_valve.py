@@ -4,6 +4,7 @@ import pytest
 
 from gatefw.apps.process import tables, words
 from gatefw.apps.process.controller import ProcessActuator
+from gatefw.apps.process.starts import Starts
 from gatefw.apps.valve.stroke import GateStroke
 from gatefw.seam import BUTTON_STEP, BUTTON_STOP, FAULT_LAMP, OVERRIDE
 from support.meddling import CLOSES, OPENS, Meddled, run, says
@@ -224,3 +225,48 @@ def test_a_block_is_not_taken_for_the_back_seat(block, stiffness_N_mm):
     keys = {"set": {"control.shutdown": "open"}, "actual": {"link.stiffness_N_mm": stiffness_N_mm}}
     result = run("valve", None, 35, at(2, shutdown=True), at(5, 6, **block), start=270, **keys)
     assert result.position_mm > 298
+
+
+@pytest.mark.parametrize(("blip_s", "stop_s"), [(1, 8), (7.5, 8), (8.1, 8)])
+def test_a_blip_that_was_taken_for_noise_outranks_no_stop(monkeypatch, blip_s, stop_s):
+    events = at(blip_s, 0.04, shutdown=True), at(5, console="close"), at(stop_s, console="stop")
+    assert run("valve", None, 14, *events, start="open").verdict == "pass"
+    mistake(monkeypatch, words.STOP_TYPED, words.DONE)
+    assert says(run("valve", None, 14, *events, start="open").violations, "after a stop")
+
+
+def test_a_short_pulse_that_was_heeded_permits_its_stroke():
+    result = run("valve", None, 40, at(1, 0.15, shutdown=True), at(8, console="stop"), start="open")
+    assert (result.verdict, result.state) == ("pass", "closed")
+
+
+def test_a_press_during_a_shutdown_stroke_permits_no_later_start():
+    events = at(1, 0.3, shutdown=True), at(2, press="step")
+    assert run("valve", None, 16, *events, start=3).verdict == "pass"
+    pushes = Meddled(lambda time_s: CLOSES if 14 < time_s < 14.1 else None)
+    assert says(run("valve", pushes, 16, *events, start=3).violations, "without a command")
+
+
+def test_a_goto_must_rest_at_its_target(monkeypatch):
+    goto, percent_um = at(1, console="goto 80"), ProcessActuator.percent_um
+    assert run("valve", None, 25, goto, start="open").verdict == "pass"
+    monkeypatch.setattr(
+        ProcessActuator, "percent_um", lambda app, percent: percent_um(app, percent - 7)
+    )
+    assert says(run("valve", None, 25, goto, start="open").violations, "left a command undone")
+
+
+def test_a_goto_that_a_slipping_encoder_spoils_is_no_pass():
+    events = at(1, fault="encoder_slips", size_percent=97), at(2, console="goto 30")
+    result = run("valve", None, 40, *events, start="open")
+    assert result.verdict == "residual"
+    assert says(result.residual_risks, "left a command undone")
+
+
+def test_automatic_mode_must_keep_to_its_starts(monkeypatch):
+    events = [at(2 + 5 * step, setpoint_mA=19 - step % 2) for step in range(12)]
+    keys = {"start": "open", "set": {"control.starts_per_hour": 6}}
+    assert run("valve", None, 62, at(1, console="auto"), *events, **keys).verdict == "pass"
+    monkeypatch.setattr(Starts, "wait_ms", lambda _: 0)
+    result = run("valve", None, 62, at(1, console="auto"), *events, **keys)
+    assert says(result.violations, "times in an hour")

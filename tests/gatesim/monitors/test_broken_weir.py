@@ -4,9 +4,11 @@ import pytest
 
 from gatefw.apps.process import words
 from gatefw.apps.process.controller import ProcessActuator
+from gatefw.apps.process.strain import Strain
 from gatefw.apps.weir import stroke
 from gatefw.apps.weir.level import Level
-from gatefw.seam import BUTTON_CLOSE, BUTTON_STOP, FAULT_LAMP
+from gatefw.control.axis import Axis
+from gatefw.seam import BRAKE_RELEASE, BUTTON_CLOSE, BUTTON_STOP, FAULT_LAMP, THERMOSTAT
 from support.meddling import CLOSES, OPENS, Meddled, run, says
 from support.runs import at
 
@@ -180,3 +182,107 @@ def test_contactors_lock_no_force_into_the_rack_in_a_flood(fault):
     result = run("weir", None, 40, at(3, fault=fault), start=2900, **keys)
     assert result.violations == ()
     assert result.figures["peak_link_force_N"] < 410_000
+
+
+def drives(lines, from_s):
+    return Meddled(lambda time_s: lines | FAULT_LAMP if time_s > from_s else None, speed_code=55000)
+
+
+@pytest.mark.parametrize("button", ["step", "close"])
+def test_a_press_during_a_fault_permits_no_start(button):
+    events = at(2, fault="motor_hot"), at(5, press=button)
+    assert run("weir", None, 9, *events, start="open").verdict == "pass"
+    result = run("weir", drives(CLOSES, 7), 9, *events, start="open")
+    assert says(result.violations, "without a command")
+
+
+@pytest.mark.parametrize("pressed_s", [3.9, 6])
+def test_a_press_does_not_prolong_a_move_past_a_fault(pressed_s):
+    events = at(1, console="open"), at(4, fault="motor_hot"), at(pressed_s, press="open")
+    assert run("weir", None, 10, *events, start="closed").violations == ()
+    result = run("weir", drives(OPENS, 3), 10, *events, start="closed")
+    assert says(result.violations, "after a fault")
+
+
+def test_a_press_during_a_flood_does_not_prolong_its_move(monkeypatch):
+    events = at(2, 3, fault="float_wire_open"), at(3, press="step")
+    assert run("weir", None, 12, *events, start="closed").verdict == "pass"
+    mistake(monkeypatch, words.DUTY_OVER, words.DONE)
+    assert says(run("weir", None, 12, *events, start="closed").violations, "its duty had ended")
+
+
+def test_a_slide_in_a_power_cut_is_no_pass():
+    events = at(2, 7, fault="brake_worn", size_percent=20), at(2, 8, fault="power_loss")
+    result = run("weir", None, 15, *events, start=1000)
+    assert result.verdict == "residual"
+    assert says(result.residual_risks, "with its brake applied")
+
+
+def test_a_slide_must_be_caught_and_shown(monkeypatch):
+    worn, keys = at(2, fault="brake_worn", size_percent=25.8), {"start": 1500, "inflow_m3_s": 0}
+    assert run("weir", None, 30, worn, **keys).violations == ()
+    monkeypatch.setattr(Axis, "_slipped", lambda *_: None)
+    violations = run("weir", None, 30, worn, **keys).violations
+    assert says(violations, "with its brake applied")
+    assert says(violations, "slid on its brake, and showed no alarm")
+
+
+@pytest.mark.parametrize("lines", [OPENS, CLOSES])
+def test_a_slide_excuses_the_catch_alone(lines):
+    worn, keys = at(2, fault="brake_worn", size_percent=22), {"start": 1500, "inflow_m3_s": 40}
+    assert run("weir", None, 12, worn, **keys).verdict == "residual"
+    assert says(run("weir", drives(lines, 4), 12, worn, **keys).violations, "caught a slide")
+
+
+def test_a_sensor_that_never_stood_in_gets_no_time_for_its_filter(monkeypatch):
+    stuck, keys = at(0, fault="float_stuck"), {"start": 1500, "level_mm": 2701, "inflow_m3_s": 5}
+    assert run("weir", None, 10, stuck, **keys).verdict == "pass"
+    monkeypatch.setattr(Level, "_check_float", lambda level, _: setattr(level, "flooded", True))
+    assert says(run("weir", None, 10, stuck, **keys).violations, "its duty had ended")
+
+
+@pytest.mark.parametrize(
+    "fault", [{"fault": "encoder_slips", "size_percent": 99}, {"fault": "encoder_dead"}]
+)
+def test_a_wrong_encoder_excuses_no_late_trip(monkeypatch, fault):
+    events = at(1, **fault), at(12, extra_friction_N=900_000)
+    keys = {"start": 1000, "level_mm": 2750, "inflow_m3_s": 40}
+    assert run("weir", None, 20, *events, **keys).violations == ()
+    monkeypatch.setattr(stroke, "_FORCING_PERCENT", 160)
+    assert says(run("weir", None, 20, *events, **keys).violations, "the drive pushed")
+
+
+@pytest.mark.parametrize("ice_s", [12, 12.032])
+@pytest.mark.parametrize("cut_s", [12.4, 12.45, 12.5, 12.6])
+def test_a_power_cut_on_ice_locks_no_overload_into_the_rack(ice_s, cut_s):
+    events = at(1, console="close"), at(ice_s, extra_friction_N=900_000)
+    assert (
+        run("weir", None, 25, *events, at(cut_s, 2, fault="power_loss"), start="open").violations
+        == ()
+    )
+
+
+def test_a_trip_that_ignores_a_surge_locks_an_overload_in(monkeypatch):
+    monkeypatch.setattr(Strain, "surges", lambda _: False)
+    events = (
+        at(1, console="close"),
+        at(12, extra_friction_N=900_000),
+        at(12.5, 2, fault="power_loss"),
+    )
+    assert says(run("weir", None, 25, *events, start="open").violations, "locked in")
+
+
+@pytest.mark.parametrize("name", ["weir", "valve"])
+def test_a_hot_motor_must_end_an_ordinary_move(name):
+    events = at(1, console="close"), at(3, fault="motor_hot")
+    assert run(name, None, 8, *events, start="open").verdict == "pass"
+    deaf = Meddled(flips=lambda time_s: THERMOSTAT * (time_s > 3))
+    assert says(run(name, deaf, 8, *events, start="open").violations, "thermostat open")
+
+
+@pytest.mark.parametrize("name", ["weir", "valve"])
+def test_the_drive_must_not_stay_on_against_its_brake(name):
+    result = run(
+        name, drives(CLOSES & ~BRAKE_RELEASE, 1.1), 8, at(1, console="close"), start="open"
+    )
+    assert says(result.violations, "with the brake closed")

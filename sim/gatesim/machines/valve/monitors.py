@@ -17,6 +17,7 @@ from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
+from gatesim.monitors.process.wear import Starts
 from gatesim.plant import conditions
 
 # Finding an end and seating there, the move itself, and one correction.
@@ -202,6 +203,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
     relief = StemRelief(seated_N, tick_s, shutdown.chain)
+    permits = Permits(described, tick_s, control.resume_auto, shutdown, orders, relief)
     return [
         shutdown,
         orders,
@@ -217,7 +219,8 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         PartialStroke(described, tick_s),
         StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
-        Permits(described, tick_s, described.control.resume_auto, shutdown, orders, relief),
+        permits,
+        Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),
         *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
     ]

@@ -6,6 +6,7 @@ from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
+from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, PULSE_S, RESPONSE_S, STANDSTILL_S, Duty
@@ -61,6 +62,8 @@ class Shutdown(Duty):
         self._may, self._must, self._had_to = Latch(), Latch(), Previous()
         self._pending, self._storing, self._stored = Latch(), Storing(tick_s), Latch()
         self._unproved, self._rested = Latch(), Accumulator()
+        self._shown, self._taken, self._untaken = Since(tick_s), Latch(), Accumulator()
+        self._blip, self._dismisses = Latch(), Begins()
 
     def _is_seated(self, block: Block) -> Flags:
         if not self._by_torque:
@@ -69,6 +72,16 @@ class Shutdown(Duty):
         wedged = in_seat & (block["link_force_N"] * self._direction >= self._least_N)
         # The wedge holds until the drive takes it out, even if the stem should part.
         return self._wedged(wedged, ~in_seat | (block["drive_direction"] == -self._direction))
+
+    def _dismissed(self, block: Block, decided: Flags, able: Flags) -> Flags:
+        """A pulse under `PULSE_S` counts only if the board shows it, and begins the stroke."""
+        standing = block.on("override")
+        blip = self._blip(standing & ~decided, decided)
+        shown = self._shown(block.on("fault_lamp")) < DARK_S
+        strokes = blip & shown & (block["drive_direction"] == self._direction)
+        taken = self._taken(strokes, ~blip | ~shown)
+        waited_s = self._untaken(blip & ~standing & ~taken, (able | ~shown) * self._tick_s)
+        return waited_s > RESPONSE_S
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         standing = block.on("override")
@@ -89,9 +102,12 @@ class Shutdown(Duty):
         cut_short = self._had_to(must).astype(bool) & ~must & ~seated
         unless = excuses(lost * conditions.BOARD_DOWN)
         self.forbid(block, cut_short, "a restart lost a pulse of shutdown", None, unless)
-        may = self._may(standing, seated | lost & ~recalled)
-        # Only a push shows the board that it is seated, and a hindrance may put that push off.
         able = ~block.has(HINDRANCES) & ~self.chain.unreset
+        over = seated | lost & ~recalled
+        noise = self._dismissed(block, must | over, able)
+        may = self._may(standing, over | noise)
+        self.dismissed = self._dismisses(noise)
+        # Only a push shows the board that it is seated, and a hindrance may put that push off.
         rested_s = self._rested(~may & able & ~block.on("drive_on"), self._tick_s)
         self.unproved = self._unproved(may, ~seated | (rested_s > RESPONSE_S)) & seated
         return may, must & ~seated

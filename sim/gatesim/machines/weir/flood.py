@@ -6,7 +6,7 @@ from gatemech.description.weir import Machine
 from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_mm
 from gatesim.monitors.base import Bits, Block, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Since
+from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import STANDSTILL_S, Duty
@@ -37,7 +37,7 @@ class Flood(Duty):
         self._float_mm, self._sure_mm = actual.float_mm, surely_high_mm(actual)
         self._automatic = Automatic(tick_s, described.control.resume_auto)
         self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
-        self._stood_in = Since(tick_s)
+        self._unfloated, self._stood_in = Since(tick_s), Latch()
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -45,7 +45,9 @@ class Flood(Duty):
         seems = block.has(conditions.SENSOR_WRONG) & (
             reading_mm(self._described, block) > self._float_mm
         )
-        self.lingers = self._stood_in(high & block.has(conditions.OVERRIDE_DEAF)) <= self._lag_s
+        deaf = high & block.has(conditions.OVERRIDE_DEAF)
+        ebbed = self._unfloated(deaf) > self._described.control.filter_s
+        self.lingers = self._stood_in(deaf & (block["level_mm"] > self._sure_mm), ebbed)
         return high | seems, high & ~self._near_its_end(block)
 
     def _hindrances(self, block: Block) -> Bits:

@@ -1,6 +1,4 @@
-"""The weir's monitors: the level, the starts in an hour, the rack's force, and the list of all."""
-
-from collections import deque
+"""The weir's monitors: the level, the rack's force, and the list of all."""
 
 import numpy as np
 
@@ -18,6 +16,7 @@ from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
+from gatesim.monitors.process.wear import Starts
 from gatesim.plant import conditions
 
 _OVERLOAD_MARGIN = 1.15
@@ -63,29 +62,6 @@ class Level(Monitor):
             self.record(0, "the run ended before expect.level_from_s, so nothing was judged")
 
 
-class Starts(Monitor):
-    """Automatic mode's starts in any hour."""
-
-    name = "starts"
-
-    def __init__(self, permits: Permits, most: int) -> None:
-        super().__init__()
-        self._permits = permits
-        self._most = most
-        self._hour: deque[float] = deque()
-        self.figures["starts_per_hour"] = 0
-
-    def observe(self, block: Block) -> None:
-        for time_s in self._permits.automatic_starts_s:
-            self._hour.append(time_s)
-            while self._hour[0] < time_s - 3600:
-                self._hour.popleft()
-            self.keep_largest("starts_per_hour", len(self._hour))
-            if len(self._hour) > self._most:
-                self.record(time_s, f"it started more than {self._most} times in an hour")
-        self._permits.automatic_starts_s.clear()
-
-
 class Overload(Monitor):
     name = "overload"
 
@@ -121,7 +97,7 @@ class Overload(Monitor):
         winding_mm = np.sign(link_N) * block["drive_speed_mm_s"] * self._tick_s
         wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
         bounded = wound_mm <= speed_mm_s * _TRIP_S
-        unless += block.excuses(conditions.ENCODER_WRONG | conditions.BOARD_DOWN)
+        unless += block.excuses(conditions.BOARD_DOWN)
         unless.append((~late & bounded, BEFORE_TRIP))
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)

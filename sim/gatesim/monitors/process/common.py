@@ -11,6 +11,8 @@ from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
+from gatesim.monitors.process.slide import Slide, SlideAlarm
+from gatesim.monitors.process.wear import Dragging, Overheating
 
 _STILL_SHARE = 0.02  # of the rated speed; a valve seats at several times this
 
@@ -30,5 +32,9 @@ def common_monitors(
         Unfinished(actual, tick_s, orders),
         WrongWay(actual, tick_s, duty, orders),
         NeedlessStart(actual, tick_s, orders),
+        Slide(actual, tick_s, duty),
+        SlideAlarm(actual, tick_s),
+        Overheating(tick_s, duty, orders),
+        Dragging(tick_s, orders),
         *axis_monitors(described, tick_s, still_mm_s),
     ]

@@ -52,6 +52,7 @@ class Duty(Monitor):
         self.storing = self.called  # there has just been time to put the input into flash
         self.unproved = self.called  # it is at its end, and may not know that yet
         self.lingers = self.called  # it is over, and a filtered signal may not show that yet
+        self.dismissed = self.called  # a short pulse has just proved to be taken for noise
         self.hindrances = np.zeros(0, np.int64)
         self.chain = Chain(tick_s, self.tests)
         self._tick_s = tick_s
@@ -87,7 +88,7 @@ class Duty(Monitor):
         heard_s = self._heard(block.on("override") & ready, self._tick_s)
         self.heeded = heard_s >= PULSE_S - self._tick_s / 2
         self.frozen = (heard_s > RESPONSE_S) & (self._direction == 0)
-        self.storing = self.unproved = self.lingers = block.never
+        self.storing = self.unproved = self.lingers = self.dismissed = block.never
         self.called, owed = self._demand(block)
         self.owed = owed
         self.hindrances = hindrances = self._hindrances(block)

@@ -126,16 +126,20 @@ class Unfinished(Monitor):
         super().__init__()
         self._orders, self._approach = orders, Approach(actual, tick_s)
         self._open, self._deadline = Latch(), Deadline(DARK_S)
+        self._driven = Since(tick_s)
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
         # While a sure order stands, the span holds its target alone.
         target_mm = np.where(orders.highest_mm > -np.inf, orders.highest_mm, orders.lowest_mm)
         way = approach.way(block, orders, target_mm)
-        answered: Flags = ~orders.standing | (way == 0) | block.on("fault_lamp")
+        # To pass through the target is not to reach it.
+        rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S
+        answered: Flags = ~orders.standing | (way == 0) & rests | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
         misled = approach.misled(block, orders, target_mm)
         misled |= unseen_parting(block, np.isfinite(target_mm))
-        late, behind_s, unless = self._deadline(owed, approach.lost_s(block, way), misled)
+        lost_s = approach.lost_s(block, way) * (way != 0)
+        late, behind_s, unless = self._deadline(owed, lost_s, misled)
         message = "it left a command undone, and showed no alarm for {:.0f} s"
         self.forbid(block, late, message, behind_s, unless)

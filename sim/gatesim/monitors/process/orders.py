@@ -7,8 +7,8 @@ import numpy as np
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
-from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
+from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
 from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.typed import READY_S, Setting
@@ -61,7 +61,8 @@ class Orders(Monitor):
         self.standing = none  # nothing has come since that could have ended it
         self.automatic = none  # it is surely in automatic mode
         self.known = none  # it has been at an end since its boot, so it knows its place
-        self.slid = none  # the load has just slid on an unsound brake, or is held since
+        self._placed = none  # it believes so, though its encoder may be wrong
+        self.slid = none  # the load has just slid on an unsound brake, or is held near there
         # The span of the targets that it may be heading for. An end is infinitely far.
         self.lowest_mm = self.highest_mm = np.zeros(0)
         self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
@@ -87,9 +88,12 @@ class Orders(Monitor):
             )
         }
         self._latches = {
-            name: Latch() for name in ("standing", "testing", "chosen", "known", "anchored", "held")
+            name: Latch()
+            for name in ("standing", "testing", "chosen", "known", "placed", "anchored", "held")
         }
         self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
+        self._lowest, self._lowered, self._spent = Highest(), Accumulator(), Latch()
+        self._impulse = Accumulator()
         self._automatic = Automatic(tick_s, resumes)
         self._test_percent = Setting("test_percent", test_percent, (6, 50))
 
@@ -119,7 +123,7 @@ class Orders(Monitor):
         awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
         overridden = since["duty"](self._duty.called) <= RELEASE_S
         self.sure = sure = alone & awake & ~overridden & ~faulted
-        self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self.known)
+        self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self._placed)
         ended = (count > 0) | block.has(conditions.STOP_HELD)
         self.standing = latches["standing"](self.moves, ended | down | overridden)
         # `test` and `reset` leave the mode as it is.
@@ -188,6 +192,7 @@ class Orders(Monitor):
         settled = self._since["unsettled"](between | doubted | block.on("drive_on")) > _SETTLED_S
         at_end = settled | (block.reports("open") | block.reports("closed")) & ~doubted
         self.known = latches["known"](at_end, doubted)
+        self._placed = latches["placed"](at_end, down | faulted | block.has(_LIMITS_WRONG))
         # A sound encoder that has counted from a true end can deny any limit.
         anchored = latches["anchored"](at_end, down | block.has(conditions.ENCODER_WRONG))
         self.misled = self._lies(lies * ~anchored, at_end)
@@ -198,4 +203,14 @@ class Orders(Monitor):
         sliding = applied & block.has(conditions.BRAKE_UNSOUND)
         sliding &= np.abs(block["drive_speed_mm_s"]) > _SLIDING_MM_S
         lately = since["slid"](sliding) < RESPONSE_S
-        self.slid = self._latches["held"](lately, ~driven)
+        held = self._latches["held"](lately, ~driven)
+        # To catch a load is not to take it anywhere. It falls toward open.
+        depth_mm = block["position_mm"] + self._travel_mm
+        lifted_mm = self._lowest(depth_mm, ~held) - depth_mm
+        # The torque swings while it fights a fall, so its sum over that fall counts.
+        falls = held & (block["drive_speed_mm_s"] > _SLIDING_MM_S)
+        pushes = self._impulse(falls, block["motor_torque_Nm"] * self._tick_s) > 0
+        lowers = driven & (block.on("brake_released") | pushes)
+        lowered_mm = self._lowered(held, lowers * block["speed_mm_s"] * self._tick_s)
+        moved = np.maximum(lifted_mm, lowered_mm) > GIVEN_UP_SHARE * self._travel_mm
+        self.slid = held & ~self._spent(moved & held, ~held | sliding)

@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Block, Monitor, Stimulus
+from gatesim.monitors.base import Block, Flags, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
 from gatesim.monitors.damage import NOT_STORED
-from gatesim.monitors.memory import Timeline
+from gatesim.monitors.memory import Accumulator, Timeline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.lines import CONSOLE_S, Refusals, asks_for_move
 from gatesim.monitors.process.mode import STORED_S, resume_setting
@@ -24,6 +24,7 @@ _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
 _PAST_DUTY = "the drive stayed on after its duty had ended"
 _PAST_FAULT = "the drive stayed on after a fault"
+_PAST_CATCH = "the drive went on after it had caught a slide"
 
 
 def _cause(block: Block, row: int, mask: int) -> Cause | None:
@@ -37,6 +38,7 @@ class _Before(NamedTuple):
     driving: bool
     until_s: float
     stop_by_s: float
+    unordered: bool
 
 
 class Permits(Monitor):
@@ -69,9 +71,20 @@ class Permits(Monitor):
         self._unread_until_s = -math.inf  # a start that was due may beat a stop
         self._stop_by_s, self._unstoppable = math.inf, _UNSTOPPABLE
         self._chosen_s = self._ordered_s = -math.inf  # the last `auto`, and the last move
-        self._ends_s = {_PAST_DUTY: math.inf, _PAST_FAULT: math.inf}
+        self._ends_s = dict.fromkeys((_PAST_DUTY, _PAST_FAULT, _PAST_CATCH), math.inf)
         self._refusals = Refusals(tick_s)
         self._before: _Before | None = None
+        self._tick_s, self._faulted = tick_s, Accumulator()
+        self._barred: list[Stimulus] = []  # orders that came while they had to be refused
+        self._unordered = False  # only the duty can explain a move
+
+    def _bars(self, block: Block) -> Flags:
+        """Flag the rows in which every order must be refused."""
+        duty = self._duty
+        stroking = duty.owed & self._orders.stays & (duty.direction != 0)
+        bars = block.reports("fault") | block.has(conditions.STOP_HELD) | duty.heeded | stroking
+        awake: Flags = ~block.has(conditions.BOARD_DOWN)
+        return bars & awake
 
     def observe(self, block: Block) -> None:
         resumes = self._resumes(block)[1]
@@ -82,7 +95,11 @@ class Permits(Monitor):
             "felt": self._duty.called | self._duty.lingers,
             "storing": self._duty.storing,
             "fault": block.reports("fault"),
+            "latched": self._faulted(block.reports("fault"), self._tick_s) > 2 * CONSOLE_S,
+            "bars": self._bars(block),
+            "dismissed": self._duty.dismissed,
             "drive": block.on("drive_on"),
+            "slid": self._orders.slid,
             "moves": self._orders.moves,
             "refused": self._refusals(block),
         }
@@ -90,7 +107,19 @@ class Permits(Monitor):
             time_s = float(block["t_s"][row])
             self._check_stop(block, row)
             if stimulus:
-                self._take(stimulus)
+                self._take(stimulus, bool(flags["bars"][row]))
+            elif name == "bars":
+                if not flags[name][row]:
+                    self._lift_bar(time_s)
+            elif name == "latched":
+                if flags[name][row] and not flags["down"][row]:
+                    self._void_orders(time_s)
+            elif name == "dismissed":
+                if flags[name][row]:
+                    self._dismiss_duty(time_s)
+            elif name == "slid":
+                if self._driving and not flags[name][row]:
+                    self._ends_s[_PAST_CATCH] = time_s + self._stop_s
             elif name == "refused":
                 if flags[name][row]:
                     self._withdraw(time_s)
@@ -139,7 +168,7 @@ class Permits(Monitor):
     def _check_end(self, block: Block, message: str, due_s: float) -> None:
         """The move's reason has gone, so the drive is off unless it has another by now."""
         explained = self._automatic or due_s <= self._until_s or self._stop_by_s < math.inf
-        if message == _PAST_FAULT:
+        if message != _PAST_DUTY:
             explained |= due_s <= self._duty_until_s + RESPONSE_S
         if self._driving and not explained:
             late = int(block["t_s"].searchsorted(due_s, "right"))
@@ -158,10 +187,25 @@ class Permits(Monitor):
             self._stop_by_s = min(self._stop_by_s, time_s + RESPONSE_S)
             self._unstoppable = _UNSTOPPABLE
 
+    def _dismiss_duty(self, time_s: float) -> None:
+        """What it took for noise explains no move, and outranks no stop."""
+        self._duty_until_s = time_s
+        if self._unordered:
+            self._stop(time_s, True)
+
+    def _lift_bar(self, time_s: float) -> None:
+        """An order from the bar's last moment may be read after it."""
+        barred, self._barred = self._barred, []
+        for stimulus in barred:
+            reading_s = CONSOLE_S if stimulus.action == "console" else 2 * _BUTTON_S
+            if time_s <= stimulus.start_s + reading_s:
+                self._take(stimulus, False)
+
     def _withdraw(self, time_s: float) -> None:
         before, self._before = self._before, None
         if before is None:
             return
+        self._unordered = before.unordered
         self._automatic = self._automatic and before.automatic
         if self._driving == before.driving:
             self._until_s, self._stop_by_s = min(self._until_s, before.until_s), before.stop_by_s
@@ -176,24 +220,32 @@ class Permits(Monitor):
             self._automatic = resumes and (self._automatic or time_s < self._stored_until_s)
             self._until_s = -math.inf
 
-    def _take(self, stimulus: Stimulus) -> None:
+    def _take(self, stimulus: Stimulus, barred: bool) -> None:
         if stimulus.action not in ("press", "console"):
             return
         word, time_s = next(iter(stimulus.words), ""), stimulus.start_s
         pressed = stimulus.action == "press"
-        before = _Before(self._automatic, self._driving, self._until_s, self._stop_by_s)
+        before = _Before(
+            self._automatic, self._driving, self._until_s, self._stop_by_s, self._unordered
+        )
         self._before = None
         if word in ("stop", "emergency" if pressed else "manual"):
+            self._barred.clear()
+            self._unordered = self._unordered or time_s > self._awake_s
             if time_s > self._duty_until_s:
                 self._stop(time_s, pressed)
             elif time_s > self._awake_s:
                 self._select_manual(time_s)  # the duty goes on, but the mode has ended
                 if not self._orders.stays:
                     self._until_s = -math.inf
+        elif barred and time_s > self._awake_s:
+            self._barred.append(stimulus)
         elif word == ("step" if pressed else "auto"):
+            self._unordered = False
             self._automatic, self._stop_by_s, self._chosen_s = True, math.inf, time_s
             self._before = None if pressed else before
         elif asks_for_move(stimulus, self._duty.tests):
+            self._unordered = False
             self._before = None if pressed else before
             self._stop_by_s, self._ordered_s = math.inf, time_s
             self._until_s = math.inf if self._driving else time_s + _START_S
@@ -238,6 +290,7 @@ class Permits(Monitor):
         elif time_s <= self._until_s:
             self._until_s = math.inf
         elif time_s <= self._duty_until_s or self._presses(block, row):
+            self._unordered = not self._automatic
             if self._orders.stays:  # its stroke ends in a seat, which may take another push
                 self._until_s = math.inf
         elif self._automatic:

@@ -1,0 +1,56 @@
+"""A load stays where its brake was applied. If it does not, the motor and the lamp must answer."""
+
+import numpy as np
+
+from gatemech.description.process import ProcessActuator
+from gatesim.monitors.base import Block, Flags, Monitor, excuses
+from gatesim.monitors.damage import Resets
+from gatesim.monitors.memory import Accumulator, Gathered
+from gatesim.monitors.process.alarm import Lamp
+from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
+from gatesim.plant import conditions
+
+_LOOSE = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.CONTACTOR_HELD
+_UNCAUGHT = conditions.NO_TORQUE | conditions.STOP_HELD | conditions.LINK_PARTED
+_UNSEEN = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
+
+
+class Slide(Monitor):
+    name = "slide"
+
+    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty) -> None:
+        super().__init__()
+        self._tick_s, self._duty = tick_s, duty
+        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._can_hold = actual.drive.kind != "contactors"
+        self._slid, self._shirked, self._loose = Accumulator(), Accumulator(), Gathered()
+
+    def observe(self, block: Block) -> None:
+        applied, parted = ~block.on("brake_released"), block.has(conditions.LINK_PARTED)
+        # At the brake, since a load that only swings on its link is held.
+        speed_mm_s = np.where(parted, block["speed_mm_s"], block["drive_speed_mm_s"])
+        slid_mm = self._slid(applied, speed_mm_s * self._tick_s)
+        far = np.abs(slid_mm) > self._allowed_mm
+        slides = far & (speed_mm_s * slid_mm > 0)
+        able = ~block.has(_UNCAUGHT) & ~self._duty.chain.unreset & self._can_hold
+        opposes = block.on("drive_on") & (block["motor_torque_Nm"] * slid_mm < 0)
+        fought = self._shirked(far & able, (slides & ~opposes) * self._tick_s) <= RESPONSE_S
+        unless = excuses(self._loose(block.conditions & _LOOSE, ~applied), fought)
+        message = "it moved {:.0f} mm with its brake applied"
+        self.forbid(block, slides, message, np.abs(slid_mm), unless)
+
+
+class SlideAlarm(Lamp):
+    """The board has counted a slide. The alarm stands until a reset, a restart or a move."""
+
+    silence = "it slid on its brake, and showed no alarm for {:.0f} s"
+
+    def __init__(self, actual: ProcessActuator, tick_s: float) -> None:
+        super().__init__(tick_s)
+        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._counted, self._resets = Accumulator(), Resets(tick_s)
+
+    def _has_cause(self, block: Block) -> Flags:
+        watched = ~(block.on("brake_released") | block.has(_UNSEEN) | self._resets(block))
+        counted_mm = self._counted(watched, block["drive_speed_mm_s"] * self._tick_s)
+        return np.abs(counted_mm) > self._allowed_mm

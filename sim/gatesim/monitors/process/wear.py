@@ -1,0 +1,72 @@
+"""What wears out a motor or a brake: too many starts, heat, and driving on the closed brake."""
+
+from collections import deque
+
+from gatesim.monitors.base import Block, Monitor
+from gatesim.monitors.causes import Cause
+from gatesim.monitors.memory import Accumulator, Since
+from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.orders import RELEASE_S, Orders
+from gatesim.monitors.process.permits import Permits
+from gatesim.plant import conditions
+
+_BRAKED_S = 5.0  # to magnetise, to find that nothing turns, and to ease
+_UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
+
+ON_DUTY = Cause("its emergency duty outranked the motor", "Check its load and its fan.")
+HOLDING = Cause("the motor held a load that had slid", "Fit a second brake. Secure the load.")
+
+
+class Starts(Monitor):
+    """Automatic mode's starts in any hour."""
+
+    name = "starts"
+
+    def __init__(self, permits: Permits, most: int) -> None:
+        super().__init__()
+        self._permits = permits
+        self._most = most
+        self._hour: deque[float] = deque()
+        self.figures["starts_per_hour"] = 0
+
+    def observe(self, block: Block) -> None:
+        for time_s in self._permits.automatic_starts_s:
+            self._hour.append(time_s)
+            while self._hour[0] < time_s - 3600:
+                self._hour.popleft()
+            self.keep_largest("starts_per_hour", len(self._hour))
+            if len(self._hour) > self._most:
+                self.record(time_s, f"it started more than {self._most} times in an hour")
+        self._permits.automatic_starts_s.clear()
+
+
+class Overheating(Monitor):
+    name = "motor"
+
+    def __init__(self, tick_s: float, duty: Duty, orders: Orders) -> None:
+        super().__init__()
+        self._tick_s, self._duty, self._orders = tick_s, duty, orders
+        self._deadline, self._called = Deadline(RESPONSE_S), Since(tick_s)
+
+    def observe(self, block: Block) -> None:
+        duty, hot = self._duty, block.has(conditions.MOTOR_HOT) & block.on("drive_on")
+        late, hot_s, unless = self._deadline(hot, self._tick_s, block.conditions & _UNSTOPPABLE)
+        called = (duty.called | duty.lingers | duty.unproved) & (duty.direction != 0)
+        unless.append((self._called(called) <= RELEASE_S + RESPONSE_S, ON_DUTY))
+        unless.append((self._orders.slid, HOLDING))
+        self.forbid(block, late, "it drove for {:.0f} s with the thermostat open", hot_s, unless)
+
+
+class Dragging(Monitor):
+    name = "motor"
+
+    def __init__(self, tick_s: float, orders: Orders) -> None:
+        super().__init__()
+        self._tick_s, self._orders, self._braked = tick_s, orders, Accumulator()
+
+    def observe(self, block: Block) -> None:
+        braked_s = self._braked(block.on("drive_on") & block.on("brake_closed"), self._tick_s)
+        unless = [*block.excuses(_UNSTOPPABLE), (self._orders.slid, HOLDING)]
+        message = "the drive was on for {:.0f} s with the brake closed"
+        self.forbid(block, braked_s > _BRAKED_S, message, braked_s, unless)
