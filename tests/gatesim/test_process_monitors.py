@@ -163,12 +163,12 @@ def test_a_partial_stroke_on_a_lying_sensor_needs_an_alarm(fault, lamp, caught):
     assert bool(of("partial_stroke", result.violations)) == caught
 
 
-@pytest.mark.parametrize(("frozen_s", "verdict"), [(20, "residual"), (0.5, "fail")])
-def test_a_frozen_sensor_excuses_hard_seating_only_while_it_is_frozen(frozen_s, verdict):
+@pytest.mark.parametrize(("frozen_s", "excused"), [(20, True), (0.5, False)])
+def test_a_frozen_sensor_excuses_hard_seating_only_while_it_is_frozen(frozen_s, excused):
     event = [*PRESS_CLOSE, {"at_s": 0, "fault": "torque_frozen", "for_s": frozen_s}]
     result = run("valve", lambda _: CLOSES, 6, start=5, event=event)
-    assert of("seating", result.violations if verdict == "fail" else result.residual_risks)
-    assert bool(of("seating", result.violations)) == (verdict == "fail")
+    assert bool(of("seating", result.residual_risks)) == excused
+    assert of("seating", result.violations)  # it pushes on, past what a wrong signal excuses
 
 
 @pytest.mark.parametrize(("name", "draw"), [("weir", weir_scenario), ("valve", valve_scenario)])

@@ -5,6 +5,7 @@ import pytest
 from gatefw.apps.process import tables, words
 from gatefw.apps.process.controller import ProcessActuator
 from gatefw.apps.process.duty import Duty
+from gatefw.apps.process.strain import Strain
 from gatefw.apps.valve import controller as valve
 from gatefw.apps.valve.controller import Controller as Valve
 from gatefw.apps.valve.stroke import GateStroke
@@ -166,6 +167,8 @@ def test_a_worn_brake_excuses_no_torque_that_the_drive_gave(catches):
 
 def test_a_short_overload_is_never_a_plain_pass(breaks):
     events = at(2, console="close"), at(10, fault="jam", for_s=3)
+    assert run("weir", 14, *events, start="open").verdict == "pass"
+    breaks(Strain, "surges", lambda *_: False)
     result = run("weir", 14, *events, start="open")
     assert (result.verdict, monitors(result.residual_risks)) == ("residual", {"overload"})
     breaks(ProcessActuator, "_check_force", nothing)

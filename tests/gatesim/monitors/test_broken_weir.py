@@ -286,3 +286,12 @@ def test_the_drive_must_not_stay_on_against_its_brake(name):
         name, drives(CLOSES & ~BRAKE_RELEASE, 1.1), 8, at(1, console="close"), start="open"
     )
     assert says(result.violations, "with the brake closed")
+
+
+@pytest.mark.xfail(strict=True, reason="it sinks at 20 mm/s: the holding torque swings")
+def test_the_motor_holds_a_flap_again_after_a_stop():
+    events = at(1, console="open"), at(91.841, fault="brake_welded"), at(96.348, press="step")
+    events += (at(114.784, console="manual"),)
+    keys = {"start": 973, "level_mm": 2650, "inflow_m3_s": 55.31, "seed": 1191697075}
+    actual = {"load.friction_N": 7276.49, "link.stiffness_N_mm": 23886.25}
+    assert run("weir", None, 123, *events, actual=actual, **keys).violations == ()

@@ -8,7 +8,7 @@ import numpy as np
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
-from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
+from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty, driven_mm_s
 from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.typed import READY_S, Setting
@@ -93,7 +93,7 @@ class Orders(Monitor):
         }
         self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
         self._lowest, self._lowered, self._spent = Highest(), Accumulator(), Latch()
-        self._impulse = Accumulator()
+        self._impulse, self._pulled = Accumulator(), Accumulator()
         self._automatic = Automatic(tick_s, resumes)
         self._test_percent = Setting("test_percent", test_percent, (6, 50))
 
@@ -206,7 +206,10 @@ class Orders(Monitor):
         held = self._latches["held"](lately, ~driven)
         # To catch a load is not to take it anywhere. It falls toward open.
         depth_mm = block["position_mm"] + self._travel_mm
-        lifted_mm = self._lowest(depth_mm, ~held) - depth_mm
+        # A rebound from the hard stop is not the motor's doing.
+        lifts = driven & (block.on("brake_released") | (block["motor_torque_Nm"] < 0))
+        pulled_mm = self._pulled(held, lifts * driven_mm_s(block, -1) * self._tick_s)
+        lifted_mm = np.minimum(self._lowest(depth_mm, ~held) - depth_mm, pulled_mm)
         # The torque swings while it fights a fall, so its sum over that fall counts.
         falls = held & (block["drive_speed_mm_s"] > _SLIDING_MM_S)
         pushes = self._impulse(falls, block["motor_torque_Nm"] * self._tick_s) > 0
