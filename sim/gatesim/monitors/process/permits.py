@@ -83,8 +83,8 @@ class Permits(Monitor):
         duty = self._duty
         stroking = duty.owed & self._orders.stays & (duty.direction != 0)
         bars = block.reports("fault") | block.has(conditions.STOP_HELD) | duty.heeded | stroking
-        awake: Flags = ~block.has(conditions.BOARD_DOWN)
-        return bars & awake
+        heard: Flags = bars & ~block.has(conditions.BOARD_DOWN)
+        return heard
 
     def observe(self, block: Block) -> None:
         resumes = self._resumes(block)[1]
