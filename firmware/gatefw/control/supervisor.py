@@ -240,7 +240,7 @@ class Supervisor:
         # What is asked beyond full output is not given, so it is no load and must not wind up.
         unmet_um_s = max(0, abs(axis.demand_um_s) - self._top_um_s)
         extra_um_s = self.extra_um_s + load.trim_um_s - unmet_um_s
-        if self._trim_percent:
+        if self._trim_percent and self.speed_um_s:  # a dead encoder must not wind it up
             trim_um_s = (
                 load.trim_um_s + (self.extra_um_s - unmet_um_s) // 4 * self._trim_percent // 25
             )

@@ -102,7 +102,7 @@ def test_each_direction_has_its_own_travel_time(story, start, button):
 
 
 def test_seeking_a_limit_that_never_comes_times_out(story):
-    actual = {"load.height_mm": 5000, "load.mass_kg": 129}
+    actual = {"load.height_mm": 5000, "load.mass_kg": 60}
     door = story(start=100, set={"encoder.fitted": False}, actual=actual)
     assert door.press("open").run_until_still().fault == "open_time"
 

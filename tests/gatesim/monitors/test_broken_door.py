@@ -185,6 +185,17 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a touch after step reopens all the way": (
+        meddling(forget_the_stop),
+        (12, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), below(1415, press="step")),
+        "countermand",
+    ),
+    "a sag keeps the motor from helping a slow brake": (
+        [(CatchingAxis, "_is_able", nothing)],
+        (7, "open", *CLOSES_ON_SOMEONE, at(0.5, fault="mains_sag", size_percent=50)),
+        "force",
+        {"set": {"brake.switching": "ac"}},
+    ),
     "a touch after a stop reopens all the way": (
         meddling(forget_the_stop),
         (14, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), below(1415, console="stop")),
@@ -855,3 +866,27 @@ def test_a_leaf_that_its_spring_throws_up_is_no_pass():
     springs = {"counterbalance.closed_force_N": 1550, "counterbalance.open_force_N": 0}
     result = run(12, at(2, fault="brake_worn", size_percent=1), start="closed", set=springs)
     assert any("with the drive off" in violation.message for violation in result.violations)
+
+
+@pytest.mark.parametrize(
+    "fault", [{"fault": "current_frozen"}, {"fault": "encoder_slips", "size_percent": 99}]
+)
+def test_a_fault_that_did_no_harm_excuses_none(fault):
+    slow = {"brake.release_ms": 400, "edge.stiffness_N_mm": 14}
+    events = at(0.1, obstacle_mm=1700), at(1, press="close"), at(3) | fault
+    assert "force" in [violation.monitor for violation in run(7, *events, set=slow).violations]
+
+
+@pytest.mark.parametrize("encoder", [True, False])
+def test_an_unknown_place_excuses_no_loosened_or_missing_overload_guard(encoder):
+    events = at(0.5, extra_load_kg=55), at(1, press="open")
+    loosened = [at(0.6, console="set overload_um_s 400000")] * encoder
+    result = run(22, *events, *loosened, start=600, set={"encoder.fitted": encoder})
+    assert "overload" in [violation.monitor for violation in result.violations]
+
+
+def test_a_drive_that_slackens_its_cable_onto_someone_cannot_blame_the_stop_chain(monkeypatch):
+    events = at(0.1, obstacle_mm=300), at(0.2, fault="edge_deaf"), at(1, press="close")
+    assert run(18, *events, set={"output.kind": "drum"}).passed
+    monkeypatch.setattr(Supervisor, "check_stall", nothing)
+    assert not run(18, *events, set={"output.kind": "drum"}).passed

@@ -170,6 +170,9 @@ class Guards:
         caught = self.tripped & ~self.faulty() & ~self.on_floor | self._near | self.blocked
         return caught & (self._met | self.blocked) or caught
 
+    def note_false(self, edges: int) -> None:
+        self._idle |= self.tripped & edges
+
     def was_met(self, edge: int) -> bool:
         return self._met == edge
 

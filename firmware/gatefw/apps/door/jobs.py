@@ -198,6 +198,8 @@ class Freeing(Job):
         if self._judged and self._asked_um >= _SPRING_UM:
             self._judge_blow(moved_um)
         self._clear_um = 0 if operated & own else self._clear_um + step_um
+        if self._clear_um and passed and guards.was_met(own):
+            guards.note_false(passed)  # the edge that has let go was the true one
         if self._clear_um > PAST_EDGE_UM > guards.left_um(-way) and self._owed_um > 0:
             self._clear_um -= step_um  # a heavy leaf is slower than it was asked to be
             self._owed_um -= step_um

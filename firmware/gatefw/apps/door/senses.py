@@ -88,7 +88,7 @@ class Senses:
         self._failed_move = self._touched_move = self._stopped_move = self._lifting_move = -1
         self._ending_move = -1  # it was asked to stop, while it led away from someone
         self._last_way = self._ran_way = 0  # none since the boot
-        self._ordered_move = -1
+        self._ordered_move = self._halted_move = -1
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
@@ -130,6 +130,7 @@ class Senses:
     def note_move(self, way: int, aim_um: int = -1, frees: bool = False) -> None:
         """`aim_um` is a target between the ends that it should be held to."""
         self._ran_way = self._way_so_far()
+        self._halted_move = -1
         self._ordered_move = -1 if self._axis.direction == way else self._axis.moves
         self._last_way = way
         self._ending_move = self._lifting_move = -1
@@ -161,7 +162,7 @@ class Senses:
 
     def note_stop(self) -> None:
         self.void_hold()
-        self._stopped_move = self._axis.moves
+        self._stopped_move = self._halted_move = self._axis.moves
 
     # Facts
 
@@ -251,7 +252,8 @@ class Senses:
             faulty &= ~self._seen_clear
             if faulty & CLOSING_EDGE and abs(position.um - self._lowest_um) < near_um:
                 facts |= naming.SUSPECT_BELOW
-            if faulty & OPENING_EDGE and abs(position.um - self._highest_um) < near_um:
+            above = faulty & OPENING_EDGE and self.room_below_um() >= _LEAST_ROOM_UM
+            if above and abs(position.um - self._highest_um) < near_um:
                 facts |= naming.SUSPECT_ABOVE
         return facts
 
@@ -280,6 +282,7 @@ class Senses:
             self.button = 0  # the last word counts
         if steps:
             self.stepped = True
+            self._halted_move = self._axis.moves
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
         if self.guards.opening and not up and signal < naming.LINE_STAY:
             self.stepped = True
@@ -355,7 +358,7 @@ class Senses:
         fast = bool(torn or cornered or self._failed_move == axis.moves)
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves
-        self._met_stopping = self._stopped_move == axis.moves and not axis.wanted
+        self._met_stopping = not axis.wanted and self._halted_move == axis.moves
         self._met_below = way < 0
         self.button = 0
         operated = self._switches.operated

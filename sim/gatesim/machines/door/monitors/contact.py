@@ -14,6 +14,7 @@ READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 SWING_S = 0.2  # for which a leaf may still move on after its drive
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
 _END_MM = 10.0  # this near, a limit may have ended the run
+_COUNTED = 0.97  # an encoder that misses less misleads nobody within one move
 _MOVED_MM = 0.5
 _HURTS_N = 400.0
 # A motor that pushes a standing leaf this hard for this long cannot go unnoticed.
@@ -41,6 +42,7 @@ class Contact(Commands):
         super().observe(block)
         way = block["contact_direction"]
         self.touching = block.on("contact_force_N")
+        self.miscounts = block.has(conditions.ENCODER_BLIND) | (block["counted_share"] < _COUNTED)
         # An edge that switches only this low tells of the floor, whatever lies on that.
         edge, pressed = self.door.edge, block.on("edge_pressed")
         low = self._switches(pressed) & (block["position_mm"] < edge.floor_mm - edge.switch_mm / 3)

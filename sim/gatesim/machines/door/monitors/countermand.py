@@ -30,7 +30,7 @@ class Countermand(DoorMonitor):
         super().__init__(situation)
         self._since: dict[str, Since] = defaultdict(partial(Since, self.tick_s))
         self._latches: dict[str, Latch] = defaultdict(Latch)
-        self._sums: dict[int, Accumulator] = defaultdict(Accumulator)
+        self._sums: dict[str, Accumulator] = defaultdict(Accumulator)
 
     def observe(self, block: Block) -> None:
         now = self.now
@@ -62,11 +62,11 @@ class Countermand(DoorMonitor):
         other |= lasts | (self._since["troubled"](troubled) < STOP_S) & ~now.running
         rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
         bound = self._latches["goto"](asks, other | rests)
-        away_mm = self._sums[0](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
+        away_mm = self._sums["away"](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
         message = "it ran {:.0f} mm past the target of `goto`, or away from it"
         # A board cannot see a slight slip, and misses the target by what was not counted.
         at_end = block.reports("open") | block.reports("closed")
-        lost_mm = self._sums[2](~at_end, (1 - block["counted_share"]) * now.risen_mm)
+        lost_mm = self._sums["lost"](~at_end, (1 - block["counted_share"]) * now.risen_mm)
         unless = [(away_mm <= _STOPPING_MM + np.abs(lost_mm), CAUSES[conditions.ENCODER_WRONG])]
         lost = self._latches["lost"](goto & now.flooded, goto)
         unless.append((lost, CAUSES[conditions.CONSOLE_FULL]))
@@ -102,6 +102,17 @@ class Countermand(DoorMonitor):
         anew = anew | now.replies.accepted(block, "open", "goto") & (way < 0)
         opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
         opened |= block.reports("opening" if way < 0 else "closing")
+        asks = (
+            now.open.just_down | now.close.just_down | now.step_asks & (now.step.held_s < _REPLY_S)
+        )
+        asks |= now.replies.accepted(block, "open", "close", "goto") | now.awaiting_button
+        asks |= since[f"idle {way}"](block.on("drive_on")) > _REST_S
+        ran = now.running & (now.opens == (way > 0)) & heard & ~(now.flooded | own.dead_man)
+        halted = self._latches[f"halted {way}"]((steps | now.step.goes_down) & ran, asks)
+        halted &= self._latches[f"meant {way}"](steps | now.step.pressed(quiet_s), asks)
+        back_mm = self._sums[f"back {way}"](halted & now.running & ~now.caught, -way * now.risen_mm)
+        message = "it turned round after `step` had stopped it, and ran {:.0f} mm"
+        self.forbid(block, back_mm > BACK_OFF_MM, message, back_mm)
         owed = self._latches[f"step {way}"](stepped & ~now.caught, over | anew)
         owed |= self._latches[f"turn {way}"](turned & ~now.caught, over | opened)
         # Any button may seem to free someone at a faulty edge.
@@ -115,7 +126,7 @@ class Countermand(DoorMonitor):
         unsure = self._latches[f"unsure {way}"](seems, ~goes)
         owed &= ~(unsure & (now.run_mm < BACK_OFF_MM) & (way > 0))
         late = owed & now.running & (since[f"owed {way}"](~owed) > STOP_S)
-        on_mm = self._sums[way](late, np.maximum(0, way * now.risen_mm))
+        on_mm = self._sums[f"on {way}"](late, np.maximum(0, way * now.risen_mm))
         message = "it ran on for {:.0f} mm after a button or command that must end the run"
         unless = block.excuses(conditions.CONTACTOR_HELD)
         typed = steps | lines[-way]

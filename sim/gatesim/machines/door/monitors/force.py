@@ -44,17 +44,12 @@ _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
 _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
 _FELT_S = 0.15  # and from such a blow until the drive ends
+_SLACK_N = 1000.0  # a weight that cannot leave a motor unnoticed
+_PROVING_S = 0.5  # a start that waits longer for its current has been held up
 _MOVING_MM_S = 2.0
 _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
-# With these a leaf can still be freed, but not as fast.
-_SLOWING = (
-    conditions.BRAKE_UNSOUND
-    | conditions.SPRING_BROKEN
-    | conditions.ENCODER_WRONG
-    | conditions.CURRENT_WRONG
-    | conditions.EDGE_DEAF
-)
+_SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
 
 
 class Force(DoorMonitor):
@@ -71,6 +66,8 @@ class Force(DoorMonitor):
         self._sensed, self._faulty, self._slow = Latch(), Latch(), Latch()
         self._deaf = Since(self.tick_s)
         self._ordinary, self._loses = Latch(), Begins()
+        self._pushed, self._proving = Since(self.tick_s), Accumulator()
+        self._chain_opens, self._paid_out, self._has_tried = Begins(), Latch(), Latch()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -108,7 +105,10 @@ class Force(DoorMonitor):
         now = self.now
         advancing = now.pressing & (now.advancing_mm_s > 10 * _MOVING_MM_S)
         helping = block.on("drive_on") & ~now.pushing
-        unhelped = advancing & ~helping & (now.undriven == 0)
+        # Only a try shows that a sagging supply is too weak.
+        untried = ~self._has_tried(helping & now.touching, ~now.touching)
+        unable = np.where(untried, now.undriven & ~conditions.LOW_VOLTAGE, now.undriven)
+        unhelped = advancing & ~helping & (unable == 0)
         return self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S
 
     def _unstoppable(self, block: Block, rising: Flags, helped: Flags) -> list[Excuse]:
@@ -126,6 +126,7 @@ class Force(DoorMonitor):
         heeded = self._blow(blow, self.tick_s) <= _FELT_S
         guided = now.passes | now.chosen & now.dead_man
         undriven = self._undriven_by_fault(block)
+        undriven = np.where(helped, undriven, undriven & ~conditions.LOW_VOLTAGE)
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
@@ -153,20 +154,36 @@ class Force(DoorMonitor):
         ordinary &= self.now.unheld == 0
         return np.where(ordinary, undriven & ~(_POWER_CUT | conditions.CHAIN_OPEN), undriven)
 
+    def _has_paid_out(self, block: Block) -> Flags:
+        """The drive has opened the stop chain itself, by slackening a cable onto someone."""
+        pushed = self._pushed(self.now.pushing) < 2 * _HELP_S
+        slack = (np.abs(block["link_force_N"]) < 1) & (block["contact_force_N"] > _SLACK_N)
+        opens = self._chain_opens(block.has(conditions.CHAIN_OPEN))
+        return self._paid_out(opens & pushed & slack, ~self.now.touching)
+
+    def _slowing(self, block: Block) -> Bits:
+        """With these a leaf can still be freed, but not as fast."""
+        proving = block.on("drive_on") & ~block.on("brake_released") & self.now.touching
+        unproven = self._proving(proving, self.tick_s) > _PROVING_S
+        wrong = _SLOWING | conditions.CURRENT_WRONG * unproven
+        return block.conditions & (wrong | conditions.ENCODER_WRONG * self.now.miscounts)
+
     def _unfreeable(self, block: Block, helped: Flags) -> list[Excuse]:
         """Why it could not be freed in time. None holds once the controller has let time pass."""
         now = self.now
         apart = ~now.touching
-        hindered = now.waiting != 0
+        paid_out = self._has_paid_out(block)
+        waiting = np.where(paid_out, now.waiting & ~conditions.CHAIN_OPEN, now.waiting)
+        hindered = waiting != 0
         # One sample could be a spike.
         torn = now.edge_faulty & now.pushing & now.bound_on & ~now.backing_off
         signalled = self._signalled(now.pressing & ~now.edge_faulty | torn, 1) > 1
-        sensed = self._sensed(signalled | now.stalled, apart | hindered)
+        sensed = self._sensed(signalled | now.stalled | paid_out, apart | hindered)
         unsensed = ~sensed & self.door.edge.fitted
         idle = now.touching & ~hindered & ~unsensed
         idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))
-        met = self._met(np.where(apart, 0, now.waiting | block.conditions & _SLOWING), apart)
-        met = np.where(helped, met, met & ~conditions.BRAKE_UNSOUND)
+        met = self._met(np.where(apart, 0, waiting | self._slowing(block)), apart)
+        met = np.where(helped, met, met & ~(conditions.BRAKE_UNSOUND | conditions.LOW_VOLTAGE))
         # What comes after the controller has dawdled for no reason does not excuse it.
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow
@@ -175,7 +192,7 @@ class Force(DoorMonitor):
         late = self._unsensed(now.touching, self.tick_s * unsensed) > TOTAL_S - START_S
         return [
             *excuses(now.hindrances & met, diligent),  # what keeps it there is named first
-            *excuses(now.waiting & met, diligent),
+            *excuses(waiting & met, diligent),
             *excuses(met, diligent),
             (passed & diligent, DEAD_MAN),
             (unsensed & now.edge_faulty, CAUSES[conditions.EDGE_DEAF]),

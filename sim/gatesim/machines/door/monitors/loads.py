@@ -111,7 +111,7 @@ class Overload(DoorMonitor):
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
-        self._asked, self._hidden = Latch(), Latch()
+        self._asked, self._hidden, self._loosened = Latch(), Latch(), Latch()
         self._in_run, self._in_all, self._unplaced = _Rise(), _Rise(), Unplaced()
 
     def observe(self, block: Block) -> None:
@@ -128,13 +128,18 @@ class Overload(DoorMonitor):
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
         asked &= ~now.running
         run_mm = self._in_run(plain & ~asked, position_mm)
+        # A guard that is missing, or has been loosened, would not have seen it anyway.
+        loosens = block.never.copy()
+        for row, stimulus in now.replies.taken:
+            loosens[row] |= stimulus.words[:2] == ["set", "overload_um_s"]
+        guarded = ~self._loosened(loosens, block.never) & self.door.encoder.fitted
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
                 (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
-                (hidden & (run_mm <= LIFT_MM), LIGHTER),
-                (~plain | unplaced & (run_mm <= LIFT_MM), UNPLACED),
-                (run_mm <= LIFT_MM, IN_STEPS),
+                (guarded & hidden & (run_mm <= LIFT_MM), LIGHTER),
+                (guarded & (~plain | unplaced & (run_mm <= LIFT_MM)), UNPLACED),
+                (guarded & (run_mm <= LIFT_MM), IN_STEPS),
             ]
             message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"
             self.forbid(block, exceeded, message, lifted_mm, unless)

@@ -85,7 +85,7 @@ class Permits(DoorMonitor):
         shorts = self._fails(block.has(conditions.EDGE_SHORTED)) & (live_s < _HELD_S)
         stops = self._stops(now.stopped_s == 0)
         mistaken = latches["mistaken"](shorts, (live_s > _NEXT_S) | asked | stops)
-        mistaken &= now.opens | (now.run_mm < BACK_OFF_MM)
+        mistaken &= now.run_mm < BACK_OFF_MM
         unless.append((mistaken, CAUSES[conditions.EDGE_SHORTED]))
         unless += block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
 

@@ -35,8 +35,7 @@ _TOUCH_S = 0.5  # from a touch to the start that frees
 _FOLLOWS_S = 0.55  # a start must be slow until the leaf has shown that it follows
 _RAMP_N = 150.0  # that a start adds to the weight
 _RUNS_MM_S = 20.0
-# A count that is wrong looks like a leaf that falls.
-_SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.ENCODER_WRONG
+_SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED
 
 
 def blind(block: Block) -> list[Excuse]:
@@ -128,7 +127,8 @@ class Pin:
         now, (below, above) = self._now, self._sides(block)
         way, speed_mm_s = block["drive_speed_mm_s"], np.abs(block["drive_speed_mm_s"])
         ahead = (below | block.on("beam_blocked")) & (way < 0) | above & (way > 0)
-        forced = self._forced(block.has(_SUDDEN) | ahead) < _CUT_S
+        # A count that is wrong looks like a leaf that falls.
+        forced = self._forced(block.has(_SUDDEN) | now.miscounts | ahead) < _CUT_S
         turning, cuts = speed_mm_s > STILL_MM_S, self._cuts(~now.running)
         grips = self._grips(block.has(conditions.BRAKE_LOCKED))
         jolts = cuts & turning & forced | grips & (turning | block.on("brake_released"))
