@@ -29,6 +29,9 @@ if TYPE_CHECKING:
 
 _HOLD_GAIN_PER_S = const(4)
 _STILL_UM_S = const(3000)
+_HELD_S = const(2)  # between two trials of the brake
+_TRIAL_S = const(1)
+_SUNK_UM = const(60)
 
 
 class EasingAxis(Axis):
@@ -48,6 +51,8 @@ class EasingAxis(Axis):
         self._usual_ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
         self._ease_ticks = 0
         self._lift_ticks = 0  # that are left to take a held load off its hard stop
+        self._held_ticks = self._trial_um = 0
+        self._tries_brake = True
 
     # Orders
 
@@ -76,7 +81,7 @@ class EasingAxis(Axis):
         self.direction = self.direction or 1
         self.load.look_up(self.position, self.direction)
         self.rest_um = self._last_um = self.position.um
-        self._lift_ticks = 0
+        self._lift_ticks = self._held_ticks = 0
         self.enter(HOLDING)
 
     def halt(self) -> None:
@@ -96,6 +101,7 @@ class EasingAxis(Axis):
     def _begin(self, phase: int) -> None:
         self.eased = self._unwound
         self._unwound = False
+        self._tries_brake = True
         Axis._begin(self, phase)
 
     def _try_start(self, operated: int) -> None:
@@ -158,6 +164,27 @@ class EasingAxis(Axis):
             else:
                 self.enter(SETTING)
 
+    def _try_brake(self, um: int) -> bool:
+        """Stop the field, which lets a loose load only creep. Return whether it is stopped."""
+        if self.wanted or not self._tries_brake:
+            self._held_ticks = 0
+            return False
+        self._held_ticks += 1
+        trial_ticks = self._held_ticks - _HELD_S * self.ticks_per_s
+        if trial_ticks <= 0:
+            self._trial_um = um
+            return False
+        if abs(um - self._trial_um) > _SUNK_UM:
+            self._held_ticks = 0
+            return False
+        self._last_um = um
+        if trial_ticks < _TRIAL_S * self.ticks_per_s:
+            self._feed(0)
+        else:
+            self._tries_brake = False  # a load that slides again stays with the motor
+            self.drop()
+        return True
+
     def _hold(self, operated: int) -> None:
         um = self.position.um
         # It holds the load where that comes to rest, and does not wind it back.
@@ -168,14 +195,16 @@ class EasingAxis(Axis):
         elif self._lift_ticks and um <= self._last_um:
             self._lift_ticks -= 1
             self.rest_um = self._last_um = um
-            self.ticks = 0
+            self.ticks = self._held_ticks = 0
             self._feed(self.load.hold_um_s - self._ease_um_s)
+            return
+        if self._try_brake(um):
             return
         self.rest_um = max(um - play_um, min(um + play_um, self.rest_um))
         # It never pushes the way that the load falls, which is toward open.
         self._feed(min(0, self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S))
         if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
-            self.ticks = 0
+            self.ticks = self._held_ticks = 0
         self._last_um = um
         if self.wanted and self.ticks > self.magnetise_ticks:
             self._begin(RELEASING)

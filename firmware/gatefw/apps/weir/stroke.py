@@ -5,17 +5,26 @@ from gatefw.compat import const
 
 _FORCING_PERCENT = const(106)  # a flood must not be stopped by a load just below the overload
 _SURGING_PERCENT = const(90)  # the filter lags, and the rotor winds the rack up further
+_PROBING_PERCENT = const(30)  # contactors meet the hard stop at full speed
 
 
 class FlapStroke(Stroke):
     def strain_percent(self) -> int:
+        if self.pressing and not self._axis.drive.variable_speed:
+            return _PROBING_PERCENT
         if self.urgent:
             return _FORCING_PERCENT
         # A power cut may prevent the easing, so the peak must be one that can stay in the rack.
         return _SURGING_PERCENT if self._strain.surges() else 100
 
     def is_strained(self) -> bool:
-        return self._strain.exceeds(self.strain_percent(), self._settings["overload_slip_um_s"], 0)
+        # A power cut may have left the rack wound up, so the first start is judged in its ramp.
+        axis = self._axis
+        doubtful = axis.moves == 1 and axis.drive.variable_speed and not self._trust.sure
+        full_um_s: int = self._settings["overload_slip_um_s"]
+        return self._strain.exceeds(
+            self.strain_percent(), full_um_s, axis.creep_um_s if doubtful else 0
+        )
 
     def feels_end(self) -> bool:
         trust = self._trust
