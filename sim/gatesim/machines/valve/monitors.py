@@ -216,7 +216,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         StemTorque(described.screw.allowed_torque_Nm),
         TorqueTrip(described, actual, tick_s, shutdown),
         relief,
-        PartialStroke(described, tick_s),
+        PartialStroke(described, tick_s, shutdown, orders),
         StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
         permits,

@@ -7,9 +7,10 @@ from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp
 from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.lines import typed_moves
-from gatesim.monitors.process.obedience import END_SHARE, TARGET_SHARE, Approach, unseen_parting
-from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
+from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.plant import conditions
 
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -22,8 +23,9 @@ class PartialStroke(Lamp):
     name = "partial_stroke"
     silence = "a partial stroke ran on a sensor that lied, and no alarm followed in {:.0f} s"
 
-    def __init__(self, described: Machine, tick_s: float) -> None:
+    def __init__(self, described: Machine, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__(tick_s)
+        self._duty, self._orders, self._alarmed = duty, orders, Since(tick_s)
         self._stroke_mm = described.travel_mm * described.control.test_percent / 100
         self._testing, self._failed = Latch(), Latch()
         self._lied, self._active = Accumulator(), Since(tick_s)
@@ -34,9 +36,9 @@ class PartialStroke(Lamp):
         driven = block.on("drive_on")
         asked = block.typed("test") & ~driven
         # These take the gate over, or take an alarm away.
-        ended = typed_moves(block) | block.typed("auto", "manual", "stop", "reset")
-        ended |= block.has(conditions.BOARD_DOWN | conditions.STOP_HELD) | block.on("override")
-        ended |= block.on("open_pressed") | block.on("close_pressed") | block.on("step_pressed")
+        ended = typed_moves(block) | block.typed("auto", "manual", "stop")
+        ended |= block.typed("reset") & (self._alarmed(block.on("fault_lamp")) < DARK_S)
+        ended |= block.has(conditions.BOARD_DOWN) | self._duty.counts | self._orders.pressed
         testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
         lying = block.has(conditions.SENSOR_WRONG | _LIMITS_WRONG)
         moved_mm = np.abs(block["speed_mm_s"]) * self._tick_s
@@ -73,7 +75,7 @@ class StrokeBounds(Monitor):
         asked &= block.reports("open" if home > 0 else "closed")
         ended = orders.taken_over | block.has(conditions.BOARD_DOWN) | self._returns(there)
         # Automatic mode may be beginning a move of its own, and then the test is refused.
-        chosen = block.typed("auto") | block.on("step_pressed")
+        chosen = orders.chosen
         refusable = self._chosen(chosen, orders.moves) & there
         elsewhere = refusable & (np.abs(block["setpoint_mA"] - (12 + 8 * home)) > _AT_END_mA)
         running = self._running(asked & ~elsewhere, ended | chosen | elsewhere)

@@ -64,6 +64,7 @@ class Shutdown(Duty):
         self._unproved, self._rested = Latch(), Accumulator()
         self._shown, self._taken, self._untaken = Since(tick_s), Latch(), Accumulator()
         self._blip, self._dismisses = Latch(), Begins()
+        self._certain = Latch()
 
     def _is_seated(self, block: Block) -> Flags:
         if not self._by_torque:
@@ -82,6 +83,11 @@ class Shutdown(Duty):
         taken = self._taken(strokes, ~blip | ~shown)
         waited_s = self._untaken(blip & ~standing & ~taken, (able | ~shown) * self._tick_s)
         return waited_s > RESPONSE_S
+
+    def _is_certain(self, block: Block) -> Flags:
+        # The call outlasts its pulse, so the input itself is timed.
+        lasted = self._lasted(block.on("override"), self._tick_s) >= PULSE_S - self._tick_s / 2
+        return self._certain(lasted, ~self.called)
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         standing = block.on("override")

@@ -7,8 +7,7 @@ from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.memory import Since
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.obedience import TARGET_SHARE
-from gatesim.monitors.process.orders import RELEASE_S
+from gatesim.monitors.process.orders import RELEASE_S, TARGET_SHARE
 from gatesim.plant import conditions
 
 _TRIP_S = 0.5

@@ -38,6 +38,7 @@ class Flood(Duty):
         self._automatic = Automatic(tick_s, described.control.resume_auto)
         self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
         self._unfloated, self._stood_in = Since(tick_s), Latch()
+        self._pressed = Accumulator()
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -56,8 +57,8 @@ class Flood(Duty):
         down, sound = block.has(conditions.BOARD_DOWN), ~block.has(conditions.SENSOR_WRONG)
         chosen = block.typed("auto") | block.on("step_pressed")
         left = typed_moves(block) | block.typed("stop", "manual") | block.reports("fault")
-        left |= block.on("open_pressed") | block.on("close_pressed")
-        left |= block.has(conditions.STOP_HELD)
+        pressed = block.on("open_pressed") | block.on("close_pressed")
+        left |= self._pressed(pressed | block.has(conditions.STOP_HELD), 1) > 1  # or it is a spike
         covered = self._automatic(block, chosen & ~left & ~down, left) & sound
         shown_s = self._shown((block["level_mm"] > self._sure_mm) & sound & ~down, self._tick_s)
         covered |= shown_s > self._lag_s

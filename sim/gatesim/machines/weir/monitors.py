@@ -8,7 +8,7 @@ from gatesim.machines.weir.regulation import BlindRegulation, Regulation
 from gatesim.machines.weir.scenario import Expect
 from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel
 from gatesim.monitors.axis import HardStop
-from gatesim.monitors.base import Block, Column, Excuse, Monitor
+from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Highest, Latch, Previous, Since
 from gatesim.monitors.process.common import common_monitors
@@ -65,13 +65,21 @@ class Level(Monitor):
 class Overload(Monitor):
     name = "overload"
 
-    def __init__(self, allowed_N: float, tick_s: float) -> None:
+    def __init__(self, actual: Machine, allowed_N: float, tick_s: float) -> None:
         super().__init__()
+        self._limits_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
         self._tick_s = tick_s
         self._allowed_N = allowed_N
         self._fastest, self._wound = Highest(), Accumulator()
         self._pushed, self._ran, self._way = Accumulator(), Accumulator(), Previous()
         self._driven = {way: Since(tick_s) for way in (-1, 1)}
+
+    def _was_announced(self, block: Block) -> Flags:
+        """It pushes beyond a sound limit, which has told of the hard stop."""
+        position_mm, link_N = block["position_mm"], block["link_force_N"]
+        closed = (position_mm < self._limits_mm[0]) & ~block.has(conditions.CLOSED_LIMIT_WRONG)
+        opened = (position_mm > self._limits_mm[1]) & ~block.has(conditions.OPEN_LIMIT_WRONG)
+        return closed & (link_N < 0) | opened & (link_N > 0)
 
     def observe(self, block: Block) -> None:
         # A welded contactor pushes on, whatever it is told.
@@ -98,7 +106,7 @@ class Overload(Monitor):
         wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
         bounded = wound_mm <= speed_mm_s * _TRIP_S
         unless += block.excuses(conditions.BOARD_DOWN)
-        unless.append((~late & bounded, BEFORE_TRIP))
+        unless.append((~late & bounded & ~self._was_announced(block), BEFORE_TRIP))
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)
 
@@ -153,7 +161,7 @@ def weir_monitors(
         relief,
         permits,
         Starts(permits, described.control.starts_per_hour),
-        Overload(allowed_N, tick_s),
+        Overload(actual, allowed_N, tick_s),
         FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]

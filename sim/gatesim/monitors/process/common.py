@@ -34,7 +34,7 @@ def common_monitors(
         NeedlessStart(actual, tick_s, orders),
         Slide(actual, tick_s, duty),
         SlideAlarm(actual, tick_s),
-        Overheating(tick_s, duty, orders),
-        Dragging(tick_s, orders),
+        Overheating(actual, tick_s, duty, orders),
+        Dragging(actual, tick_s, orders),
         *axis_monitors(described, tick_s, still_mm_s),
     ]

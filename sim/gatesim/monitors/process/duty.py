@@ -20,6 +20,7 @@ HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 _TURNING_MM_S = 0.1
 
 PULSE_S = 0.2  # the shortest input that must be heeded
+SHOWN_S = 0.5  # until the lamp shows that a shorter one was heeded too
 
 
 def driven_way(block: Block) -> Column:
@@ -53,6 +54,7 @@ class Duty(Monitor):
         self.unproved = self.called  # it is at its end, and may not know that yet
         self.lingers = self.called  # it is over, and a filtered signal may not show that yet
         self.dismissed = self.called  # a short pulse has just proved to be taken for noise
+        self.counts = self.called  # it is too long for noise, or the lamp shows that it was taken
         self.hindrances = np.zeros(0, np.int64)
         self.chain = Chain(tick_s, self.tests)
         self._tick_s = tick_s
@@ -64,6 +66,7 @@ class Duty(Monitor):
         self._begins, self._waiting, self._owed = Begins(), Latch(), Accumulator()
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
         self._away, self._heard, self._up = Deadline(RESPONSE_S), Accumulator(), Since(tick_s)
+        self._lasted, self._last_called = Accumulator(), Since(tick_s)
 
     @property
     def direction(self) -> int:
@@ -72,6 +75,10 @@ class Duty(Monitor):
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         """Flag the rows in which the duty may be done, and those in which it is still owed."""
         raise NotImplementedError
+
+    def _is_certain(self, block: Block) -> Flags:
+        """Flag the rows of a call that has lasted too long to be noise."""
+        return self._lasted(self.called, self._tick_s) >= PULSE_S - self._tick_s / 2
 
     def _hindrances(self, block: Block) -> Bits:
         # After an emergency stop, a start before a person's reset would be the greater danger.
@@ -91,6 +98,8 @@ class Duty(Monitor):
         self.storing = self.unproved = self.lingers = self.dismissed = block.never
         self.called, owed = self._demand(block)
         self.owed = owed
+        shown = (self._last_called(self.called) <= SHOWN_S) & block.on("fault_lamp")
+        self.counts = self._is_certain(block) | shown
         self.hindrances = hindrances = self._hindrances(block)
         if self._direction:
             self._judge_response(block, owed, hindrances)

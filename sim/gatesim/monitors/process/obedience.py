@@ -15,11 +15,10 @@ from gatesim.monitors.process.duty import (
     driven_mm_s,
     driven_way,
 )
-from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.plant import conditions
 
 END_SHARE = 0.005  # of the travel, short of the limit's own place
-TARGET_SHARE = 0.02  # of the travel, around a target between the ends
 
 
 class Approach:
@@ -110,13 +109,13 @@ class NeedlessStart(Monitor):
 
     def observe(self, block: Block) -> None:
         orders, driven = self._orders, block.on("drive_on")
-        target_mm = np.where(orders.standing, orders.highest_mm, np.nan)
+        target_mm = np.where(orders.standing, orders.ordered_mm, np.nan)
         there = np.abs(target_mm - block["position_mm"]) < self._near_mm
         there &= (target_mm == self._target(target_mm)) & (self._driven(driven) > RESPONSE_S)
         repeated = self._repeated(orders.moves & there, orders.moves | ~orders.standing)
         unless = block.excuses(conditions.BRAKE_UNSOUND, orders.slid) + excuses(orders.misled)
         message = "a `goto` to the present position started the drive"
-        self.forbid(block, repeated & driven, message, None, unless)
+        self.forbid(block, repeated & driven & ~orders.undecided, message, None, unless)
 
 
 class Unfinished(Monitor):
@@ -130,8 +129,7 @@ class Unfinished(Monitor):
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
-        # While a sure order stands, the span holds its target alone.
-        target_mm = np.where(orders.highest_mm > -np.inf, orders.highest_mm, orders.lowest_mm)
+        target_mm = np.where(orders.standing, orders.ordered_mm, np.inf)
         way = approach.way(block, orders, target_mm)
         # To pass through the target is not to reach it.
         rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S

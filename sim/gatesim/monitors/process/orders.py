@@ -8,13 +8,15 @@ import numpy as np
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
-from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty, driven_mm_s
+from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, SHOWN_S, Duty, driven_mm_s
 from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
+from gatesim.monitors.process.taps import Tap
 from gatesim.monitors.process.typed import READY_S, Setting
 from gatesim.plant import conditions
 
 RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
+TARGET_SHARE = 0.02  # of the travel, around a target between the ends
 
 _PRESS_S = 0.1  # a shorter press may be taken for noise
 _APART_S = 0.3  # of two orders that come closer, either may be heard last
@@ -24,6 +26,7 @@ _SLIDING_MM_S = 0.1
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _BUTTONS = {"open": "open", "close": "close", "step": "auto"}
+_WAYS = {"open": 1, "close": -1, "auto": 0}
 
 
 class Orders(Monitor):
@@ -59,6 +62,10 @@ class Orders(Monitor):
         self.test_mm = np.zeros(0)  # the farthest that it may go
         self.stays, self.home = stays, -1 if duty.direction > 0 else 1  # the end that it tests from
         self.standing = none  # nothing has come since that could have ended it
+        self.ordered_mm = np.zeros(0)  # the target of the last sure order to move
+        self.pressed = none  # a button or its line counts; a short press, only if it was obeyed
+        self.chosen = none  # one of those asks for automatic mode
+        self.undecided = none  # a call has just begun, and may yet prove to be noise
         self.automatic = none  # it is surely in automatic mode
         self.known = none  # it has been at an end since its boot, so it knows its place
         self._placed = none  # it believes so, though its encoder may be wrong
@@ -71,13 +78,17 @@ class Orders(Monitor):
         self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
         self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
         self._ends_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
-        self._span_mm = math.inf, -math.inf
+        self._span_mm, self._ordered_mm = (math.inf, -math.inf), math.nan
+        self._taps = {word: Tap(way, tick_s) for word, way in _WAYS.items()}
+        self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()
+        self._calls, self._stop_lasted = Begins(), Accumulator()
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
             name: Since(tick_s)
             for name in (
                 "deaf",
                 "duty",
+                "call",
                 "order",
                 "released",
                 "slid",
@@ -112,24 +123,27 @@ class Orders(Monitor):
         given |= {"goto": ~np.isnan(goto_mm), "test": block.typed("test") & self._tests}
         heard = {word: flags.copy() for word, flags in given.items()}
         count = block.typed("stop", "manual", "reset").astype(int) + sum(given.values())
+        begins_of: dict[str, Flags] = {}
         for button, word in _BUTTONS.items():
             (begins, held), pressed = self._held[button], block.on(f"{button}_pressed")
             begun, held_s = begins(pressed), held(pressed, self._tick_s)
             count += begun
+            begins_of[word] = begun
             given[word] |= begun
             heard[word] |= (held_s >= _PRESS_S) & (held_s < _PRESS_S + self._tick_s - 1e-9)
         self.given = np.logical_or.reduce([*given.values(), *heard.values()])
         alone = self._recent(since["order"](count > 0) < _APART_S, count) == 1
         awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
-        overridden = since["duty"](self._duty.called) <= RELEASE_S
-        self.sure = sure = alone & awake & ~overridden & ~faulted
+        overridden = since["duty"](self._duty.counts) <= RELEASE_S
+        calls = self._calls(self._duty.called) | block.on("override")
+        self.undecided = since["call"](calls) <= SHOWN_S
+        self.sure = sure = alone & awake & ~overridden & ~self.undecided & ~faulted
         self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self._placed)
-        ended = (count > 0) | block.has(conditions.STOP_HELD)
-        self.standing = latches["standing"](self.moves, ended | down | overridden)
-        # `test` and `reset` leave the mode as it is.
-        left = count > block.typed("reset").astype(int) + given["test"] + given["auto"]
-        left |= block.has(conditions.STOP_HELD) | faulted
-        self.taken_over = left = left | self._duty.called & self.stays
+        self._follow_target(heard["open"], heard["close"], goto_mm)
+        share = self._test_percent(block)[1] / 100
+        self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
+        left = self._see_ends(block, heard, begins_of, down | overridden)
+        self.taken_over = left = left | faulted | self._duty.counts & self.stays
         self.automatic = self._automatic(block, sure & heard["auto"], left)
         tested = given["test"]
         self._see_test(block, tested, left | down)
@@ -160,6 +174,46 @@ class Orders(Monitor):
                 goto_mm[block.row_of(stimulus)] = self.target_mm(percent)
         return goto_mm
 
+    def _see_ends(
+        self, block: Block, heard: dict[str, Flags], begun: dict[str, Flags], void: Flags
+    ) -> Flags:
+        """Find what ends an order, and return what ends automatic mode too.
+
+        Noise does neither, nor does `reset`, nor a `test` that must be refused.
+        """
+        stopped = self._stop_lasted(block.has(conditions.STOP_HELD), 1) > 1
+        tested = heard["test"] & block.reports("open" if self.home > 0 else "closed")
+        superseded = heard["open"] | heard["close"] | heard["goto"] | heard["auto"] | tested
+        superseded |= stopped | block.typed("stop", "manual")
+        taps = {word: tap(block, begun[word], superseded) for word, tap in self._taps.items()}
+        obeyed = taps["open"][0] | taps["close"][0]
+        self.chosen = heard["auto"] | taps["auto"][0]
+        ended = superseded | obeyed | self.chosen | void
+        self.standing = self._latches["standing"](self.moves, ended)
+        testing = self._tested(tested, ended)
+        for word in ("open", "close"):
+            # A tap the way that it goes anyway shows only once the load passes its target.
+            way, along = _WAYS[word], taps[word][1]
+            past_mm = (
+                block["position_mm"] - np.where(testing, self.test_mm, self.ordered_mm)
+            ) * way
+            meant = (self.misled == 0) | block.reports("open" if way > 0 else "closed")
+            past = past_mm > TARGET_SHARE * self._travel_mm
+            passed = self._passed[way](along & past & meant, ~along)
+            self.ordered_mm = np.where(passed, way * np.inf, self.ordered_mm)
+            obeyed |= passed & testing | along & begun[word] & ~testing & ~self.standing
+        left = stopped | obeyed | heard["open"] | heard["close"]
+        self.pressed = left | self.chosen
+        return left | heard["goto"] | block.typed("stop", "manual")
+
+    def _follow_target(self, opens: Flags, closes: Flags, goto_mm: Column) -> None:
+        self.ordered_mm = np.full(len(goto_mm), self._ordered_mm)
+        for row in self.moves.nonzero()[0]:
+            self._ordered_mm = (
+                math.inf if opens[row] else -math.inf if closes[row] else goto_mm[row]
+            )
+            self.ordered_mm[row:] = self._ordered_mm
+
     def _follow_span(self, up: Flags, back: Flags, goto_mm: Column, void: Flags) -> None:
         lowest_mm = np.where(back, -np.inf, np.fmin(goto_mm, np.inf))
         highest_mm = np.where(up, np.inf, np.fmax(goto_mm, -np.inf))
@@ -176,8 +230,6 @@ class Orders(Monitor):
         self._span_mm = self.lowest_mm.item(-1), self.highest_mm.item(-1)
 
     def _see_test(self, block: Block, tested: Flags, ended: Flags) -> None:
-        share = self._test_percent(block)[1] / 100
-        self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
         at_home = block.reports("open" if self.home > 0 else "closed")
         begun = (self._since["test"](tested) < _APART_S) & at_home
         over = self._since["busy"](begun | block.on("drive_on")) > _TEST_REST_S

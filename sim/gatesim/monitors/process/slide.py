@@ -10,6 +10,10 @@ from gatesim.monitors.process.alarm import Lamp
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
 from gatesim.plant import conditions
 
+_BEGUN_SHARE = 0.001  # of the travel; from here on a slide is plain to see
+_CATCH_S = 0.5  # to see a fall, and to magnetise
+_FALLING_MM_S = 0.1
+
 _LOOSE = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.CONTACTOR_HELD
 _UNCAUGHT = conditions.NO_TORQUE | conditions.STOP_HELD | conditions.LINK_PARTED
 _UNSEEN = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
@@ -24,6 +28,11 @@ class Slide(Monitor):
         self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
         self._can_hold = actual.drive.kind != "contactors"
         self._slid, self._shirked, self._loose = Accumulator(), Accumulator(), Gathered()
+        self._begun_mm, self._fall, self._unmet = (
+            _BEGUN_SHARE * actual.travel_mm,
+            Accumulator(),
+            Accumulator(),
+        )
 
     def observe(self, block: Block) -> None:
         applied, parted = ~block.on("brake_released"), block.has(conditions.LINK_PARTED)
@@ -35,6 +44,10 @@ class Slide(Monitor):
         able = ~block.has(_UNCAUGHT) & ~self._duty.chain.unreset & self._can_hold
         opposes = block.on("drive_on") & (block["motor_torque_Nm"] * slid_mm < 0)
         fought = self._shirked(far & able, (slides & ~opposes) * self._tick_s) <= RESPONSE_S
+        # Each fall is timed from its own start, since it gathers speed.
+        falls = applied & (speed_mm_s * np.sign(slid_mm) > _FALLING_MM_S)
+        begun = np.abs(self._fall(falls, speed_mm_s * self._tick_s)) > self._begun_mm
+        fought &= self._unmet(begun & able, ~opposes * self._tick_s) <= _CATCH_S
         unless = excuses(self._loose(block.conditions & _LOOSE, ~applied), fought)
         message = "it moved {:.0f} mm with its brake applied"
         self.forbid(block, slides, message, np.abs(slid_mm), unless)
