@@ -67,12 +67,21 @@ def test_past_a_faulty_device_only_the_held_button_closes_and_slowly(story, trou
     door.press("close").press("step", for_s=3).run(3).act(console="close").run(7)
     assert not door.column("drive_on").any()
     door.press("close", for_s=5).run(4.5)
-    assert door.ask("open") == "err reason=hold_to_run"
+    assert door.ask("close") == "err reason=hold_to_run"
     released_mm = door.run(0.2).position_mm
     assert 0 < released_mm - door.run(3).position_mm < 50
     assert (door.state, round(door.position_mm, -2)) == ("stopped", 1800)
     assert door.press("close", for_s=30).run(30).state == "closed"
     assert door.column("speed_mm_s").min() > -115
+
+
+@pytest.mark.parametrize("word", ["open", "step", "goto 100"])
+def test_a_command_against_hold_to_run_is_refused_as_ever_and_stops_it(story, word):
+    door = story(start="open").act(fault="edge_wire_open").run(0.1)
+    door.press("close", for_s=9).run(4.5)
+    assert door.ask(word) == "err reason=hold_to_run"
+    told_mm = door.position_mm
+    assert told_mm - door.run(4).position_mm < 30
 
 
 def test_in_the_us_letting_go_reopens(story):

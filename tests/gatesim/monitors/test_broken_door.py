@@ -174,6 +174,7 @@ def stand_at_a_touch(door, event, decide=Controller.decide):
     return decide(door, words.TOUCH_HELD if event == words.TOUCH_BELOW else event)
 
 
+HELD_PAST_THE_EDGE = at(0.5, fault="edge_wire_open"), at(1, 6, press="close")
 SAG = {"fault": "mains_sag", "size_percent": 89}
 TIMER = {"set": {"control.auto_close_s": 1}}
 SLIPS = at(1, press="close"), below(1950, press="stop"), below(1949, fault="brake_welded")
@@ -185,6 +186,33 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a typed step does not end hold-to-run": (
+        ignoring(words.HOLD_CLOSING, words.STEP_UP, words.STEP_BARRED),
+        (7, "open", *HELD_PAST_THE_EDGE, at(5, console="step")),
+        "countermand",
+    ),
+    "a typed open does not end hold-to-run": (
+        ignoring(words.HOLD_CLOSING, words.OPEN_ASKED),
+        (7, "open", *HELD_PAST_THE_EDGE, at(5, console="open")),
+        "countermand",
+    ),
+    "step turns hold-to-run into a full opening": (
+        meddling(forget_the_stop),
+        (14, "open", *HELD_PAST_THE_EDGE, at(6.5, press="step")),
+        "countermand",
+    ),
+    "learning feels nothing": (
+        [(Guards, "feel_percent", nothing)],
+        (
+            22,
+            "open",
+            at(0.1, obstacle_mm=1700),
+            at(0.2, fault="edge_deaf"),
+            at(0.8, console="learn"),
+            at(2, 20, press="open"),
+        ),
+        "force",
+    ),
     "a touch after step reopens all the way": (
         meddling(forget_the_stop),
         (12, "open", at(0.5, obstacle_mm=1400), at(1, press="close"), below(1415, press="step")),
@@ -869,7 +897,12 @@ def test_a_leaf_that_its_spring_throws_up_is_no_pass():
 
 
 @pytest.mark.parametrize(
-    "fault", [{"fault": "current_frozen"}, {"fault": "encoder_slips", "size_percent": 99}]
+    "fault",
+    [
+        {"fault": "current_frozen"},
+        {"fault": "encoder_slips", "size_percent": 96},
+        {"fault": "brake_worn", "size_percent": 84},
+    ],
 )
 def test_a_fault_that_did_no_harm_excuses_none(fault):
     slow = {"brake.release_ms": 400, "edge.stiffness_N_mm": 14}

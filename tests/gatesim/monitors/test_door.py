@@ -57,7 +57,7 @@ def test_a_start_without_a_command_or_long_after_one():
 
 def test_a_stop_that_is_ignored():
     found = violated(UP, pressing("open", {"at_s": 2, "press": "stop", "for_s": 1}))
-    assert set(found) == {"uncommanded_movement", "stop_deadline"}
+    assert set(found) == {"uncommanded_movement", "stop_deadline", "countermand"}
     assert (
         "after a stop"
         in violated(UP, pressing("open", {"at_s": 2, "console": "stop"}))["uncommanded_movement"]

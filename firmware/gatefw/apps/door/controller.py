@@ -250,13 +250,20 @@ class Controller(Actuator):
             if abs(target_um - position.um) <= NEAR_UM and self.axis.phase == IDLE:
                 signal = naming.LINE_STAY
         event = self.senses.request(signal, target_um)
-        if event == words.STEP_BARRED and signal != naming.LINE_STEP:
+        turns = (
+            event == words.BARRED and self.fault and self.axis.wanted < 0 < self.senses.asked_way
+        )
+        if turns or (event == words.STEP_BARRED and signal != naming.LINE_STEP):
+            event = words.STEP_BARRED
             self.decide(event)  # it stops, and the reply says why it does no more
             event = words.BARRED
         return self._answer(event)
 
     def _answer(self, event: int) -> bytes:
+        held = self._permit & words.NEEDS_BUTTON
         order = self.decide(event)
+        if held and order == words.HALT and event != words.STOP:
+            order = words.REFUSE_HOLD_TO_RUN  # it stops, and does no more
         if order == words.REFUSE:
             return self.faults[self.fault][1] if self.fault else self.senses.refusal()
         if order == words.PAUSE_LONG and event != words.STOP:

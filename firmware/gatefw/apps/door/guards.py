@@ -14,6 +14,7 @@ OPENING_EDGE = const(0x2000)
 EDGES = const(0x3000)
 
 PAST_EDGE_UM = const(10_000)  # an edge lets go while it still presses with 50 N
+FEEL_PERCENT = const(200)
 
 _FLOOR_MARGIN_UM = const(3000)
 _FELT_MARGIN_UM = const(2000)
@@ -152,6 +153,10 @@ class Guards:
 
     def ahead(self, way: int) -> int:
         return self.opening if way > 0 else self.closing
+
+    def feel_percent(self, way: int) -> int:
+        """Of an overload: a move that way feels for what a deaf edge has missed."""
+        return FEEL_PERCENT if way < 0 or self.opening else 0
 
     def broken(self) -> int:
         """Return the tripped edges whose circuit is open."""

@@ -131,7 +131,7 @@ class Learning(Job):
 
     def _go(self, way: int, target_um: int, speed_um_s: int, excused: int, manner: int = 0) -> None:
         self._senses.note_move(way)
-        self._supervisor.excuse(excused)
+        self._supervisor.excuse(excused, self._guards.feel_percent(way))
         self._axis.move(way, target_um, speed_um_s, manner)
 
     def _end_um(self, way: int) -> int:

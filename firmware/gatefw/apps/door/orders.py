@@ -1,7 +1,7 @@
 """Act: each order of the table tells the axis what to do, and starts the next mode's job."""
 
 from gatefw.apps.door import jobs, tables
-from gatefw.apps.door.guards import EDGES, edge_ahead
+from gatefw.apps.door.guards import EDGES, FEEL_PERCENT, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, IDLE, RELIEVING, SETTLING, URGENT
 from gatefw.faults import ENCODER_DEAD, OVERLOAD
@@ -22,8 +22,7 @@ _WEIGHED_S = const(2)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
 _HALT_UM = const(10_000)  # about what a halt adds to backing off
-_FEEL_PERCENT = const(200)  # of an overload: a move feels for what a deaf edge has missed
-_BLIND_FEEL_PERCENT = const(33)  # where no edge watches at all
+_BLIND_FEEL_PERCENT = const(33)  # of an overload, where no edge watches at all
 
 
 class Orders:
@@ -137,7 +136,7 @@ class Orders:
         between = held_to_it and 0 < target_um < self._position.travel_um
         self._senses.note_move(way, target_um if between else -1)
         self._guards.go_past(0)
-        self._supervisor.excuse(0, self._feel_percent(way))
+        self._supervisor.excuse(0, self._guards.feel_percent(way))
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
         self._axis.move(way, target_um, speed_um_s)
 
@@ -147,9 +146,6 @@ class Orders:
         fresh = axis.phase != IDLE or axis.ticks < _WEIGHED_S * axis.ticks_per_s
         if way > 0 and fresh and self._senses.has_closed() and not axis.load.surplus_um_s:
             axis.load.note_surplus(self._supervisor.surplus_um_s(False))
-
-    def _feel_percent(self, way: int) -> int:
-        return _FEEL_PERCENT if way < 0 or self._guards.opening else 0
 
     def _aim(self) -> None:
         self._target_um = self._senses.asked_um
@@ -327,9 +323,9 @@ class Orders:
         self._senses.void_hold()
         guards.go_past(passed)
         blind = passed & EDGES or (self._fault and way < 0)
-        feel_percent = _BLIND_FEEL_PERCENT if blind else self._feel_percent(way)
+        feel_percent = _BLIND_FEEL_PERCENT if blind else self._guards.feel_percent(way)
         if manner and not feel_percent:
-            feel_percent = _FEEL_PERCENT  # for the hard stop
+            feel_percent = FEEL_PERCENT  # for the hard stop
         self._supervisor.excuse(self._fault, feel_percent)
         axis.move(way, target_um, axis.creep_um_s if slow else axis.slow_um_s, manner)
         self._dead_man.begin(button)

@@ -121,8 +121,9 @@ class Commands(Monitor):
         self.running = live & released | self.forcing | coasts
         self.starts = self._start(self.running)
         # Under way, `step` means stop.
-        stands = self._latches["stepped"](self.step.just_down & ~self.running, self.step.up_s > 0)
-        self.step_asks = stands | self.replies.accepted(block, "step") & ~self.running
+        rests = self._since["running"](self.running) > GAP_S
+        stands = self._latches["stepped"](self.step.just_down & rests, self.step.up_s > 0)
+        self.step_asks = stands | self.replies.accepted(block, "step") & rests
         way, position_mm = block["drive_direction"], block["position_mm"]
         self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
         self.risen_mm = position_mm - self._position(position_mm)

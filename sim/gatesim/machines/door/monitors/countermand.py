@@ -84,7 +84,7 @@ class Countermand(DoorMonitor):
         under_way = since[f"rest {way}"](~goes) > _UNDER_WAY_S
         goto = now.replies.accepted(block, "goto") & ((now.aim_mm - block["position_mm"]) * way > 0)
         again = now.replies.accepted(block, "open" if way > 0 else "close") | goto
-        again |= own.just_down | own.dead_man | now.awaiting_button
+        again |= own.just_down | own.dead_man & now.starts | now.awaiting_button
         quiet_s = np.minimum(now.attentive_s, since[f"again {way}"](again))
         heard = quiet_s > 0
         under_way &= ~frees | (way > 0)  # a gate only backs off, and stops by itself
@@ -107,7 +107,7 @@ class Countermand(DoorMonitor):
         )
         asks |= now.replies.accepted(block, "open", "close", "goto") | now.awaiting_button
         asks |= since[f"idle {way}"](block.on("drive_on")) > _REST_S
-        ran = now.running & (now.opens == (way > 0)) & heard & ~(now.flooded | own.dead_man)
+        ran = now.running & (now.opens == (way > 0)) & heard & ~now.flooded
         halted = self._latches[f"halted {way}"]((steps | now.step.goes_down) & ran, asks)
         halted &= self._latches[f"meant {way}"](steps | now.step.pressed(quiet_s), asks)
         back_mm = self._sums[f"back {way}"](halted & now.running & ~now.caught, -way * now.risen_mm)

@@ -154,6 +154,7 @@ class Duty(DoorMonitor):
         freed = self._freeing(now.touching | now.backing_off, now.starts)
         quits = now.ends_short & hindered & ~freed
         over = now.running | block.on("fault_lamp") | (now.ready_s < 0)
+        over |= block.reports("open") | block.reports("closed")  # which `true_end` judges
         quit_s = self._quit_for(self._quit(quits, over), self.tick_s)
         message = "it gave up on the way, and for {:.1f} s nothing said so"
         self.forbid(block, dark & (quit_s > _LAMP_S), message, quit_s)

@@ -133,7 +133,7 @@ class Force(DoorMonitor):
             found.append((deaf & heeded, CAUSES[conditions.EDGE_DEAF]))
             found += block.excuses(conditions.CONTACTOR_HELD)
             found.append((guided & heeded, DEAD_MAN))
-            found += excuses(now.unheld, tried)
+            found += excuses(self._beyond_help(block, now.unheld), tried)
             weighs = block["contact_force_N"] < _SET_DOWN_SHARE * block["hanging_N"]
             found.append((now.as_floor & now.caught & weighs, AS_FLOOR))
             # A lost phase shows only to an encoder, so a door that has none must answer for it.
@@ -165,8 +165,14 @@ class Force(DoorMonitor):
         """With these a leaf can still be freed, but not as fast."""
         proving = block.on("drive_on") & ~block.on("brake_released") & self.now.touching
         unproven = self._proving(proving, self.tick_s) > _PROVING_S
-        wrong = _SLOWING | conditions.CURRENT_WRONG * unproven
-        return block.conditions & (wrong | conditions.ENCODER_WRONG * self.now.miscounts)
+        misled = block.has(conditions.ENCODER_BLIND) | self.now.miscounts & block.reports("fault")
+        wrong = conditions.CURRENT_WRONG * unproven | conditions.ENCODER_WRONG * misled
+        return self._beyond_help(block, block.conditions & (_SLOWING | wrong))
+
+    def _beyond_help(self, block: Block, bits: Bits) -> Bits:
+        """A motor that can brake makes up for a brake that has half its torque left."""
+        helps = ~block.has(conditions.BRAKE_FEEBLE) & (self.now.undriven == 0)
+        return np.where(helps & ~self.now.caught, bits & ~conditions.BRAKE_WEAK, bits)
 
     def _unfreeable(self, block: Block, helped: Flags) -> list[Excuse]:
         """Why it could not be freed in time. None holds once the controller has let time pass."""
