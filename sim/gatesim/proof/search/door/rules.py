@@ -172,7 +172,7 @@ def _stopping(moment: Moment) -> str:
         goes_on = door.job and door.job != s.PAUSE
         if door.wanted or door.armed or door.phase in (s.DRIVEN, s.RELIEVING) or goes_on:
             return "" if moment.touched and event != w.STOP else STOPS
-    frees = any(answer[0] == w.FREE_DOWN for answer in moment.answers)
+    frees = moment.touched or any(answer[0] == w.FREE_DOWN for answer in moment.answers)
     guided = (before.slipping or before.job == s.DEAD_MAN) and not frees
     if guided and before.wanted < 0 and door.wanted < 0 and moment.signal in _PAUSING:
         return STOPS
