@@ -186,6 +186,20 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "the floor does not test the edge after a confirmed close": (
+        [(Guards, "floor_was_felt", lambda _: True)],
+        (
+            18,
+            100,
+            at(0.5, fault="edge_deaf"),
+            at(1, press="close"),
+            at(10, 1.5, press="open"),
+            at(13, press="stop"),
+            at(15, press="close"),
+        ),
+        "known_defect",
+        {"set": {"edge.floor_mm": 12}},
+    ),
     "a typed step does not end hold-to-run": (
         ignoring(words.HOLD_CLOSING, words.STEP_UP, words.STEP_BARRED),
         (7, "open", *HELD_PAST_THE_EDGE, at(5, console="step")),
@@ -923,3 +937,27 @@ def test_a_drive_that_slackens_its_cable_onto_someone_cannot_blame_the_stop_chai
     assert run(18, *events, set={"output.kind": "drum"}).passed
     monkeypatch.setattr(Supervisor, "check_stall", nothing)
     assert not run(18, *events, set={"output.kind": "drum"}).passed
+
+
+SPRUNG = {"counterbalance.closed_force_N": 1100, "counterbalance.open_force_N": 100}
+
+
+@pytest.mark.parametrize(
+    ("keys", "faults"),
+    [
+        ({"set": SPRUNG | {"brake.switching": "ac"}}, [at(0.5, fault="spring_break")]),
+        ({"set": {"brake.dc_delay_ms": 110}, "actual": {"edge.switch_mm": 9.1}}, []),
+    ],
+)
+def test_nothing_excuses_a_motor_that_could_have_braked(monkeypatch, keys, faults):
+    events = at(0.1, obstacle_mm=1500), at(1, press="close"), *faults
+    assert run(9, *events, **keys).passed
+    monkeypatch.setattr(CatchingAxis, "_is_able", nothing)
+    assert "force" in [violation.monitor for violation in run(9, *events, **keys).violations]
+
+
+def test_a_motor_that_turns_backward_is_judged_by_where_it_goes():
+    events = at(1, press="open"), at(6, press="stop"), at(7, fault="phases_swapped")
+    keys = {"preset": "slider", "start": "closed", "set": {"encoder.fitted": False}}
+    result = run(11, *events, at(8, console="open"), **keys)
+    assert "uncommanded_movement" in [violation.monitor for violation in result.violations]

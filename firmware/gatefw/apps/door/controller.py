@@ -36,7 +36,6 @@ _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arres
 _COOLING_S = const(60)
 _RECALL_MS = const(800)  # for a limit that bounces at power-up
 _RING_MS = const(1500)  # an edge that lets go this soon after a stop may still be touched
-_CLOSING = (words.CLOSING, words.CLOSING_WARNED)
 _STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
 _HINDERED = _STALLS + (faults.OVERLOAD,)
 _REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
@@ -196,7 +195,7 @@ class Controller(Actuator):
         return self.drive.fault or self.switches.operated & DRIVE_FAULT
 
     def come_to_rest(self) -> None:
-        closed = self.position.end < 0 and self.mode in _CLOSING
+        closed = self.position.end < 0 and self.mode > words.PINNED
         if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
             self.latch(tables.EDGE_DEAF)
         if self.senses.lies_sunken():

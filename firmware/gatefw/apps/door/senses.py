@@ -269,7 +269,7 @@ class Senses:
             facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
         steps = signal == naming.PRESS_STEP or signal == naming.LINE_STEP
-        self._met_stopping = steps and self._axis.wanted != 0
+        self._met_stopping = steps and self._axis.phase > RELIEVING
         up = signal in _UPWARD
         if event == words.FREE_UP or event == words.FREE_DOWN:
             way = 1 if event == words.FREE_UP else -1

@@ -122,9 +122,10 @@ class Commands(Monitor):
         self.starts = self._start(self.running)
         # Under way, `step` means stop.
         rests = self._since["running"](self.running) > GAP_S
-        stands = self._latches["stepped"](self.step.just_down & rests, self.step.up_s > 0)
-        self.step_asks = stands | self.replies.accepted(block, "step") & rests
+        self.step_starts = (self.step.just_down | self.replies.accepted(block, "step")) & rests
+        self.step_asks = self._latches["stepped"](self.step_starts, self.step.up_s > 0)
         way, position_mm = block["drive_direction"], block["position_mm"]
+        self.true_way = np.where(block.has(conditions.MOTOR_BACKWARD), -way, way)
         self.opens = self._latches["opens"](self.running & (way > 0), self.running & (way < 0))
         self.risen_mm = position_mm - self._position(position_mm)
         self.risen_mm[block["t_s"] < 1.5 * self.tick_s] = 0

@@ -102,9 +102,7 @@ class Countermand(DoorMonitor):
         anew = anew | now.replies.accepted(block, "open", "goto") & (way < 0)
         opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
         opened |= block.reports("opening" if way < 0 else "closing")
-        asks = (
-            now.open.just_down | now.close.just_down | now.step_asks & (now.step.held_s < _REPLY_S)
-        )
+        asks = now.open.just_down | now.close.just_down | now.step_starts
         asks |= now.replies.accepted(block, "open", "close", "goto") | now.awaiting_button
         asks |= since[f"idle {way}"](block.on("drive_on")) > _REST_S
         ran = now.running & (now.opens == (way > 0)) & heard & ~now.flooded

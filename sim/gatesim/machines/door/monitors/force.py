@@ -48,7 +48,6 @@ _SLACK_N = 1000.0  # a weight that cannot leave a motor unnoticed
 _PROVING_S = 0.5  # a start that waits longer for its current has been held up
 _MOVING_MM_S = 2.0
 _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
-_BEYOND_CONTROL = conditions.LINK_PARTED | conditions.SPRING_BROKEN
 _SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
 
 
@@ -109,7 +108,8 @@ class Force(DoorMonitor):
         untried = ~self._has_tried(helping & now.touching, ~now.touching)
         unable = np.where(untried, now.undriven & ~conditions.LOW_VOLTAGE, now.undriven)
         unhelped = advancing & ~helping & (unable == 0)
-        return self._unhelped(now.touching, self.tick_s * unhelped) <= _HELP_S
+        unhelped_s = self._unhelped(now.touching, self.tick_s * unhelped)
+        return (unhelped_s <= _HELP_S) & self.door.edge.fitted
 
     def _unstoppable(self, block: Block, rising: Flags, helped: Flags) -> list[Excuse]:
         """Why the leaf could not be stopped in time."""
@@ -129,8 +129,8 @@ class Force(DoorMonitor):
         undriven = np.where(helped, undriven, undriven & ~conditions.LOW_VOLTAGE)
         found: list[Excuse] = []
         if rising.any():
-            found += excuses((now.unheld | block.conditions) & _BEYOND_CONTROL)
-            found.append((deaf & heeded, CAUSES[conditions.EDGE_DEAF]))
+            found += excuses((now.unheld | block.conditions) & conditions.LINK_PARTED)
+            found.append((deaf & heeded & helped, CAUSES[conditions.EDGE_DEAF]))
             found += block.excuses(conditions.CONTACTOR_HELD)
             found.append((guided & heeded, DEAD_MAN))
             found += excuses(self._beyond_help(block, now.unheld), tried)
@@ -189,7 +189,7 @@ class Force(DoorMonitor):
         idle = now.touching & ~hindered & ~unsensed
         idle_s = self._idle(idle, self.tick_s * (now.advancing_mm_s > -_MOVING_MM_S))
         met = self._met(np.where(apart, 0, waiting | self._slowing(block)), apart)
-        met = np.where(helped, met, met & ~(conditions.BRAKE_UNSOUND | conditions.LOW_VOLTAGE))
+        met = np.where(helped, met, met & ~(_SLOWING | conditions.LOW_VOLTAGE))
         # What comes after the controller has dawdled for no reason does not excuse it.
         slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
         diligent = (idle_s <= START_S) & ~slow

@@ -4,7 +4,7 @@ import numpy as np
 
 from gatesim.machines.door.monitors.force import BLOW_N, DEAD_MAN, PEAK_N, THIN
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
-from gatesim.monitors.base import Block, excuses
+from gatesim.monitors.base import Block, Flags, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
@@ -113,8 +113,17 @@ class KnownDefect(DoorMonitor):
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
+        self._closes, self._came = Begins(), Since(self.tick_s)
         self._behind, self._opened = Latch(), Accumulator()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
+
+    def _is_deaf_to_the_floor(self, block: Block) -> Flags:
+        """A close has ended where the floor presses the edge beyond doubt, and that is silent."""
+        edge = self.door.edge
+        closes = self._closes(block.reports("closed")) & (self._came(self.now.running) < _TEST_S)
+        presses = edge.floor_mm - block["position_mm"] >= edge.switch_mm + _STOP_MM
+        flags: Flags = closes & presses & block.has(conditions.EDGE_UNSOUND)
+        return flags & ~block.on("edge_pressed")
 
     def observe(self, block: Block) -> None:
         now, live = self.now, block.on("drive_on")
@@ -130,7 +139,7 @@ class KnownDefect(DoorMonitor):
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
         arrives = self._arrives(block.reports("open")) & (self._ran(now.running) < _TEST_S)
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (slid_mm > _SLID_MM) | struck | testable
+        shows = (slid_mm > _SLID_MM) | struck | testable | self._is_deaf_to_the_floor(block)
         shown = self._shown(shows, self._resets(block))
         down = block.has(conditions.BOARD_DOWN)
         rested_s = self._rested(shown & ~live & ~down, self.tick_s)

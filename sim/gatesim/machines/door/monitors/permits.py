@@ -54,6 +54,7 @@ class Permits(DoorMonitor):
         self._goes_off, self._touches, self._fails = Begins(), Begins(), Begins()
         self._stops, self._was = Begins(), Previous()
         self._strikes, self._strikes_again, self._was_untouched = Begins(), Begins(), Previous()
+        self._was_touched = Previous()
         self._warning_s = self.door.control.warning_s
         self._delay_s = self.door.control.auto_close_s or np.inf  # the shortest that it was given
 
@@ -135,7 +136,7 @@ class Permits(DoorMonitor):
         up = either | troubled | opens | (now.open.up_s == 0)
         may_open = (since["up"](up) < _START_S + _NEXT_S) | pending
         # A button that sticks has asked only once.
-        again = goto | now.step_asks & (now.step.held_s < _HEARD_S)
+        again = goto | now.step_starts
         down_s = since["down"](again | closes | now.close.just_down)
         may_close = down_s < _START_S + _NEXT_S + self._warning_s
         # Whoever was touched must not be touched again on the same command.
@@ -145,6 +146,7 @@ class Permits(DoorMonitor):
         again_blind = self._strikes_again(touched & now.backing_blind) & ~self._was_untouched(
             untouched
         )
+        again_blind &= latches["remembered"](self._was_touched(touched), now.ready_s < 0)
         self.forbid(block, again_blind, "it backed off onto whoever it had just freed")
         by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
         anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
@@ -171,7 +173,7 @@ class Permits(DoorMonitor):
             wrong = latches[name](now.starts & ~allowed, ~now.running | adopted & (way > 0))
             wrong &= ~(aiming & (left_mm * way > 0) & (unmet if way > 0 else untouched))
             moved_mm = np.maximum(0, way * now.risen_mm)
-            driven = block["drive_direction"] * now.risen_mm > 0
+            driven = now.true_way * now.risen_mm > 0
             wrong_mm = self._sums[name](wrong, moved_mm * driven)
             message = f"it {name} {{:.0f}} mm, though nobody had asked for that way"
             self.forbid(block, wrong_mm > least_mm, message, wrong_mm, unless)
@@ -180,10 +182,10 @@ class Permits(DoorMonitor):
         self, block: Block, moving: Flags, starts: Flags, warned: Flags, unless: list[Excuse]
     ) -> None:
         now = self.now
-        closed_mm = np.maximum(0, -now.risen_mm) * (block["drive_direction"] < 0)
+        closed_mm = np.maximum(0, -now.risen_mm) * (now.true_way < 0)
         closed_mm *= ~(now.backing_off & ~now.backing_blind | now.learning)
         unless = [*unless, (now.backing_blind, SUSPECTED)]
-        pressed = now.close.just_down | now.step.just_down & now.step_asks
+        pressed = now.close.just_down | now.step.just_down & now.step_starts
         attended = self._since["pressed"](pressed) < _START_S
         warned = self._latches["warned"](starts & (warned | attended), ~moving)
         unwarned_mm = self._sums["unwarned"](moving & ~warned, closed_mm)
