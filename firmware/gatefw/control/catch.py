@@ -193,8 +193,8 @@ class CatchingAxis(Axis):
 
     def _brake_fails(self) -> bool:
         """Whether a sinking load has not slowed since the brake should have gripped."""
-        # The axis waits for the brake about twice as long as that takes to grip.
-        gripping = self.ticks - self.engage_ticks // 2
+        # The axis waits for the brake half as long again as that takes to grip, and two ticks.
+        gripping = self.ticks - (self.engage_ticks * 2 // 3 - 2)
         if gripping % _WINDOW_TICKS or not 0 <= gripping <= 2 * _WINDOW_TICKS:
             return False
         sunk_um = self._window_um - self.position.um

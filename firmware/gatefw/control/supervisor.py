@@ -168,7 +168,7 @@ class Supervisor:
             lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
             risen_um_s = self.extra_um_s - self._usual_um_s - self._rise_um_s
             struck = self._feels and self.speed_um_s and risen_um_s > 3 * self._overload_um_s
-            if lags or struck or axis.pull.presses:
+            if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:

@@ -961,3 +961,16 @@ def test_a_motor_that_turns_backward_is_judged_by_where_it_goes():
     keys = {"preset": "slider", "start": "closed", "set": {"encoder.fitted": False}}
     result = run(11, *events, at(8, console="open"), **keys)
     assert "uncommanded_movement" in [violation.monitor for violation in result.violations]
+
+
+def test_a_reset_that_clears_no_fault_answers_for_no_weak_brake(monkeypatch):
+    monkeypatch.setattr(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)
+    events = at(0, fault="brake_worn", size_percent=45), at(1, press="open")
+    result = run(18, *events, at(14.5, console="reset"), at(15, press="close"), start="closed")
+    assert "known_defect" in [violation.monitor for violation in result.violations]
+
+
+def test_a_limit_that_chatters_excuses_no_lift():
+    events = at(1, fault="limit_chatter"), at(2.5, extra_load_kg=45), at(3, press="open")
+    result = run(12, *events, start="closed", set={"control.ramp_s": 5})
+    assert "overload" in [violation.monitor for violation in result.violations]

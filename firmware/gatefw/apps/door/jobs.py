@@ -22,6 +22,7 @@ _BEGUN_UM = const(1000)
 
 _LEAVE_OPEN_UM = const(13_000)  # short enough to be no close
 _LEAVE_CLOSED_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
+_SAG_UM = const(1500)  # a heavy leaf settles back as its brake closes
 _RETURN_UM = const(6000)
 _ROOM_UM = const(18_000)
 _STEADY_MS = const(100)
@@ -254,6 +255,9 @@ class Freeing(Job):
         self._judged = False
         axis = self._axis
         unsure_um = 0 if axis.position.known else axis.load.spread_um_s >> 1
+        # So does a leaf with half its described friction.
+        friction_um_s = abs(axis.load.slip_um_s - axis.load.hold_um_s)
+        unsure_um += friction_um_s // axis.ticks_per_s * axis.ticks >> 1
         # An edge that switches only when nearly solid also lets go at once.
         least_um = _BLOW_UM // 3 if self._clear_um and axis.load.hold_um_s > 0 else _BLOW_UM
         if moved_um - self._asked_um > least_um + unsure_um:
@@ -293,6 +297,8 @@ class Confirming(Job):
                 self._contact_um = axis.position.um
                 if self._returning and axis.pull.has_grown:
                     axis.fail(faults.STALL)  # something lies in the way
+            beyond = self._returning or abs(axis.position.um - self._contact_um) > _SAG_UM
+            if self._changed and beyond and axis.wanted:
                 axis.pull.end()  # to ease it would take the leaf off the contact again
                 axis.halt()
             return 0

@@ -22,6 +22,7 @@ SETTING_DOWN = Cause(
 
 _STOP_MM = 3.0  # beyond closed
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
+_CLEARED_S = 0.1
 _PROBE_MM = 50.0  # a shorter move is no close
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
@@ -113,7 +114,7 @@ class KnownDefect(DoorMonitor):
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
-        self._closes, self._came = Begins(), Since(self.tick_s)
+        self._closes, self._came, self._faulted = Begins(), Since(self.tick_s), Since(self.tick_s)
         self._behind, self._opened = Latch(), Accumulator()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
@@ -140,7 +141,9 @@ class KnownDefect(DoorMonitor):
         arrives = self._arrives(block.reports("open")) & (self._ran(now.running) < _TEST_S)
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
         shows = (slid_mm > _SLID_MM) | struck | testable | self._is_deaf_to_the_floor(block)
-        shown = self._shown(shows, self._resets(block))
+        # Nobody answers for a defect by a reset that had no fault to clear.
+        answered = self._resets(block) & (self._faulted(block.reports("fault")) < _CLEARED_S)
+        shown = self._shown(shows, answered)
         down = block.has(conditions.BOARD_DOWN)
         rested_s = self._rested(shown & ~live & ~down, self.tick_s)
         stored = self._stored(rested_s > STORING_S, ~shown)

@@ -22,6 +22,8 @@ HELD_OPEN = Cause("a person held the open button", "Put the buttons where the le
 LIGHTER = Cause("the leaf was lighter than described, which hid the load", "Run `learn`.")
 IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
 
+_STARTING_S = 0.5  # for which a door reports a move that has not begun
+
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _MISPLACING = (
     LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN | conditions.LINK_PARTED
@@ -111,13 +113,18 @@ class Overload(DoorMonitor):
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
+        self._weighs = door.encoder.fitted and door.drive.kind != "contactors"
+        self._lied = Accumulator()
         self._asked, self._hidden, self._loosened = Latch(), Latch(), Latch()
         self._in_run, self._in_all, self._unplaced = _Rise(), _Rise(), Unplaced()
 
     def observe(self, block: Block) -> None:
         now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
         doubted = block.has(_MISPLACING) | (not self.door.encoder.fitted)
-        lost = block.reports("fault") & doubted | block.has(LIMIT_WRONG) & ~now.running
+        # A board that still reports its end has kept its place.
+        unsure = ~(now.running | block.reports("closed") | block.reports("open"))
+        lies = self._lied(block.has(LIMIT_WRONG) & unsure, self.tick_s) > _STARTING_S
+        lost = block.reports("fault") & doubted | lies
         unplaced = self._unplaced(block, now, lost)
         shows = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         heavy = shows | (block["extra_load_N"] >= self._limit_N)
@@ -132,7 +139,7 @@ class Overload(DoorMonitor):
         loosens = block.never.copy()
         for row, stimulus in now.replies.taken:
             loosens[row] |= stimulus.words[:2] == ["set", "overload_um_s"]
-        guarded = ~self._loosened(loosens, block.never) & self.door.encoder.fitted
+        guarded = ~self._loosened(loosens, block.never) & self._weighs
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
