@@ -17,6 +17,7 @@ _MOST_PERCENT = const(400)
 _AGREES_PERCENT = const(88)
 _INRUSH_MS = const(1300)  # of a direct start
 _SURGE_PERCENT = const(3)  # in one check
+_LAG_CHECKS = const(2)  # by which a drive may follow its ramp, also over a bus
 _SETTLED_CHECKS = const(8)  # until then the filter itself rises
 
 
@@ -32,6 +33,7 @@ class Strain:
         # The proving current is 60 % of the one that only magnetises.
         self._idle_percent: int = min(90, settings["proving_mA"] * 167 // self._full_mA)
         self._over_checks = self._judged_checks = self._rising_checks = 0
+        self._set_um_s = 0  # in the last check
 
     def surges(self) -> bool:
         """The load of a move that ran steadily rises fast."""
@@ -60,6 +62,8 @@ class Strain:
         if axis.phase == IDLE:
             self._quiet = axis.drive.current_mA() < self._settings["proving_mA"]
         supervisor = self._supervisor
+        ramp_um_s = axis.profile.speed_um_s - self._set_um_s
+        self._set_um_s = axis.profile.speed_um_s
         if axis.phase != MOVING or axis.ticks <= 2 * CHECK_TICKS:
             self.percent = self._over_checks = self._judged_checks = self._rising_checks = 0
             return False
@@ -74,6 +78,9 @@ class Strain:
         if supervisor.steady or axis.profile.speed_um_s <= axis.goal_um_s <= gentle_um_s:
             # The load varies with the water or the pressure, so the whole slip is judged.
             slip_um_s = supervisor.extra_um_s + axis.load.slip_um_s * axis.direction
+            if ramp_um_s > 0 and not self.current_exceeds(percent):
+                # A drive that lags its ramp looks like slip, but draws no current for it.
+                slip_um_s -= min(_LAG_CHECKS * ramp_um_s, max(0, supervisor.extra_um_s))
             # The cap keeps one jolt from tripping it.
             now = min(slip_um_s * 100 // full_um_s, percent + (percent >> 1))
             rise = now - self.percent + 1 >> 1
