@@ -76,6 +76,10 @@ class Application:
         """Return ACCEPTED, or the reason why none may change now, even at rest."""
         return ACCEPTED
 
+    def bars_leaving(self) -> bytes:
+        """Return ACCEPTED, or the reason why the firmware must keep running, even at rest."""
+        return ACCEPTED
+
     def configure(self) -> None:
         """Take up changed settings. Called only at rest."""
 

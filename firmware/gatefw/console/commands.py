@@ -285,6 +285,9 @@ class Console:
     def _leave(self) -> bytes:
         if not self._firmware.at_rest:
             return _MOVING
+        refusal = self._firmware.application.bars_leaving()
+        if refusal:
+            return refusal
         self._firmware.leave(self._word.decode())
         self.writer.field(b"ok ", self._word)
         return self._replied()

@@ -524,12 +524,21 @@ class ProcessActuator(Actuator):
             self.journal.log(fault, self.state, self.position_mm())
         self.last_fault = fault
         Actuator.latch(self, fault)
-        self._memory.note_fault(fault)
+        self._store_fault(fault)
         if tried and self.duty.note_failure(fault, event == words.BLOCKED):
             self.locked = True
         self.select(False)
         self.abandon()
         self.decide(event)
+
+    def _store_fault(self, fault: int) -> None:
+        state = self.journal.state
+        if state.fault in self.passing_faults and fault not in self.passing_faults:
+            state.keep(state.end, 0)  # damage takes its place
+        self._memory.note_fault(fault)
+        if self.automatic and not state.fault:
+            # Manual mode outlives a restart, so the alarm that explains it must too.
+            state.keep(state.end, fault)
 
     def _can_catch(self) -> bool:
         drive = self.drive
@@ -575,6 +584,10 @@ class ProcessActuator(Actuator):
         # A stroke that only pauses must end with the torque and the speed that it began with.
         undone = self.facts() & (naming.CALLED | naming.MET) == naming.CALLED
         return self.duty_name if undone else ACCEPTED
+
+    def bars_leaving(self) -> bytes:
+        # An open chain bars the duty anyway. An unwired board reads so, and must take a flash.
+        return ACCEPTED if self.switches.operated & SAFETY_CHAIN else self.bars_safety_settings()
 
     # What it shows
 
