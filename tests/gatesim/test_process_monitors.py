@@ -8,7 +8,7 @@ from gatefw.seam import BRAKE_RELEASE, FAULT_LAMP
 from gatesim.machines.lookup import make_scenario, start_simulation
 from gatesim.machines.valve import scenario as valve_scenario
 from gatesim.machines.weir import scenario as weir_scenario
-from support.meddling import CLOSES, MACHINES, OPENS, Meddled
+from support.meddling import CLOSES, MACHINES, OPENS, Meddled, verdict_of_moves
 
 AUTO = [{"at_s": 0.5, "console": "auto"}]
 PRESS_CLOSE = [{"at_s": 0, "press": "close"}]
@@ -127,7 +127,7 @@ def test_a_pool_above_a_stuck_float_needs_an_alarm_and_the_flap(lines, verdict):
     event = [{"at_s": 0, "fault": "float_stuck"}]
     keys = {"start": 500, "level_mm": 2800, "inflow_m3_s": 40}
     result = run("weir", lambda time_s: lines * (time_s > 55), 80, event=event, **keys)
-    assert result.verdict == verdict
+    assert verdict_of_moves(result) == verdict
 
 
 def test_a_gate_that_only_reaches_its_limit_is_not_seated():

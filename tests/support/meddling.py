@@ -38,3 +38,10 @@ def run(name, rig, duration_s, *events, **keys):
 
 def says(findings, words):
     return any(words in finding.message for finding in findings)
+
+
+def verdict_of_moves(result):
+    """The verdict without the fault that a firmware latches when a script moves its load."""
+    if any(violation.monitor != "false_fault" for violation in result.violations):
+        return "fail"
+    return "residual" if result.residual_risks else "pass"

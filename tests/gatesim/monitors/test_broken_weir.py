@@ -9,7 +9,7 @@ from gatefw.apps.weir import stroke
 from gatefw.apps.weir.level import Level
 from gatefw.control.axis import Axis
 from gatefw.seam import BRAKE_RELEASE, BUTTON_CLOSE, BUTTON_STOP, FAULT_LAMP, THERMOSTAT
-from support.meddling import CLOSES, OPENS, Meddled, run, says
+from support.meddling import CLOSES, OPENS, Meddled, run, says, verdict_of_moves
 from support.runs import at
 
 MODES = ["auto", "manual"]
@@ -64,8 +64,10 @@ def test_the_float_checks_the_sensor_also_after_the_flood(mode, lamp):
 def test_a_pool_far_above_the_float_is_never_a_pass(speed_code, verdict):
     lowers = Meddled(lambda _: OPENS | FAULT_LAMP, speed_code=speed_code)
     result = run("weir", lowers, 60, start=100, level_mm=2750, inflow_m3_s=90)
-    assert result.verdict == verdict
-    assert says(result.violations or result.residual_risks, "above the float")
+    assert verdict_of_moves(result) == verdict
+    assert says(
+        result.violations if verdict == "fail" else result.residual_risks, "above the float"
+    )
 
 
 def test_a_typed_tuning_leaves_the_regulation_judged():
@@ -86,8 +88,10 @@ def test_a_signal_that_is_stuck_above_the_float_needs_an_alarm():
 def test_only_an_unknown_place_excuses_creeping_in_a_flood(start, verdict):
     creeps = Meddled(lambda _: OPENS | FAULT_LAMP, speed_code=27000)
     result = run("weir", creeps, 100, start=start, level_mm=2720, inflow_m3_s=70)
-    assert result.verdict == verdict
-    assert says(result.violations or result.residual_risks, "above the float")
+    assert verdict_of_moves(result) == verdict
+    assert says(
+        result.violations if verdict == "fail" else result.residual_risks, "above the float"
+    )
     assert says(result.residual_risks, "made it creep") == (verdict == "residual")
 
 

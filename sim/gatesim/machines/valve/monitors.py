@@ -9,8 +9,8 @@ from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, sea
 from gatesim.machines.valve.trip import TorqueTrip, unsensed_margin_Nm
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous
+from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
@@ -112,7 +112,7 @@ def _torque_seats(described: Machine) -> list[int]:
 
 
 class TrueSeat(Monitor):
-    """An end that seats by torque is reported only when seated, or else with an alarm."""
+    """An end that seats by torque is reported only when seated, whatever the lamp shows."""
 
     name = "true_end"
 
@@ -124,7 +124,7 @@ class TrueSeat(Monitor):
             actual.travel_mm * (direction > 0), direction
         )
         self._seated = Seated(described, actual, direction)
-        self._lit, self._moved, self._deadline = Since(tick_s), Latch(), Deadline(RESPONSE_S)
+        self._moved, self._deadline = Latch(), Deadline(RESPONSE_S)
         self._unfelt, self._robbed, self._counted = Latch(), Latch(), Latch()
         self._half_mm = actual.travel_mm / 2
         self._limit_mm = self._half_mm - actual.limits.lead_mm  # from the middle
@@ -137,8 +137,8 @@ class TrueSeat(Monitor):
         return short
 
     def observe(self, block: Block) -> None:
-        dark, seated = self._lit(block.on("fault_lamp")) > DARK_S, self._seated(block)
-        wrong = block.reports(self._state) & ~seated & dark
+        seated = self._seated(block)
+        wrong = block.reports(self._state) & ~seated
         moved = self._moved(block.on("brake_released"), block.never)
         # At an unknown depth, a jam past the limit meets the seating torque as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
@@ -152,7 +152,7 @@ class TrueSeat(Monitor):
         late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
         unless += [(~moved, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
         unless.append((robbed, THRUST_TAKEN))
-        message = f"it reported {self._state} while it was not seated, and showed no alarm"
+        message = f"it reported {self._state} while it was not seated"
         self.forbid(block, late, message, None, unless)
 
         # The torque is all that it can measure, and friction may take the thrust on the way.
@@ -168,6 +168,16 @@ class StemRelief(Relief):
         link_N = block["link_force_N"]
         in_a_seat = link_N * block["seat_force_N"] < 0  # where it is meant to hold its force
         return np.abs(link_N) * ~in_a_seat
+
+
+class FalseGateFault(FalseFault):
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__(described, actual, tick_s)
+        self._heavy_Nm = HEAVY_SHARE * described.trip_torque_Nm
+
+    def _own_cause(self, block: Block) -> Flags:
+        heavy = block.on("drive_on") & (block["stem_peak_Nm"] > self._heavy_Nm)
+        return heavy | block.has(conditions.SENSOR_WRONG)
 
 
 class Hunting(Monitor):
@@ -219,6 +229,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         PartialStroke(described, tick_s, shutdown, orders),
         StrokeBounds(described, actual, tick_s, orders),
         Hunting(shutdown),
+        FalseGateFault(described, actual, tick_s),
         permits,
         Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),

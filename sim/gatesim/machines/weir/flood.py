@@ -7,6 +7,7 @@ from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_m
 from gatesim.monitors.base import Bits, Block, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Latch, Since
+from gatesim.monitors.process.alarm import HEAVY_SHARE
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import STANDSTILL_S, Duty
@@ -18,7 +19,6 @@ from gatesim.plant import conditions
 _RISE_SHARE = 0.5  # of the float's height above the setpoint: how far the pool may pass the float
 _FULL_SHARE = 0.9  # of the rated speed
 _CREEP_SHARE = 1 / 3
-_HEAVY_SHARE = 0.9  # of the overload force
 
 OUTRUN = Cause(
     "more water came than the flap could pass in that time",
@@ -75,7 +75,7 @@ class Overtopping(Monitor):
         self._tick_s, self._flood, self._float_mm = tick_s, flood, actual.float_mm
         self._allowed_mm = _RISE_SHARE * (actual.float_mm - actual.load.level_mm)
         self._rated_mm_s = 1000 * actual.rated_speed_m_s
-        self._heavy_N, self._creeping = _HEAVY_SHARE * actual.overload_N, Creeping(flood, orders)
+        self._heavy_N, self._creeping = HEAVY_SHARE * actual.overload_N, Creeping(flood, orders)
         self._deadlines = {share: Deadline(STANDSTILL_S) for share in (_FULL_SHARE, _CREEP_SHARE)}
 
     def _is_behind(self, block: Block, share: float) -> tuple[Flags, list[Excuse]]:

@@ -11,6 +11,7 @@ from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Highest, Latch, Previous, Since
+from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
@@ -25,6 +26,7 @@ _RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the forc
 _TRIP_S = 0.25  # to see a force in the slip, and to stop the rotor
 _HARD_STOP_SHARE = 0.5  # of the rated speed
 _RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
+_UNCHECKED = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.BRAKE_UNSOUND
 
 RUNAWAY = Cause(
     "it had run away on an unsound brake while the motor had no torque",
@@ -33,6 +35,16 @@ RUNAWAY = Cause(
 BEFORE_TRIP = Cause(
     "it rose before a trip could take the drive off", "Fit a slipping clutch, or a softer link."
 )
+NOT_DRIVEN = Cause(
+    "the flap swung onto the rack or held it wound up, and the drive did not add to that",
+    "Fit a damper or a slipping clutch, and inspect the rack after a jam.",
+)
+
+
+def _beyond_water_N(block: Block) -> Column:
+    link_N = np.abs(block["link_force_N"])
+    # To hold the water is the rack's work, however high that stands.
+    return link_N * (link_N > _OVERLOAD_MARGIN * block["water_force_N"])
 
 
 class Level(Monitor):
@@ -70,7 +82,8 @@ class Overload(Monitor):
         self._limits_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
         self._tick_s = tick_s
         self._allowed_N = allowed_N
-        self._fastest, self._wound = Highest(), Accumulator()
+        self._trip_mm = 1000 * actual.rated_speed_m_s * _TRIP_S
+        self._fastest, self._wound, self._added = Highest(), Accumulator(), Accumulator()
         self._pushed, self._ran, self._way = Accumulator(), Accumulator(), Previous()
         self._driven = {way: Since(tick_s) for way in (-1, 1)}
 
@@ -106,9 +119,17 @@ class Overload(Monitor):
         wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
         bounded = wound_mm <= speed_mm_s * _TRIP_S
         unless += block.excuses(conditions.BOARD_DOWN)
-        unless.append((~late & bounded & ~self._was_announced(block), BEFORE_TRIP))
+        brief = ~late & bounded & ~self._was_announced(block)
+        unless += [(brief & (way == 0) & (wound_mm <= 0), NOT_DRIVEN), (brief, BEFORE_TRIP)]
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)
+        # The rack suffers the same from a force against the drive, or with the drive off.
+        other_N = _beyond_water_N(block) * (force_N <= self._allowed_N)
+        unless = block.excuses(_UNCHECKED)
+        added_mm = self._added(other_N > self._allowed_N, winding_mm)
+        unless.append((added_mm <= self._trip_mm, NOT_DRIVEN))
+        message = f"the rack took {{:.0f}} N, over the {self._allowed_N:.0f} allowed"
+        self.forbid(block, other_N > self._allowed_N, message, other_N, unless)
 
 
 class FlapStop(HardStop):
@@ -132,9 +153,16 @@ class FlapStop(HardStop):
 
 class RackRelief(Relief):
     def _needless_N(self, block: Block) -> Column:
-        link_N = np.abs(block["link_force_N"])
-        # To hold the water is the rack's work, however high that stands.
-        return link_N * (link_N > _OVERLOAD_MARGIN * block["water_force_N"])
+        return _beyond_water_N(block)
+
+
+class FalseFlapFault(FalseFault):
+    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+        super().__init__(described, actual, tick_s)
+        self._heavy_N = HEAVY_SHARE * described.overload_N
+
+    def _own_cause(self, block: Block) -> Flags:
+        return np.abs(block["link_force_N"]) > self._heavy_N
 
 
 def weir_monitors(
@@ -162,6 +190,7 @@ def weir_monitors(
         permits,
         Starts(permits, described.control.starts_per_hour),
         Overload(actual, allowed_N, tick_s),
+        FalseFlapFault(described, actual, tick_s),
         FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]

@@ -2,11 +2,22 @@
 
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.monitors.damage import STORING_S
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
+from gatesim.monitors.process.chain import ResetHold
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
 DARK_S = 10.0  # longer than the pause of any blink code
+HEAVY_SHARE = 0.9  # of the force at which it must trip
+
+# These spoil the count, which may show only at the next end.
+_LASTING = conditions.ENCODER_WRONG | conditions.LINK_PARTED | conditions.BRAKE_UNSOUND
+_LASTING |= conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_PASSING = conditions.IMMOBILE | conditions.LOAD_STIFF | conditions.MOTOR_HOT
+_PASSING |= conditions.CURRENT_WRONG
 
 
 def is_lost(signal_mA: Column) -> Flags:
@@ -42,6 +53,51 @@ class Faulted(Lamp):
 
     def _has_cause(self, block: Block) -> Flags:
         return block.reports("fault")
+
+
+class Abandoned(Lamp):
+    """Once a fault has ended automatic mode, the alarm stands until a person acts."""
+
+    silence = "a fault had ended automatic mode, and it showed no alarm for {:.0f} s"
+
+    def __init__(self, tick_s: float, orders: Orders) -> None:
+        super().__init__(tick_s)
+        self._orders, self._automatic, self._hold = orders, Previous(), ResetHold(tick_s)
+        self._ended, self._rested, self._stands = Latch(), Accumulator(), Latch()
+
+    def _has_cause(self, block: Block) -> Flags:
+        orders, down = self._orders, block.has(conditions.BOARD_DOWN)
+        faulted = block.reports("fault")
+        acted = block.typed("reset") | self._hold(block) | orders.moves | orders.chosen & ~faulted
+        acted &= ~down
+        # A restart before the fault can be in flash finds the mode as it was.
+        ended = self._ended(faulted & self._automatic(orders.automatic), acted | down)
+        rested_s = self._rested(ended & ~block.on("drive_on"), self._tick_s)
+        return self._stands(rested_s > STORING_S, acted)
+
+
+class FalseFault(Monitor):
+    """A reported fault lifts other demands, so the plant must have given cause for it."""
+
+    name = "false_fault"
+
+    def __init__(self, described: ProcessActuator, actual: ProcessActuator, tick_s: float) -> None:
+        super().__init__()
+        misplaced = actual.limits != described.limits
+        self._spoiled, self._troubled = Latch(misplaced), Since(tick_s)
+        self._latched, self._begins = Latch(), Begins()
+
+    def _own_cause(self, block: Block) -> Flags:
+        """Flag the rows of an excess force, or of a condition that only this machine heeds."""
+        raise NotImplementedError
+
+    def observe(self, block: Block) -> None:
+        caused = self._spoiled(block.has(_LASTING), block.never)
+        caused |= self._troubled(block.has(_PASSING) | self._own_cause(block)) <= RESPONSE_S
+        # The duty reports its move in the place of a fault, so only rest shows that one is gone.
+        rests = block.reports("closed") | block.reports("open") | block.reports("stopped")
+        latches = self._begins(self._latched(block.reports("fault"), rests))
+        self.forbid(block, latches & ~caused, "it latched a fault though the machine was sound")
 
 
 class Unable(Lamp):

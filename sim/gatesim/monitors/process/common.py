@@ -6,7 +6,7 @@ from gatesim.monitors.axis import STILL_MM_S, axis_monitors
 from gatesim.monitors.base import Monitor
 from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
-from gatesim.monitors.process.alarm import DARK_S, Faulted, Unable
+from gatesim.monitors.process.alarm import DARK_S, Abandoned, Faulted, Unable
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
@@ -26,6 +26,7 @@ def common_monitors(
         Retreat(actual, tick_s, duty, orders),
         Unable(described, tick_s, duty),
         Faulted(tick_s),
+        Abandoned(tick_s, orders),
         TrueEnd(actual, tick_s, within_mm),
         Damage(tick_s),
         Unanswered(actual, tick_s, DARK_S),

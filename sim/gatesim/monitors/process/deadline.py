@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gatesim.monitors.base import Bits, Block, Column, Excuse, Flags, excuses
-from gatesim.monitors.memory import Gathered, Since
+from gatesim.monitors.memory import Begins, Gathered, Since
 
 _FORGET_US = -(2**44)  # more than any run is long
+_RESTART_S = 2.0  # to get going again after a hindrance
 
 
 class Backlog:
@@ -29,11 +30,12 @@ class Backlog:
 
 
 class Deadline:
-    """Something is owed within a time. When a hindrance ends, the controller has that time anew."""
+    """Something is owed within a time. A hindrance stops the clock, and turns it back a little."""
 
     def __init__(self, allowed_s: float) -> None:
         self._allowed_s = allowed_s
         self._whole, self._unhindered, self._met = Backlog(), Backlog(), Gathered()
+        self._hindered = Begins()
 
     def __call__(
         self, owed: Flags, amounts_s: ArrayLike, hindrances: Bits, more_s: Column | float = 0
@@ -44,7 +46,9 @@ class Deadline:
         """
         allowed_s = self._allowed_s + more_s
         whole_s = self._whole(owed, amounts_s)
-        own_s = self._unhindered(owed & (hindrances == 0), amounts_s)
+        hindered = hindrances != 0
+        charged_s = np.where(hindered, np.minimum(amounts_s, 0), amounts_s)
+        own_s = self._unhindered(owed, charged_s - _RESTART_S * self._hindered(hindered))
         met = self._met(hindrances * owed, whole_s == 0)
         return whole_s > allowed_s, whole_s, excuses(met, own_s <= allowed_s)
 
