@@ -71,7 +71,8 @@ class Abandoned(Lamp):
         acted = block.typed("reset") | self._hold(block) | orders.moves | orders.chosen & ~faulted
         acted &= ~down
         # A restart before the fault can be in flash finds the mode as it was.
-        ended = self._ended(faulted & self._automatic(orders.automatic), acted | down)
+        was_automatic = self._automatic(orders.automatic) > 0
+        ended = self._ended(faulted & was_automatic, acted | down)
         rested_s = self._rested(ended & ~block.on("drive_on"), self._tick_s)
         return self._stands(rested_s > STORING_S, acted)
 
