@@ -275,6 +275,9 @@ class CatchingAxis(Axis):
         # A leaf that ran when the board restarted may not have stopped yet.
         if self._grounded or (not self.moves and self.ticks < self.engage_ticks):
             return
+        rebounds = (moved_um < 0) == (self.stopped_from_um_s > 0) and self.ticks < self.ticks_per_s
+        if rebounds and self.stopped_from_um_s and self.phase == IDLE and not self._hangs:
+            return  # what it struck has pushed it back, and it must stay free to leave
         if moved_um < 0 and self._hangs and self._is_able(operated):
             self.relieving = self._retests = self.was_turning = False
             self.wanted = -1

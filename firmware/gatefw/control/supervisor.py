@@ -166,7 +166,7 @@ class Supervisor:
         if axis.phase == HALTING:
             # A move that ends while the motor falls behind may have ended on someone.
             lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
-            risen_um_s = self.extra_um_s - self._usual_um_s - self._rise_um_s
+            risen_um_s = self.extra_um_s - self._usual_um_s  # the drive's lag only lessens that
             struck = self._feels and self.speed_um_s and risen_um_s > 3 * self._overload_um_s
             if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)

@@ -77,3 +77,32 @@ def test_step_in_a_reversal_stops_the_door_once_it_is_clear(fault):
     result = run(10, at(1, press="close"), breaks, at(reversed_s + 0.4, press="step"))
     assert (result.verdict, result.state) == ("pass", "stopped")
     assert 1540 < result.position_mm < 1650
+
+
+def test_a_blow_during_a_halt_is_a_stall_and_the_next_button_frees():
+    strikes = at(0.1, obstacle_mm=1900), at(0.5, fault="edge_deaf"), at(1, press="close")
+    result = run(13, *strikes, below(1870, press="stop"), at(7, press="close"))
+    assert (result.verdict, result.fault) == ("residual", "stall")
+    assert column(result, "contact_force_N", 7).max() < 1300
+    assert result.trace["contact_force_N"][-1] == 0
+
+
+def test_a_gate_that_a_blow_pushes_back_can_still_be_opened():
+    strikes = at(0.1, obstacle_mm=3700), at(0.5, fault="edge_deaf"), at(1, press="close")
+    result = run(
+        11, *strikes, below(3658, 0.2, beam="blocked"), at(7, press="open"), preset="slider"
+    )
+    assert result.trace["contact_force_N"][-1] == 0
+
+
+def test_a_gate_does_not_shuttle_between_its_post_and_a_person():
+    meets = at(0.1, opening_obstacle_mm=15), at(1, press="open")
+    trouble = (
+        {"above_mm": 13, "for_s": 2, "fault": "limit_open_stuck"},
+        at(5, 1.5, fault="power_loss"),
+    )
+    keys = {"set": {"edge.floor_mm": 12}, "actual": {"load.mass_kg": 340, "load.friction_N": 60}}
+    result = run(
+        25, *meets, *trouble, at(8, press="close"), preset="slider", start="closed", **keys
+    )
+    assert not column(result, "drive_on", 16).any()

@@ -159,6 +159,11 @@ def deaf_while_freeing(door, event, decide=Controller.decide):
     return decide(door, event)
 
 
+def check_stall_unless_halting(supervisor, check=Supervisor.check_stall):
+    if supervisor._axis.phase == MOVING:
+        check(supervisor)
+
+
 def forget_the_stop(door):
     door.senses.stepped = False
 
@@ -186,6 +191,18 @@ GATE_CLOSES_ON_SOMEONE = at(0.5, obstacle_mm=3500), at(1, press="close")
 
 # The break, the run, the monitor that must fail it, and the scenario's other keys
 BREAKS = {
+    "a tap pushes again where a blow had shown the edge to be deaf": (
+        [(Supervisor, "check_stall", check_stall_unless_halting)],
+        (
+            11,
+            "open",
+            *CLOSES_ON_SOMEONE,
+            at(0.5, fault="edge_deaf"),
+            below(1870, press="stop"),
+            at(7, press="close"),
+        ),
+        "known_defect",
+    ),
     "the floor does not test the edge after a confirmed close": (
         [(Guards, "floor_was_felt", lambda _: True)],
         (

@@ -51,6 +51,7 @@ _UNDER_WAY_UM = const(20_000)
 _SPARE_UM = const(25_000)  # for the halt, and for the edge's own travel
 _LEAST_ROOM_UM = const(60_000)
 _SUNK_UM = const(4000)
+_MOST_TOUCHES = const(4)  # whatever the edges seem to say
 _BOOT_MS = const(400)
 _EDGE_SHIFT = const(12)  # from an edge's bit to its fact
 _WAY_BUTTONS = BUTTON_OPEN | BUTTON_CLOSE
@@ -92,6 +93,7 @@ class Senses:
         self._aim_um = -1
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._boot_ms = 0
+        self._touches = 0  # since the last request
         self._seen_clear = 0  # the edges that have read clear since the leaf last ran their way
         self._met_stopping = self._met_below = False  # of the last touch
         self._overran = self._may_insist = self._insisted = False
@@ -269,6 +271,7 @@ class Senses:
             facts |= naming.CHAIN_OPEN  # that is latched only once the leaf stands
         event = naming.request(signal, facts)
         steps = signal == naming.PRESS_STEP or signal == naming.LINE_STEP
+        self._touches = 0
         self._met_stopping = steps and self._axis.phase > RELIEVING
         up = signal in _UPWARD
         if event == words.FREE_UP or event == words.FREE_DOWN:
@@ -355,6 +358,8 @@ class Senses:
         torn = torn and not guards.doubted and guards.left_um(-way) < PAST_EDGE_UM
         cornered = self._cornered and not (guards.faulty() | guards.doubted) & other
         cornered = cornered and not guards.outlasts(-way)
+        self._touches += 1
+        cornered = cornered or self._touches > _MOST_TOUCHES
         fast = bool(torn or cornered or self._failed_move == axis.moves)
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves

@@ -115,7 +115,7 @@ class KnownDefect(DoorMonitor):
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
         self._closes, self._came, self._faulted = Begins(), Since(self.tick_s), Since(self.tick_s)
-        self._behind, self._opened = Latch(), Accumulator()
+        self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
     def _is_deaf_to_the_floor(self, block: Block) -> Flags:
@@ -153,6 +153,10 @@ class KnownDefect(DoorMonitor):
         closed_mm = self._closed(closing, -now.risen_mm * (block["drive_direction"] < 0))
         message = "it closed {:.0f} mm by itself, after a defect of its brake or edge had shown"
         self.forbid(block, closed_mm > _PROBE_MM, message, closed_mm, [(lost, NOT_STORED)])
+        anew = self._anew(now.starts & shown, ~now.running) & now.pushing & (force_N > PEAK_N)
+        anew &= ~(attended | now.open.dead_man) & (now.advancing_mm_s > 1)
+        message = "it pushed again, with {:.0f} N, after a defect had shown"
+        self.forbid(block, anew, message, force_N, [(lost, NOT_STORED)])
         behind = self._behind(struck & (block["contact_direction"] > 0), ~shown)
         opening = behind & now.running & ~(now.open.dead_man | now.learning | now.backing_off)
         opened_mm = self._opened(opening, now.risen_mm * (block["drive_direction"] > 0))

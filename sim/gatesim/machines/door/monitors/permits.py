@@ -32,6 +32,7 @@ _HEARD_S = 0.05  # for a command to be filtered or read
 _FILTER_S = 0.012
 _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
+_NUDGE_MM = 15.0  # a limit is confirmed within that
 _TIMED_TRIES = 2  # 16 CFR 1211.14
 _COMMANDS = ("open", "close", "step", "goto", "learn")
 _MOST_LEGS = 8
@@ -176,7 +177,9 @@ class Permits(DoorMonitor):
             driven = now.true_way * now.risen_mm > 0
             wrong_mm = self._sums[name](wrong, moved_mm * driven)
             message = f"it {name} {{:.0f}} mm, though nobody had asked for that way"
-            self.forbid(block, wrong_mm > least_mm, message, wrong_mm, unless)
+            strikes = wrong & now.pressing & now.pushing & (block["contact_direction"] == way)
+            strikes &= wrong_mm > _NUDGE_MM
+            self.forbid(block, strikes | (wrong_mm > least_mm), message, wrong_mm, unless)
 
     def _judge_closing(
         self, block: Block, moving: Flags, starts: Flags, warned: Flags, unless: list[Excuse]

@@ -82,6 +82,12 @@ class Situation(Contact):
         leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
         leaves &= (since["start"](self.starts) < self.free_s) & (self.run_mm > _EASED_MM)
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
+        # Whoever has started it toward them again has ended the wait too.
+        goes |= (
+            self.pushing
+            & (self.run_mm > _EASED_MM)
+            & (since["begun anew"](self.starts) < self.free_s)
+        )
         tries = block.on("drive_on") | block.on("brake_released")
         felt = np.where(tries, self.hindrances, self.hindrances & ~_HIDDEN)
         # A sag that nothing has failed of is no reason to wait.
