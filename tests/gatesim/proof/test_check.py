@@ -17,7 +17,6 @@ from gatesim.proof.replay import replay, scenario_files
 
 DOOR = load_description("door")
 WORN = "brake_worn and emergency stop at 945 mm, closing"
-BEAM = "Photocell: A break of 20 ms"
 DIP = "Power dip at contact at 300 mm, closing, then step"
 PARTED = "chain_break at 1050 mm, closing"
 
@@ -48,7 +47,7 @@ def test_every_single_fault_strikes_a_door_at_a_contact():
 @pytest.mark.parametrize(
     ("changes", "name", "monitor", "cure"),
     [
-        ({"brake.switching": "ac"}, BEAM, "expect", "Switch the brake on its DC side"),
+        ({"brake.switching": "ac"}, DIP, "force", "Switch the brake on its DC side"),
         ({"edge.fitted": False}, "Force at 300 mm", "force", "Fit a safety edge"),
         ({"fall_arrest.fitted": False}, PARTED, "fall", "Fit a fall arrest ("),
         ({"fall_arrest.trip_speed_mm_s": 3000}, PARTED, "fall", "Fit a fall arrest that trips"),

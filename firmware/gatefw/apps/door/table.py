@@ -84,7 +84,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
         ((w.LIFTING,),          (w.DONE, w.FAILED),         w.SUSPENDED,       w.HALT),
         ((w.SUSPENDED,),        (w.CLOSE_BUTTON, w.STEP_DOWN_BUTTON, w.RESCUE_DOWN),
                                                             w.CAUGHT,          w.PAUSE),
-        ((w.CAUGHT, w.LOWERING), steps + (w.OPEN_ASKED, w.RESCUE_UP, w.BARRED),
+        ((w.CAUGHT, w.LOWERING), steps + opens + (w.RESCUE_UP, w.BARRED),
                                                             w.CAUGHT,          w.PAUSE_LONG),
         (slipping,              requests,                   w.SAME,            w.REFUSE_BRAKE_SLIP),
         (slipping,              (w.SLIP,),                  w.SAME,            w.IGNORE),

@@ -238,6 +238,8 @@ def _mishaps(door: Door, now: Now, ways: Ways) -> Happenings:
         if not door.blind:
             moment = now(failure=s.MISHAP, place=door.way)
             yield "the leaf passes a dead limit", _latched(moment, faults.LIMIT_NOT_FOUND)
+    elif door.phase == s.HALTING and not (door.slipping or door.job in s.FREES):
+        yield from _stalls(door, now, ways, "the leaf jams as it halts", failure=s.MISHAP)
     elif door.phase == s.STILL and door.end:
         yield "the limit dies", now(failure=s.MISHAP, end=0)
 

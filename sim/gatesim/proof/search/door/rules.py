@@ -57,7 +57,7 @@ _HELD = {w.HELD_UP: 1, w.RESCUE_UP: 1, w.HELD_DOWN: -1, w.RESCUE_DOWN: -1}
 _CORRECTS = (w.AT_CLAIM, w.BELOW_TARGET)
 _PLACES = {*_CORRECTS, w.ABOVE_TARGET, w.AT_OPEN, w.AT_CLOSED, w.MIDWAY, w.IN_FAULT, w.ON_SOMEONE}
 _WAITS = (s.TEST, s.WARN, s.AWAIT, s.LEARN, *s.CONFIRMS)
-_PAUSING = (n.PRESS_OPEN, n.LINE_OPEN, n.PRESS_STEP, n.LINE_STEP)  # a guided close
+_RAISING = (n.PRESS_OPEN, n.LINE_OPEN, n.LINE_GOTO_UP)
 _ENDS_JOB = (w.DONE, w.FAILED, w.LET_GO, w.LET_GO_REOPENS)
 _CANNOT_MOVE = (faults.SAFETY_CHAIN_OPEN, faults.DRIVE_TRIP, faults.STALL)
 
@@ -172,9 +172,13 @@ def _stopping(moment: Moment) -> str:
         goes_on = door.job and door.job != s.PAUSE
         if door.wanted or door.armed or door.phase in (s.DRIVEN, s.RELIEVING) or goes_on:
             return "" if moment.touched and event != w.STOP else STOPS
-    frees = moment.touched or any(answer[0] == w.FREE_DOWN for answer in moment.answers)
+    frees = moment.touched or any(
+        answer[0] in (w.FREE_DOWN, w.FREE_UP) for answer in moment.answers
+    )
     guided = (before.slipping or before.job == s.DEAD_MAN) and not frees
-    if guided and before.wanted < 0 and door.wanted < 0 and moment.signal in _PAUSING:
+    against = _STEPS + (_RAISING if before.wanted < 0 else ())
+    goes_on_guided = guided and door.wanted == before.wanted != 0 and door.job not in s.FREES
+    if goes_on_guided and moment.signal in against:
         return STOPS
     if event == w.LET_GO_REOPENS and door.wanted and door.wanted == before.wanted:
         return STOPS
