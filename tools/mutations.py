@@ -119,7 +119,7 @@ MUTATIONS = [Mutation(*row) for row in (
     ("overspeed", SUPERVISOR, "self._runaway(faults.OVERSPEED, True)", "pass", "overspeed"),
     ("rollback", SUPERVISOR, "self._furthest_um - progress_um > self._rollback_um", "False",
      "wrong_direction"),
-    ("stall", SUPERVISOR, "self._lag_um > self._stall_um and", "False and", "stall"),
+    ("stall", SUPERVISOR, "self._lag_um > self._stall_um and", "False and", "is_named"),
     ("stall without an encoder", SUPERVISOR, "self._lagging_checks >= _OVERCURRENT_CHECKS", "False",
      "blocked_short"),
     ("overload", SUPERVISOR, "self._filtered_um_s > limit_um_s", "False", "too_heavy"),
