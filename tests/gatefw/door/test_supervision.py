@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from support import runs
+
 NAMED = [
     # start, button, when the trouble begins (height in mm, or before the start), trouble, name
     ("closed", "open", None, {"fault": "phase_loss"}, "no_torque"),
@@ -101,10 +103,13 @@ def test_each_direction_has_its_own_travel_time(story, start, button):
     assert door.time_s < 8
 
 
-def test_seeking_a_limit_that_never_comes_times_out(story):
-    actual = {"load.height_mm": 5000, "load.mass_kg": 60}
-    door = story(start=100, set={"encoder.fitted": False}, actual=actual)
-    assert door.press("open").run_until_still().fault == "open_time"
+def test_seeking_a_limit_that_never_comes_times_out():
+    actual = {"load.height_mm": 5000, "load.mass_kg": 129}
+    keys = {"start": 100, "set": {"encoder.fitted": False}, "actual": actual}
+    result = runs.run(90, runs.at(1, press="open"), **keys)
+    assert result.fault == "open_time"
+    # So tall a leaf weighs more than described, which nothing shows without an encoder.
+    assert [violation.monitor for violation in result.violations] == ["overload"]
 
 
 def test_a_motor_past_its_duty_finishes_the_move_and_rests_until_that_clears_itself(story):
