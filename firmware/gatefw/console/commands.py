@@ -237,8 +237,9 @@ class Console:
             return b"fixed try=flash"
         if row[5] != FREE and not firmware.at_rest:
             return _MOVING
-        if row[5] != FREE and firmware.application.bars_safety_settings():
-            return firmware.application.bars_safety_settings()
+        refusal = ACCEPTED if row[5] == FREE else firmware.application.bars_safety_settings()
+        if refusal:
+            return refusal
         if not row[2] <= value <= row[3]:
             self.writer.field(b"err reason=range minimum=", row[2])
             self.writer.field(b" maximum=", row[3])

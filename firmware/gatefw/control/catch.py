@@ -40,7 +40,7 @@ _OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
 _HANDOVER_MS = const(100)
 _TEST_MS = const(250)
 _RETEST_MS = const(600)  # a brake that is only late has closed by then
-_STALLS = (faults.STALL, faults.BRAKE_STUCK)
+STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
 # With these the drive and the count still work, so there is time for a halt.
 _GENTLE = (
     faults.MOTOR_HOT,
@@ -100,7 +100,7 @@ class CatchingAxis(Axis):
     def fail(self, fault: int) -> None:
         if fault in _GENTLE and self.phase > SETTLING:
             self._owe(fault)
-        elif fault in _STALLS and self.slipping and self.direction > 0:
+        elif fault in STALLS and self.slipping and self.direction > 0:
             self.hold()  # a leaf that it cannot lift must still not fall
         else:
             Axis.fail(self, fault)

@@ -12,7 +12,7 @@ from gatefw.apps.door.senses import NEAR_UM, Senses
 from gatefw.apps.memory import Memory
 from gatefw.compat import TYPE_CHECKING, const, micropython
 from gatefw.control.axis import IDLE, PROVING
-from gatefw.control.catch import CatchingAxis
+from gatefw.control.catch import STALLS, CatchingAxis
 from gatefw.seam import (
     BEAM,
     BRAKE_RELEASE,
@@ -36,8 +36,7 @@ _FALL_UM = const(300_000)  # the most that a leaf may drop before its fall arres
 _COOLING_S = const(60)
 _RECALL_MS = const(800)  # for a limit that bounces at power-up
 _RING_MS = const(1500)  # an edge that lets go this soon after a stop may still be touched
-_STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
-_HINDERED = _STALLS + (faults.OVERLOAD,)
+_HINDERED = STALLS + (faults.OVERLOAD,)
 _REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
 
 
@@ -306,7 +305,7 @@ class Controller(Actuator):
         """Find what the fault is called, and the event that it is to the table."""
         if self.senses.has_sunk(fault):
             fault = tables.SANK_AGAIN if self.fault == tables.LEAF_SANK else tables.LEAF_SANK
-        stalled = fault in _STALLS and self.axis.direction and self._governs
+        stalled = fault in STALLS and self.axis.direction and self._governs
         hindered = fault in _HINDERED or (
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
         )
@@ -315,7 +314,7 @@ class Controller(Actuator):
         )
         event = self.senses.stall(stands) if hindered else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
-            self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in _STALLS))
+            self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in STALLS))
         self._weighed = fault
         self._weighed_event = event if stalled or event != words.STUCK else words.FAULT
         # The first fault stands, unless this one says more about what may still move.

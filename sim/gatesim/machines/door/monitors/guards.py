@@ -114,14 +114,14 @@ class KnownDefect(DoorMonitor):
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
-        self._closes, self._came, self._faulted = Begins(), Since(self.tick_s), Since(self.tick_s)
+        self._closes, self._faulted = Begins(), Since(self.tick_s)
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
 
     def _is_deaf_to_the_floor(self, block: Block) -> Flags:
         """A close has ended where the floor presses the edge beyond doubt, and that is silent."""
         edge = self.door.edge
-        closes = self._closes(block.reports("closed")) & (self._came(self.now.running) < _TEST_S)
+        closes = self._closes(block.reports("closed"))
         presses = edge.floor_mm - block["position_mm"] >= edge.switch_mm + _STOP_MM
         flags: Flags = closes & presses & block.has(conditions.EDGE_UNSOUND)
         return flags & ~block.on("edge_pressed")
@@ -138,9 +138,12 @@ class KnownDefect(DoorMonitor):
         struck &= block.has(conditions.EDGE_DEAF)
         # At the top a slip is harmless, so a brake that is this weak must be found there.
         feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
-        arrives = self._arrives(block.reports("open")) & (self._ran(now.running) < _TEST_S)
+        just_ran = self._ran(now.running) < _TEST_S
+        arrives = self._arrives(block.reports("open")) & just_ran
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (slid_mm > _SLID_MM) | struck | testable | self._is_deaf_to_the_floor(block)
+        shows = (
+            (slid_mm > _SLID_MM) | struck | testable | just_ran & self._is_deaf_to_the_floor(block)
+        )
         # Nobody answers for a defect by a reset that had no fault to clear.
         answered = self._resets(block) & (self._faulted(block.reports("fault")) < _CLEARED_S)
         shown = self._shown(shows, answered)
