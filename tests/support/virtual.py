@@ -17,6 +17,7 @@ from gatesim.rigs.ports import open_port, read_waiting
 from gatesim.rigs.virtual import VirtualBoard
 
 PATIENCE_S = 60
+SETTLED_S = 1
 
 needs_terminals = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
@@ -44,8 +45,12 @@ def virtual_board(preset="door", board="pico", blank=False, folder=None, **scena
     description = load_description(preset)
     scenario = make_scenario(description, {"duration_s": 1, **scenario})
     virtual = open_virtual(description, board, scenario, blank=blank, folder=folder)
-    with virtual, in_background(virtual.run):
-        yield virtual
+    with virtual:
+        if folder and not blank:
+            # A door stores where it stands soon after its boot. No look at its files may race that.
+            virtual.run(lambda: virtual.simulation.time_s > SETTLED_S)
+        with in_background(virtual.run):
+            yield virtual
 
 
 def eventually(condition):
