@@ -1,9 +1,6 @@
 """Numba's part: compiled functions, their cache, and the records that they work on."""
 
-import hashlib
-import os
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -12,12 +9,12 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
+from gatesim.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 RecordType = TypeVar("RecordType")
@@ -63,30 +60,18 @@ def entry(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def unchecked(function: Function, *arguments: Any) -> Function:
-    """Return an entry that takes only the types of these arguments, and so is called sooner."""
-    signature = tuple(map(numba.typeof, arguments))
-    return cast(Function, cast(Any, function).compile(signature))
+@cache
+def unchecked(function: Function, layout: type) -> Function:
+    """Return a plant's tick that does not check its arguments' types, and so is called sooner."""
+    arguments = new_record(layout)[0], 0, 0, np.empty((2, 2)), 0
+    return cast(Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
 
 
+@cache
 def _cache_folder(source: Path) -> Path:
     # Numba notices a change only in the entry's own file, so the folder's name covers the rest.
-    digest = hashlib.sha256()
-    for path in [
-        source,
-        Path(seam.__file__),
-        Path(hydraulics.__file__),
-        *sorted(Path(__file__).parent.glob("*.py")),
-    ]:
-        digest.update(path.read_bytes())
-    home = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("gatedrive")
-    folder = Path(home) / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="gatedrive-"))
-    return folder
+    others = Path(seam.__file__), Path(hydraulics.__file__), *Path(__file__).parent.glob("*.py")
+    return cache_folder(path.read_bytes() for path in (source, *sorted(others)))
 
 
 @cache

@@ -1,16 +1,22 @@
 """Compile firmware with mpy-cross, for a board or for MicroPython's unix port."""
 
 import ast
+import gzip
+import json
 import re
 import subprocess
+import sys
 import tempfile
+import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import mpy_cross
 
 import gatefw
+from gatesim.cache import cache_folder
 from gatesim.errors import RigError
 from gatesim.rigs.shrink import shrink
 
@@ -27,13 +33,26 @@ def firmware_sources() -> list[str]:
 
 def board_tree(source: str) -> ast.Module:
     """Return a module as a board gets it."""
-    return _board_trees(FIRMWARE_ROOT)[_module_name(source)]
+    return ast.parse(_board_texts(FIRMWARE_ROOT)[_module_name(source)])
 
 
 @cache
-def _board_trees(root: Path) -> dict[str, ast.Module]:
-    texts = {source: (root / source).read_text(encoding="utf-8") for source in firmware_sources()}
-    return shrink({_module_name(source): text for source, text in texts.items()})
+def _board_texts(root: Path) -> dict[str, str]:
+    """Shrinking takes seconds, so its result is kept under the name of all that goes into it."""
+    texts = {
+        _module_name(source): (root / source).read_text(encoding="utf-8")
+        for source in firmware_sources()
+    }
+    tools = sorted(Path(__file__).with_name("shrink").glob("*.py"))
+    key = [repr((sys.version, texts)).encode(), *(path.read_bytes() for path in tools)]
+    kept = cache_folder(key) / "firmware.json.gz"
+    # What is half written or damaged fails gzip's checksum.
+    with suppress(OSError, EOFError, ValueError, zlib.error):
+        return dict(json.loads(gzip.decompress(kept.read_bytes())))
+    shrunk = {name: ast.unparse(tree) for name, tree in shrink(texts).items()}
+    with suppress(OSError):
+        kept.write_bytes(gzip.compress(json.dumps(shrunk).encode()))
+    return shrunk
 
 
 def _module_name(source: str) -> str:
@@ -46,7 +65,7 @@ def compile_firmware(sources: Iterable[str], architecture: str | None) -> dict[s
     with tempfile.TemporaryDirectory() as folder:
         source_path, output_path = Path(folder, "module.py"), Path(folder, "module.mpy")
         for source in sources:
-            text = ast.unparse(board_tree(source))
+            text = _board_texts(FIRMWARE_ROOT)[_module_name(source)]
             source_path.write_bytes(
                 (text if architecture else _MACHINE_CODE.sub("", text)).encode()
             )

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from gatemech.description.door import Machine
 from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.engine.machine import Setup, values_of
@@ -45,7 +43,7 @@ class Model(AxisModel):
 
     def __init__(self, setup: Setup) -> None:
         self.records, self.door = new_record(plant.Door)
-        self.tick = unchecked(plant.tick_door, self.records, 0, 0, np.empty((2, 2)), 0)
+        self.tick = unchecked(plant.tick_door, plant.Door)
         actual: Machine = setup.actual
         super().__init__(setup, self.door.train, actual.load.moving_mass_kg, plant.SOLID_N_M)
         self._actual = actual

@@ -10,7 +10,7 @@ from gatesim.machines.valve.monitors import valve_monitors
 from gatesim.machines.valve.scenario import Scenario
 from gatesim.monitors.base import Stimulus
 from gatesim.plant import conditions
-from gatesim.plant.compiled import new_record
+from gatesim.plant.compiled import new_record, unchecked
 from gatesim.plant.shaft import hang
 
 _FIRST_COLUMNS = (
@@ -44,7 +44,7 @@ class Model(AxisModel):
         described: Machine = setup.described
         scenario: Scenario = setup.scenario
         self.records, self.valve = new_record(plant.Valve)
-        self.tick = plant.tick_valve
+        self.tick = unchecked(plant.tick_valve, plant.Valve)
         seat_N_m = 1000 * actual.seat.stiffness_N_mm
         super().__init__(setup, self.valve.train, actual.load.mass_kg, seat_N_m)
         self._build_gate(actual)
