@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -94,28 +95,37 @@ class Block:
 
     @cached_property
     def never(self) -> Flags:
-        return np.zeros(len(self), bool)
+        return _shared(np.zeros(len(self), bool))
 
     @cached_property
-    def _reported(self) -> set[bytes]:
-        return set(self.states)
+    def _known(self) -> dict[int | str, Flags]:
+        """Many monitors ask the same. They share the answer, so it is read-only."""
+        return {}
 
     @cached_property
-    def _state_array(self) -> NDArray[np.object_]:
-        return np.fromiter(self.states, object, len(self))
+    def _reported(self) -> dict[str, Flags]:
+        reported: dict[str, Flags] = {}
+        row = 0
+        for state, run in groupby(self.states):
+            end = row + len(list(run))
+            reported.setdefault(state.decode(), self.never.copy())[row:end] = True
+            row = end
+        return {state: _shared(flags) for state, flags in reported.items()}
 
     def has(self, conditions: int) -> Flags:
         """Flag the rows in which any of these conditions stands."""
-        return self.conditions & conditions != 0 if self.present & conditions else self.never
+        conditions &= self.present
+        if conditions and conditions not in self._known:
+            self._known[conditions] = _shared(self.conditions & conditions != 0)
+        return self._known[conditions] if conditions else self.never
 
     def on(self, name: str) -> Flags:
-        return self.rows[name] > 0
+        if name not in self._known:
+            self._known[name] = _shared(self.rows[name] > 0)
+        return self._known[name]
 
     def reports(self, state: str) -> Flags:
-        if state.encode() not in self._reported:
-            return self.never
-        flags: Flags = self._state_array == state.encode()
-        return flags
+        return self._reported.get(state, self.never)
 
     def row_of(self, stimulus: Stimulus) -> int:
         """The first row that an action has touched."""
@@ -142,6 +152,11 @@ class Block:
 
     def excuses(self, conditions: int, where: Flags | bool = True) -> list[Excuse]:
         return excuses(self.conditions & conditions, where) if self.present & conditions else []
+
+
+def _shared(flags: Flags) -> Flags:
+    flags.flags.writeable = False
+    return flags
 
 
 def excuses(bits: Bits, where: Flags | bool = True) -> list[Excuse]:

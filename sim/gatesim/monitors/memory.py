@@ -4,10 +4,10 @@ So each must be called exactly once for every block.
 """
 
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from gatesim.monitors.base import Bits, Block, Column, Excuse, Flags, Stimulus
 from gatesim.monitors.causes import Cause
@@ -21,13 +21,31 @@ _PARTS = 1e9
 
 
 @entry
-def _sum(flags: Flags, wanted: bool, amounts: Column, total: float, sums: Column) -> float:
+def _sum(flags: Flags, amounts: Column, total: float, sums: Column) -> float:
     for row in range(len(flags)):
         # In whole billionths, so that 150 ticks are not over 0.75 s.
-        amount = np.rint(amounts[min(row, len(amounts) - 1)] * _PARTS)
-        total = total + amount if flags[row] == wanted else 0.0
+        total = total + np.rint(amounts[row] * _PARTS) if flags[row] else 0.0
         sums[row] = total / _PARTS
     return total
+
+
+@entry
+def _count(flags: Flags, wanted: bool, amount: float, total: float, sums: Column) -> float:
+    """`_sum` of one amount for all rows."""
+    parts, whole = int(np.rint(amount * _PARTS)), int(total)
+    for row in range(len(flags)):
+        whole = whole + parts if flags[row] == wanted else 0
+        sums[row] = whole
+    sums /= _PARTS
+    return float(whole)
+
+
+@entry
+def _rises(flags: Flags, was: bool, rises: Flags) -> bool:
+    rises[0] = flags[0] and not was
+    for row in range(1, len(flags)):
+        rises[row] = flags[row] > flags[row - 1]
+    return bool(flags[-1])
 
 
 @entry
@@ -38,19 +56,36 @@ def _hold(sets: Flags, clears: Flags, on: bool, flags: Flags) -> bool:
     return on
 
 
-class Accumulator:
+@entry
+def _climb(values: Column, clears: Flags, top: float, highest: Column) -> float:
+    for row in range(len(values)):
+        top = 0.0 if clears[row] else max(top, values[row])
+        highest[row] = top
+    return top
+
+
+class Cell:
+    """It holds nothing but numbers and has one owner, so a snapshot can copy it quickly."""
+
+    is_flat = True
+
+
+class Accumulator(Cell):
     """A sum that restarts wherever its flag is false."""
 
     def __init__(self, carried: float = 0.0) -> None:
         self._carried = float(round(carried * _PARTS))
 
-    def __call__(self, flags: Flags, amounts: ArrayLike) -> Column:
-        sums, amounts = np.empty(len(flags)), np.array(amounts, float, copy=None, ndmin=1)
-        self._carried = _sum(flags, True, amounts, self._carried, sums)
+    def __call__(self, flags: Flags, amounts: NDArray[Any] | float) -> Column:
+        sums = np.empty(len(flags))
+        if isinstance(amounts, np.ndarray):
+            self._carried = _sum(flags, amounts.astype(float, copy=False), self._carried, sums)
+        else:
+            self._carried = _count(flags, True, float(amounts), self._carried, sums)
         return sums
 
 
-class Since:
+class Since(Cell):
     """The time since a flag was last true. It is very long if it never was."""
 
     def __init__(self, tick_s: float) -> None:
@@ -58,12 +93,12 @@ class Since:
         self._carried = 1e6 * _PARTS
 
     def __call__(self, flags: Flags) -> Column:
-        times_s, tick_s = np.empty(len(flags)), np.array((self._tick_s,))
-        self._carried = _sum(flags, False, tick_s, self._carried, times_s)
+        times_s = np.empty(len(flags))
+        self._carried = _count(flags, False, self._tick_s, self._carried, times_s)
         return times_s
 
 
-class Latch:
+class Latch(Cell):
     """True from a row that sets it until a row that clears it. In one row, setting wins."""
 
     def __init__(self, initial: bool = False) -> None:
@@ -108,7 +143,7 @@ class Lasting:
         ]
 
 
-class Previous:
+class Previous(Cell):
     """A column as it was one row earlier."""
 
     def __init__(self, initial: float = 0) -> None:
@@ -121,14 +156,16 @@ class Previous:
         return shifted
 
 
-class Begins:
+class Begins(Cell):
     """Flags the rows in which a flag becomes true."""
 
     def __init__(self) -> None:
-        self._previous = Previous()
+        self._was = False
 
     def __call__(self, flags: Flags) -> Flags:
-        return flags > self._previous(flags)
+        rises = np.empty(len(flags), bool)
+        self._was = _rises(flags, self._was, rises)
+        return rises
 
 
 class Timeline:
@@ -148,17 +185,13 @@ class Timeline:
         return iter(sorted(happenings, key=lambda happening: happening[0]))
 
 
-class Highest:
+class Highest(Cell):
     """The highest value since the last row that cleared it. No value may be negative."""
 
     def __init__(self) -> None:
         self._carried = 0.0
 
     def __call__(self, values: Column, clears: Flags) -> Column:
-        highest = np.where(clears, 0.0, values)
-        bounds = np.diff(clears, prepend=True, append=True).nonzero()[0].tolist()
-        for start, end in zip(bounds[::2], bounds[1::2], strict=True):
-            span = np.maximum.accumulate(highest[start:end])
-            highest[start:end] = span if start else np.maximum(span, self._carried)
-        self._carried = float(highest[-1])
+        highest = np.empty(len(values))
+        self._carried = _climb(values.astype(float, copy=False), clears, self._carried, highest)
         return highest

@@ -89,9 +89,21 @@ def _dict(value: dict[Any, Any], copies: _Copies) -> dict[Any, Any]:
     return copy if _is_constant(value.values()) else _deepen(copy, copies)
 
 
+@cache
+def _is_flat(kind: type) -> bool:
+    """Such a class says that it holds only atoms, and that each of its objects has one owner."""
+    return hasattr(kind, "is_flat")
+
+
 def _deepen(copy: dict[Any, Any], copies: _Copies) -> dict[Any, Any]:
     for key, item in copy.items():
-        if type(item) not in _ATOMS:
+        kind = type(item)
+        if kind in _ATOMS:
+            continue
+        if _is_flat(kind):
+            cell = copy[key] = object.__new__(kind)
+            cell.__dict__ = item.__dict__.copy()
+        else:
             copy[key] = _copy(item, copies)
     return copy
 
