@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint prove docs campaign mutations prove-mutants prove-steps bench bench-flood bench-rp2040 clean
+.PHONY: demo test lint prove docs test-long campaign mutations prove-mutants prove-steps bench bench-flood bench-rp2040 clean
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -18,7 +18,7 @@ demo: $(INSTALLED)
 	$(BIN)/gatedrive sim door --on micropython --report build/door.html
 
 test: $(INSTALLED)
-	$(BIN)/pytest --numprocesses auto --quiet
+	$(BIN)/pytest --numprocesses auto --dist loadgroup --quiet -m "not long"
 
 check_drivers = MYPYPATH=firmware:.venv/stubs-$(1) $(BIN)/mypy --config-file firmware/mypy.ini \
   --cache-dir .mypy_cache/$(1) --custom-typeshed-dir .venv/stubs-$(1) --exclude 'board/($(2)).py' \
@@ -40,6 +40,9 @@ docs: $(INSTALLED)
 	$(BIN)/python tools/states.py
 
 # The long runs, which CI leaves out.
+
+test-long: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --quiet -m long
 
 campaign: $(INSTALLED)
 	$(BIN)/gatedrive campaign door --runs 10000 --seed 1 --out build/failures

@@ -10,7 +10,7 @@ import pytest
 
 from gatesim.proof import check
 
-PRESETS = ["door", "slider"]
+PRESETS = ["door", pytest.param("slider", marks=pytest.mark.long)]
 
 
 @pytest.fixture(scope="module")

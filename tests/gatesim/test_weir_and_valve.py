@@ -163,7 +163,7 @@ def test_every_mode_runs_without_an_allocation_and_within_31_bits(name, tmp_path
     assert wide_values(name, scenario, tmp_path) == []
 
 
-@pytest.mark.parametrize("drive", ["inverter", "modbus"])
+@pytest.mark.parametrize("drive", ["inverter", pytest.param("modbus", marks=pytest.mark.long)])
 @pytest.mark.parametrize("name", MACHINES)
 def test_every_fault_strikes_the_duty_without_an_allocation_and_within_31_bits(
     name, drive, tmp_path
@@ -222,6 +222,7 @@ def test_check_fails_a_valve_on_contactors_and_says_why():
     assert "inverter" in direct.advice[0]
 
 
+@pytest.mark.long
 def test_check_fails_a_weir_whose_sensor_is_trusted_too_far():
     assert verdict(WEIR, "level_jump").result.passed
     trusting = verdict(change_description(WEIR, {"control.jump_mm": 900}), "level_jump")

@@ -71,12 +71,12 @@ def _run_family(description: Description, seed: int, numbers: tuple[int, ...]) -
         parts_s = min([end_s, *(event.get("at_s", 0) for event in events)])
         end_tick = simulation.ticks + max(1, round((end_s - fork_s) / simulation.tick_s))
         branches.append((parts_s, number, events, end_tick))
-    runs = []
+    runs: list[Run] = []
     # Until its first event, a branch is the trunk that runs on undisturbed.
     for parts_s, number, events, end_tick in sorted(branches):
         if (shared_s := parts_s - simulation.time_s - 2 * simulation.tick_s) > 0:
             simulation.advance(shared_s)
-        branch = copy_of(simulation)
+        branch = copy_of(simulation) if len(runs) + 1 < len(branches) else simulation
         branch.plan(make_scenario(description, {"duration_s": 1, "event": events}).event)
         branch.advance((end_tick - branch.ticks) * branch.tick_s)
         if family.unsettled and (more_s := family.unsettled(branch.truth)):

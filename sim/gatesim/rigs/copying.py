@@ -97,7 +97,7 @@ def _is_flat(kind: type) -> bool:
 
 def _deepen(copy: dict[Any, Any], copies: _Copies) -> dict[Any, Any]:
     for key, item in copy.items():
-        kind = type(item)
+        kind: type = type(item)
         if kind in _ATOMS:
             continue
         if _is_flat(kind):

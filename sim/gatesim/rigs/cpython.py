@@ -58,7 +58,8 @@ class CPythonRig(Rig):
         firmware.tick()
         driven = outputs.lines, outputs.speed_code
         self.state = firmware.application.state
-        self.bus_sent = bytes(outputs.bus_bytes[: outputs.bus_count]) if outputs.bus_count else b""
+        if outputs.bus_count or self.bus_sent:
+            self.bus_sent = bytes(outputs.bus_bytes[: outputs.bus_count])
         port.host_reads = self.host_reads
         firmware.spare()
         if port.sent_count:

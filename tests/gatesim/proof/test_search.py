@@ -16,6 +16,8 @@ from gatesim.proof.search.door import rules
 from gatesim.proof.search.door.proof import PROOF
 from gatesim.proof.search.door.world import MACHINES, DoorWorld
 
+pytestmark = pytest.mark.xdist_group("door search")  # so that one worker searches, once
+
 ROOT = Path(__file__).parents[3]
 SCENARIOS = sorted((ROOT / "tests" / "gatesim" / "scenarios" / "door").glob("*.toml"))
 
