@@ -235,7 +235,7 @@ class CatchingAxis(Axis):
         position = self.position
         there = position.known and position.um > position.limit_um(1) - SURE_UM
         at_top = (there or self.manner & TO_TOP) and self.direction > 0
-        at_top = at_top and settings["brake_test_um_s"] and not self.relieving
+        at_top = at_top and settings["brake_test_um_s"] and not (self.relieving or self._owed_fault)
         if self.slipping and self._grounded:
             self.slipping = False
             self.fail(faults.BRAKE_SLIP)

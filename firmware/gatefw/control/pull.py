@@ -12,6 +12,7 @@ UNWIND_UM = const(25_000)  # no link stretches further
 
 _STUCK_MS = const(350)
 _CRAWL_MS = const(3000)
+_PACE_MS = const(250)
 _PROGRESS_UM = const(250)
 _SINK_UM = const(2500)
 _LEAD_UM = const(2000)
@@ -31,13 +32,17 @@ class Pull:
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._free_um = 0
         self._unsure_um = self._unsure_step_um = 0  # the lag that an unknown weight can explain
+        self._pace_ticks = self._pace_um = self._pace_um_s = self._gained_um = 0
 
     def configure(self, settings: "Settings") -> None:
         self._settings = settings
         self._step_um_s: int = settings["overload_um_s"] * settings["pull_percent"] // 100
         self._ticks_per_s: int = 1000 // settings["tick_ms"]
+        self.backlash_um: int = settings["backlash_um"]
         self._stuck_ticks = ticks(settings, _STUCK_MS)
         self._crawl_ticks = ticks(settings, _CRAWL_MS)
+        self._link_ticks = ticks(settings, max(_PACE_MS, settings["link_ms"]))
+        self._crawl_um: int = max(_PROGRESS_UM, settings["count_nm"] // 400)  # beyond its rounding
 
     @property
     def is_behind(self) -> bool:
@@ -46,9 +51,9 @@ class Pull:
 
     @property
     def presses(self) -> bool:
-        """Whether the motor all but stands, though it has no weight to lift."""
+        """Whether the motor all but stands, and not for a weight that it has yet to lift."""
         stands = self._lost_share > _STANDS_SHARE and self._ahead_um < -_LEAD_UM
-        return self.um_s > 0 and stands and not self._lifts
+        return self.um_s > 0 and stands and (not self._lifts or self._pulled_um > _LEAD_UM)
 
     @property
     def has_grown(self) -> bool:
@@ -64,7 +69,7 @@ class Pull:
         spread_um_s = 0 if position.known else load.spread_um_s
         self.um_s = step_um_s + spread_um_s
         stretch_um = (self.um_s + spread_um_s >> 3) * settings["link_ms"] // 90
-        self._free_um = stretch_um + settings["backlash_um"]
+        self._free_um = stretch_um + self.backlash_um
         self._lifts = direction * load.middle_closing_um_s > 0
         self._lowers = load.middle_closing_um_s > 0 > direction
         if self._lowers:
@@ -72,6 +77,7 @@ class Pull:
         self._tries = self._still_ticks = self._pulled_um = self._asked_um = 0
         self._ahead_um = self._window_um = self._taut_um = self._unsure_um = 0
         self._earlier_um = self._recent_um = self._lost_share = 0
+        self._pace_um_s = -1
         self._unsure_step_um = (spread_um_s * 3 >> 1) // self._ticks_per_s
         self._light = load.surplus_um_s != 0 and load.surplus_um_s < step_um_s >> 1
         if self._lifts and load.surplus_um_s > 0:
@@ -121,10 +127,26 @@ class Pull:
             free_um += free_um + self._unwind(moved_um, age_ticks)
         # What sinks, crawls or does not move at all is for the supervisor to name.
         over = age_ticks > self._crawl_ticks or self._tries == _TRIES
+        over = over or (self._lifts and self._keeps_pace(moved_um, speed_um_s))
         if over or not -_SINK_UM < moved_um < free_um:
             self.um_s = 0
             self.wound = False
         return False
+
+    def _keeps_pace(self, moved_um: int, speed_um_s: int) -> bool:
+        """On a jam the motor slows by two thirds in `link_ms`. A load that crawls does not."""
+        self._pace_ticks += 1
+        gained_um = moved_um - self._pace_um
+        if speed_um_s != self._pace_um_s:
+            self._pace_um_s = speed_um_s
+            gained_um = UNWIND_UM
+        elif self._pace_ticks < self._link_ticks:
+            return False
+        keeps = self._crawl_um < self._gained_um < gained_um + (gained_um >> 2) < UNWIND_UM
+        self._pace_ticks = 0
+        self._pace_um = moved_um
+        self._gained_um = gained_um
+        return keeps
 
     def _unwind(self, moved_um: int, age_ticks: int) -> int:
         """Return how far the motor has run free, as it does while it only takes up the link."""

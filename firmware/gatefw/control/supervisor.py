@@ -66,7 +66,7 @@ class Supervisor:
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
         self._feels = self._feel_um_s != 0  # the next move's order may change that before the halt
-        self.steady = False
+        self.steady = self._slows = False
 
     def measure(self) -> None:
         """Take the speed over the last ticks, and judge it and the direction."""
@@ -87,6 +87,7 @@ class Supervisor:
         speed_um_s = max(-1_000_000, min(1_000_000, speed_um_s)) * axis.ticks_per_s // CHECK_TICKS
         self._last_um = um
         slows = axis.phase == HALTING and speed_um_s < self.speed_um_s  # a heavy load lags the ramp
+        self._slows = 0 < speed_um_s < self.speed_um_s - (self.speed_um_s >> 4)
         self.speed_um_s = speed_um_s
         set_um_s = axis.profile.speed_um_s
         last_um_s = self._last_set_um_s
@@ -140,7 +141,8 @@ class Supervisor:
         """A jam slows a lift first. Relief on a motor that has lost a phase would sink the leaf."""
         axis = self._axis
         lifts = axis.manner & URGENT and axis.load.hold_um_s * axis.direction > 0
-        return bool(lifts) and self._lagging_checks < _STUCK_CHECKS >> 1
+        sank = axis.position.um < axis.start_um - (self._rollback_um >> 2)
+        return bool(lifts) and (sank or self._lagging_checks < _STUCK_CHECKS >> 1)
 
     def labours(self) -> bool:
         """Whether the load has risen of a sudden, in the move that has just ended."""
@@ -251,7 +253,9 @@ class Supervisor:
             limit_um_s += load.spread_um_s
         # The cap keeps one jolt from tripping it, so that a jam is named as a stall.
         self._filtered_um_s += min(extra_um_s, 3 * limit_um_s) - self._filtered_um_s >> 3
-        stalling = 0 < self._lagging_checks <= _STUCK_CHECKS
+        # At creep speed a jam passes for an overload, until the motor has all but stopped.
+        slows = self._slows and axis.profile.speed_um_s <= axis.creep_um_s
+        stalling = slows or 0 < self._lagging_checks <= _STUCK_CHECKS
         if self._filtered_um_s > limit_um_s and not (axis.slipping or stalling):
             axis.give_up(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
 

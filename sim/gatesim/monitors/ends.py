@@ -1,5 +1,7 @@
 """Is the load where the firmware says that it is?"""
 
+import math
+
 from gatemech.description.base import Actuator
 from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.causes import Cause
@@ -29,14 +31,17 @@ class TrueEnd(Monitor):
         within_mm: float,
         remembers: bool = False,
         displaced_mm: float = 0,
+        leaving_mm: float = math.inf,
     ) -> None:
         """`remembers`: a board that starts between the ends has stored that it left them.
 
         `displaced_mm`: how much sooner than described the limits operate.
+        `leaving_mm`: how much further a load may slide, before that is noticed.
         """
         super().__init__()
         self._tick_s = tick_s
         self._within_mm, self._displaced_mm = within_mm, displaced_mm
+        self._leaving_mm = leaving_mm
         self._travel_mm = actual.travel_mm
         self._lead_mm = actual.limits.lead_mm if remembers else actual.travel_mm
         self._has_encoder = actual.encoder.fitted
@@ -59,6 +64,8 @@ class TrueEnd(Monitor):
             reported = block.reports(state)
             wrong = reported & (short_mm > self._within_mm)
             exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)
+            slides = reported & (block["speed_mm_s"] != 0)
+            exceeded |= slides & (short_mm > self._within_mm + self._leaving_mm)
             if exceeded.any():
                 alone = block.has(conditions.ENCODER_WRONG) | (not self._has_encoder)
                 # At the other end, the other limit denies it.

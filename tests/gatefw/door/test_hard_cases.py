@@ -102,7 +102,6 @@ def test_a_door_that_is_cut_off_at_contact_warns_and_any_start_button_frees(cut,
 HELD_INTO_IT = at(0.5, fault="edge_wire_open"), at(0.5, obstacle_mm=800), at(1, 25, press="close")
 
 
-@pytest.mark.xfail(strict=True, reason="2,099 N: at slow speed the leaf's own momentum is too much")
 def test_hold_to_run_into_an_obstacle_stays_under_what_the_pin_allows():
     assert run(17, *HELD_INTO_IT).figures["peak_contact_force_N"] < 2000
 

@@ -165,8 +165,16 @@ def test_beam_and_stop_make_the_lowering_hold(story, trouble):
     held_mm = door.position_mm
     assert door.run(15).position_mm == pytest.approx(held_mm, abs=1)
     assert door.simulation.figures["peak_contact_force_N"] < 150
-    assert door.ask("open") == "err reason=brake_slip"
+    assert door.ask("close") == "err reason=brake_slip"
     assert door.run(25).fault == "brake_slip"
+
+
+def test_open_lifts_a_slipping_leaf_off_whoever_no_edge_has_felt(story):
+    door = story(start=500).act(fault="brake_worn").run_below(370)
+    from_mm = door.position_mm
+    assert 50 < door.press("open").run(15).position_mm - from_mm < 200
+    assert door.ask("open") == "err reason=brake_slip"
+    assert door.press("close").run(25).fault == "brake_slip"
 
 
 def test_the_edge_makes_the_lowering_lift_and_hold_until_a_button_closes(story):

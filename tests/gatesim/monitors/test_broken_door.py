@@ -266,10 +266,31 @@ BREAKS = {
         "countermand",
     ),
     "a stall sends a gate back onto whoever it has freed": (
-        [(senses.Senses, "room_below_um", lambda _: 1_000_000)],
+        [(senses.Senses, "room_um", lambda *_: 1_000_000)],
         (10, "open", at(0.1, obstacle_mm=3400), at(1, press="close"), at(6.1, 0.5, fault="jam")),
         "uncommanded_movement",
         GATE,
+    ),
+    "a reboot sends a gate back onto whoever it has freed": (
+        [(senses.Senses, "recall", nothing)],
+        (
+            14,
+            "open",
+            at(0, obstacle_mm=3800),
+            at(1, press="close"),
+            at(3.75, press="stop"),
+            at(8, 0.1, fault="power_loss"),
+            at(10, press="open"),
+            at(10.5, 0.8, fault="jam"),
+        ),
+        "uncommanded_movement",
+        GATE,
+    ),
+    "an edge that has missed the floor stays on a hand": (
+        [(senses.Senses, "miss_floor", lambda _: words.FAULT)],
+        (18, 200, at(0, obstacle_mm=18), at(0, fault="edge_deaf"), at(1, press="close")),
+        "force",
+        {"set": {"edge.floor_mm": 12}},
     ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),

@@ -7,6 +7,7 @@ from gatemech import load_description
 from gatesim import make_scenario
 from gatesim.machines.lookup import start_simulation
 from gatesim.rigs.base import Rig
+from support.runs import at, run
 
 DOOR = load_description("door")
 UP = ENABLE | FORWARD | BRAKE_RELEASE
@@ -107,3 +108,9 @@ def test_many_actions_do_not_hide_the_button():
 def test_neither_a_worn_brake_nor_a_held_button_excuses_crushing(excuse):
     events = [{"at_s": 1, "press": "close", "for_s": 9}, {"at_s": 1, "obstacle_mm": 750}]
     assert "400 N" in violated(DOWN, [*events, {"at_s": 1.2, **excuse}], start=1000)["force"]
+
+
+def test_the_arrest_does_not_excuse_the_slide_that_has_tripped_it():
+    events = at(0, obstacle_mm=1810), at(2, fault="brake_worn", size_percent=0)
+    result = run(5, *events, set={"encoder.fitted": False})
+    assert {violation.monitor for violation in result.violations} == {"fall", "true_end"}

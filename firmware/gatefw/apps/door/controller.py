@@ -16,6 +16,7 @@ from gatefw.control.catch import STALLS, CatchingAxis
 from gatefw.seam import (
     BEAM,
     BRAKE_RELEASE,
+    BUTTON_OPEN,
     DRIVE_FAULT,
     LIMITS,
     SAFETY_CHAIN,
@@ -75,7 +76,7 @@ class Controller(Actuator):
         self._slipping = self._counted = self._unfinished = self._outranks = False
         self._weighed = self._weighed_event = 0  # of a fault that is about to be latched
         self._released = self._cool_s = self._seen = 0
-        self.guards.note_block(journal.state.flags & self._guarded & EDGES)
+        self.senses.recall(journal.state.flags)
         if journal.state.fault in self.faults:
             self.fault = journal.state.fault  # which is in the log already
             self.state = FAULT
@@ -195,8 +196,12 @@ class Controller(Actuator):
 
     def come_to_rest(self) -> None:
         closed = self.position.end < 0 and self.mode > words.PINNED
-        if self.orders.freeing.take_blow() or (closed and not self.guards.floor_was_felt()):
+        unfelt = closed and self.fault != tables.EDGE_DEAF and not self.guards.floor_was_felt()
+        if self.orders.freeing.take_blow() or unfelt:
             self.latch(tables.EDGE_DEAF)
+        if unfelt:
+            self.decide(self.senses.miss_floor())
+            return
         if self.senses.lies_sunken():
             self.latch(tables.LEAF_SANK)
         elif self.fault == tables.LEAF_SANK and not self.guards.caught():
@@ -239,7 +244,8 @@ class Controller(Actuator):
             signal = naming.LINE_OPEN if number else naming.LINE_CLOSE
         elif not position.known:
             self.senses.note_enough()
-            self.decide(words.STEP_BARRED)  # the move may lead away from the target, so it ends
+            if not self.switches.operated & BUTTON_OPEN or self.axis.wanted < 0:
+                self.decide(words.STEP_BARRED)  # the move may lead away from the target
             plain = self.decide(words.BARRED) == words.REFUSE and not self.fault
             return b"position_unknown" if plain else self._answer(words.BARRED)
         else:
@@ -384,7 +390,7 @@ class Controller(Actuator):
                 self._unsettled = True
             if self.mode <= words.PINNED:
                 self._memory.note_rest(caught)
-                self.journal.state.keep_flags(self.guards.blocked)
+                self.journal.state.keep_flags(self.senses.memorable())
 
     def _check_travel(self) -> None:
         Actuator._check_travel(self)

@@ -16,6 +16,7 @@ EDGES = const(0x3000)
 PAST_EDGE_UM = const(10_000)  # an edge lets go while it still presses with 50 N
 FEEL_PERCENT = const(200)
 
+_LINK_UM = const(9000)
 _FLOOR_MARGIN_UM = const(3000)
 _FELT_MARGIN_UM = const(2000)
 _CLEAR = b"clear"
@@ -106,7 +107,9 @@ class Guards:
         return self._opening_um - um if way > 0 else um - self._closing_um
 
     def _clear(self, edge: int, away_um: int, at_far_end: bool) -> None:
-        if at_far_end or (away_um > self.depth_um and self._position.has_encoder):
+        # The count also takes in the link, as that goes from pushing to carrying.
+        left = away_um > self.depth_um + _LINK_UM and self._position.has_encoder
+        if at_far_end or left:
             self._idle |= self.tripped & edge
         if at_far_end or away_um > PAST_EDGE_UM:
             self._near &= ~edge

@@ -179,7 +179,8 @@ class Freeing(Job):
         senses = self._senses
         way = self._way
         own = edge_ahead(-way)
-        early = self._furthest_um < _BEGUN_UM and self._asked_um < 3 * _BEGUN_UM
+        begun_um = _BEGUN_UM + axis.pull.backlash_um
+        early = self._furthest_um < begun_um and self._asked_um < 3 * begun_um
         # An edge that lets go is no short circuit, and its person is not yet clear.
         early = early or (not operated & own and self._clear_um < PAST_EDGE_UM)
         false = self._false(early and guards.was_met(own))
@@ -313,7 +314,7 @@ class Confirming(Job):
             return 0
         if self._returning:
             return self._conclude(operated)
-        if operated & self._limit:
+        if operated & self._limit or not self._changed:
             axis.fail(faults.LIMIT_NOT_RELEASED)
             return 0
         self._let_go_um = self._contact_um

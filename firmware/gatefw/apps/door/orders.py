@@ -3,7 +3,7 @@
 from gatefw.apps.door import jobs, tables
 from gatefw.apps.door.guards import EDGES, FEEL_PERCENT, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import BLIND, IDLE, RELIEVING, SETTLING, URGENT
+from gatefw.control.axis import BLIND, IDLE, PLAIN, RELIEVING, SETTLING, URGENT
 from gatefw.faults import ENCODER_DEAD, OVERLOAD
 from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
 
@@ -130,7 +130,7 @@ class Orders:
 
     # Daily moves
 
-    def _go(self, way: int, target_um: int, held_to_it: bool) -> None:
+    def _go(self, way: int, target_um: int, held_to_it: bool, manner: int = 0) -> None:
         self._backs_off = False
         self._carry_weight_over(way)
         between = held_to_it and 0 < target_um < self._position.travel_um
@@ -138,7 +138,7 @@ class Orders:
         self._guards.go_past(0)
         self._supervisor.excuse(0, self._guards.feel_percent(way))
         speed_um_s = self._settings["open_speed_um_s" if way > 0 else "close_speed_um_s"]
-        self._axis.move(way, target_um, speed_um_s)
+        self._axis.move(way, target_um, speed_um_s, manner)
 
     def _carry_weight_over(self, way: int) -> None:
         """What a close has just weighed is still on a leaf that turns round."""
@@ -158,9 +158,10 @@ class Orders:
         self._go(1, self._target_um, True)
 
     def _open_on(self) -> None:
-        if self._last_job is self._dead_man and self._guards.passed:
-            self._axis.drop()  # it must not run on past a faulty guard, now that nobody watches
-        self._go(1, self._position.travel_um, False)
+        passed = self._guards.passed if self._last_job is self._dead_man else 0
+        if passed:
+            self._axis.stop_hard()  # it must not run on past a faulty guard, with nobody watching
+        self._go(1, self._position.travel_um, False, PLAIN if passed & EDGES else 0)
 
     def _drop_then_open(self) -> None:
         self._axis.drop()
@@ -219,6 +220,7 @@ class Orders:
     def _away(self, way: int, distance_um: int) -> None:
         axis = self._axis
         toward = axis.direction == -way or axis.relieving
+        turns = toward and axis.wanted != way
         judged = toward and axis.phase > RELIEVING and not axis.slipping and self._position.wary
         judged = judged and not axis.manner & URGENT  # the link still swings from that start
         if toward or axis.slipping:
@@ -232,7 +234,7 @@ class Orders:
         if not self._guards.tripped & own and not judged:
             # It stalled there, so it may lie deep.
             distance_um = max(distance_um, 2 * self._guards.depth_um)
-        again = toward and (self._last_job is self.freeing or self._backs_off)
+        again = turns and (self._last_job is self.freeing or self._backs_off)
         # Whoever it has just left may still stand there.
         again = again or (way < 0 and self._reopens and self._guards.left_um(way) < 2 * distance_um)
         self.owed_way = way
@@ -260,8 +262,7 @@ class Orders:
             speed_um_s = axis.creep_um_s
         self._carry_weight_over(way)
         self._senses.note_move(way, -1, not (again or self._guards.faulty() or axis.slipping))
-        if way > 0 and manner and not axis.slipping:
-            self._senses.note_lift()
+        self._senses.note_freeing(way > 0 and manner != 0 and not axis.slipping)
         self._backs_off = way < 0
         self._supervisor.excuse(ENCODER_DEAD if self._fault == ENCODER_DEAD else OVERLOAD)
         axis.move(way, target_um, speed_um_s, BLIND | manner)
@@ -288,12 +289,10 @@ class Orders:
         """Where a sound edge has felt nobody it is most likely a jam, so the pull is bounded."""
         self._timer.suspend()
         self._guards.note_block(edge_ahead(-way))
-        self._axis.drop()
+        self._axis.stop_hard()
         self._axis.pull.note_wound(True)
         manner = URGENT if self._guards.tripped & edge_ahead(-way) else 0
-        distance_um = 2 * self._guards.depth_um
-        if way < 0:
-            distance_um = min(distance_um, self._senses.room_below_um())
+        distance_um = min(2 * self._guards.depth_um, self._senses.room_um(way))
         self._free(way, distance_um, False, False, manner)
 
     # Only while a button is held
@@ -312,11 +311,14 @@ class Orders:
         passed = (operated | BEAM * guards.beam_faulty) & guards.ahead(way)
         target_um = position.travel_um if way > 0 else 0
         manner = 0
-        doubted = way > 0 and operated & LIMIT_OPEN and position.end <= 0
+        # Someone may be behind a gate, so no limit's word keeps it from closing either.
+        limit = LIMIT_OPEN if way > 0 else LIMIT_CLOSED if guards.opening else 0
+        doubted = operated & limit and position.end != way
         if doubted and (not self._fault or self._fault in tables.LIMIT_FAULTS):
             manner = BLIND
             if not (position.known or self._counted):
-                target_um += position.um  # only the hard stop bounds it, which creep allows
+                # Only the hard stop bounds it, which creep allows.
+                target_um = position.um + way * position.travel_um
         slow = self._fault or manner or guards.caught()
         self._timer.suspend()
         self._senses.note_move(way)

@@ -95,7 +95,9 @@ class Senses:
         self._boot_ms = 0
         self._touches = 0  # since the last request
         self._seen_clear = 0  # the edges that have read clear since the leaf last ran their way
-        self._met_stopping = self._met_below = False  # of the last touch
+        self._met_way = 0  # of the last touch
+        self._met_stopping = False
+        self._owes = False  # the move was none that frees, and nothing has stopped or failed it
         self._overran = self._may_insist = self._insisted = False
         self._cornered = self._testing = self._floor_unsure = self._freed = False
 
@@ -116,6 +118,7 @@ class Senses:
 
     def note_failure(self, fault: int) -> None:
         axis = self._axis
+        self._owes = False
         if fault not in tables.LIMIT_FAULTS:  # which must not keep a held button from opening
             self.void_hold()
         if fault == tables.LEAF_SANK or fault == tables.SANK_AGAIN:
@@ -137,6 +140,7 @@ class Senses:
         self._last_way = way
         self._ending_move = self._lifting_move = -1
         self._freed = frees
+        self._owes = True
         self._aim_um = aim_um
 
     def _way_so_far(self) -> int:
@@ -144,9 +148,11 @@ class Senses:
         axis = self._axis
         return self._last_way if axis.wanted or axis.moves != self._ordered_move else self._ran_way
 
-    def note_lift(self) -> None:
+    def note_freeing(self, lifts: bool) -> None:
         """The next move is to take the leaf off someone."""
-        self._lifting_move = self._axis.moves + 1 & 0xFFFF
+        self._owes = False
+        if lifts:
+            self._lifting_move = self._axis.moves + 1 & 0xFFFF
 
     def note_job(self, testing: bool, cornered: bool, floor_unsure: bool) -> None:
         """The photocell is off for its test; a touch would be the third; it may be the floor."""
@@ -164,6 +170,7 @@ class Senses:
 
     def note_stop(self) -> None:
         self.void_hold()
+        self._owes = False
         self._stopped_move = self._halted_move = self._axis.moves
 
     # Facts
@@ -177,10 +184,26 @@ class Senses:
         """Whether someone may have been caught for longer than a reversal takes."""
         return self._caught_ms == _ALARM_MS
 
-    def room_below_um(self) -> int:
-        """How far it may back off without meeting whoever it last touched below."""
-        room_um = self.guards.left_um(-1) - _SPARE_UM
-        return room_um if self._met_below and room_um > -_SPARE_UM else self._position.travel_um
+    def room_um(self, way: int) -> int:
+        """How far it may go that way unasked, without meeting whoever it last touched."""
+        room_um = self.guards.left_um(way) - _SPARE_UM
+        met = self._met_way == way and self.guards.opening
+        return room_um if met and room_um > -_SPARE_UM else self._position.travel_um
+
+    def memorable(self) -> int:
+        """The flags for flash: where the leaf has stalled, and whether someone may be near."""
+        guards = self.guards
+        way = self._met_way
+        near = way and self.room_um(way) < 2 * guards.depth_um
+        return guards.blocked | (edge_ahead(way) >> _EDGE_SHIFT if near else 0)
+
+    def recall(self, flags: int) -> None:
+        guards = self.guards
+        guards.note_block(flags & (guards.closing | guards.opening) & EDGES)
+        near = flags << _EDGE_SHIFT & EDGES
+        if near:
+            self._met_way = 1 if near == OPENING_EDGE else -1
+            guards.shift(self._position.um + self._met_way * _SPARE_UM)
 
     def has_closed(self) -> bool:
         """Whether the last move let a hanging leaf down."""
@@ -252,9 +275,10 @@ class Senses:
             position = self._position
             near_um = 0 if position.end else guards.depth_um
             faulty &= ~self._seen_clear
-            if faulty & CLOSING_EDGE and abs(position.um - self._lowest_um) < near_um:
+            below = faulty & CLOSING_EDGE and self.room_um(1) >= _LEAST_ROOM_UM
+            if below and abs(position.um - self._lowest_um) < near_um:
                 facts |= naming.SUSPECT_BELOW
-            above = faulty & OPENING_EDGE and self.room_below_um() >= _LEAST_ROOM_UM
+            above = faulty & OPENING_EDGE and self.room_um(-1) >= _LEAST_ROOM_UM
             if above and abs(position.um - self._highest_um) < near_um:
                 facts |= naming.SUSPECT_ABOVE
         return facts
@@ -298,6 +322,8 @@ class Senses:
         if pressed & BUTTON_STOP:
             self.note_stop()
             return words.STOP
+        if self._switches.operated & SAFETY_CHAIN:
+            return self.request(naming.PRESS_STEP, -1)  # barred, and letting go must start nothing
         self._offered |= pressed & _WAY_BUTTONS
         if pressed & BUTTON_STEP and not pressed & BUTTON_OPEN:
             return self.request(naming.PRESS_STEP, -1)
@@ -364,12 +390,22 @@ class Senses:
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
         self._touched_move = axis.moves
         self._met_stopping = not axis.wanted and self._halted_move == axis.moves
-        self._met_below = way < 0
+        self._met_way = way
+        self._owes = False
         self.button = 0
         operated = self._switches.operated
         facts = naming.STOP_HELD if operated & BUTTON_STOP else 0
         facts |= naming.CHAIN_OPEN if operated & SAFETY_CHAIN else 0
         return naming.touch(way, facts | naming.HELD_FAST * fast)
+
+    def miss_floor(self) -> int:
+        """The edge has not felt the floor, so it would not feel a hand on the floor either."""
+        self.guards.note_block(CLOSING_EDGE)
+        return words.FAULT if self._is_stopped() else words.BLOCKED_BELOW
+
+    def _is_stopped(self) -> int:
+        held = self._switches.operated & (SAFETY_CHAIN | BUTTON_STOP)
+        return held or self._stopped_move == self._axis.moves
 
     def stall(self, stands: bool) -> int:
         """The axis stands, or only labours. That may be a person whom an edge missed."""
@@ -378,7 +414,7 @@ class Senses:
         side = edge_ahead(way)
         operated = self._switches.operated
         guarded = way < 0 or (way and self.guards.opening)
-        if self._stopped_move == axis.moves or operated & (SAFETY_CHAIN | BUTTON_STOP):
+        if self._is_stopped():
             if guarded and stands:
                 self.guards.note_block(side)  # so that any start button frees them
             return words.FAULT
@@ -394,7 +430,7 @@ class Senses:
             return words.STUCK
         if self.guards.on_floor & side and operated & LIMIT_CLOSED:
             return words.STUCK
-        if way > 0 and self.room_below_um() < _LEAST_ROOM_UM:
+        if self.room_um(-way) < _LEAST_ROOM_UM:
             return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW
 
@@ -424,7 +460,8 @@ class Senses:
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:
                 guards.note_booted()
-                self._offered |= operated & _WAY_BUTTONS if caught else 0
+                if guards.tripped or not guards.blocked:  # a stall alone may be long ago
+                    self._offered |= operated & _WAY_BUTTONS
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing
         self._offered &= operated
@@ -435,6 +472,14 @@ class Senses:
             event = self._offer()
             if event:
                 return event
+        if caught and standing and self._owes and permit & words.WARNS and self.swings(_SWING_MS):
+            # A move has ended on someone, so it does as the button for the way out would.
+            self._owes = False
+            self._offered = _WAY_BUTTONS
+            event = self._offer()
+            self._met_stopping = True
+            self._offered = 0
+            return event
         if self.button:
             self._held_ms += self._check_ms
             if not switches.held & self.button or self._held_ms > _HOLD_LATEST_MS:

@@ -24,11 +24,13 @@ from gatesim.monitors.ends import TrueEnd
 __all__ = ["DYNAMIC_N", "DYNAMIC_S", "PEAK_N", "STATIC_N", "TOTAL_S", "door_monitors"]
 
 _END_MM = 10  # before the place where its limit should operate, a door is not at its end
+_LEAVING_MM = 50  # and this much further, it must have noticed that it slides
 
 
 def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     situation = Situation(described, actual, tick_s)
     lead_mm = described.limits.lead_mm
+    displaced_mm = actual.limits.lead_mm - lead_mm
     kinds = [
         Permits,
         Countermand,
@@ -45,7 +47,7 @@ def door_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Mo
     return [
         situation,  # first, as the others read it
         *(kind(situation) for kind in kinds),
-        TrueEnd(actual, tick_s, lead_mm + _END_MM, True, actual.limits.lead_mm - lead_mm),
+        TrueEnd(actual, tick_s, lead_mm + _END_MM, True, displaced_mm, _LEAVING_MM),
         DoorDamage(situation),
         Moves(actual),
         *axis_monitors(described, tick_s),

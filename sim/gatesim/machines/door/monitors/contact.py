@@ -12,6 +12,8 @@ from gatesim.plant import conditions
 FAULTY = {-1: conditions.CLOSING_EDGE_FAULTY, 1: conditions.OPENING_EDGE_FAULTY}
 READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 SWING_S = 0.2  # for which a leaf may still move on after its drive
+STOP_MM = 3.0  # beyond closed
+_ARRIVED_S = 2.5
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
 _END_MM = 10.0  # this near, a limit may have ended the run
 _COUNTED = 0.97  # an encoder that misses less misleads nobody within one move
@@ -21,6 +23,7 @@ _HURTS_N = 400.0
 _STALLED_N, _STALLED_S, _STALLED_BLIND_S = 150.0, 0.3, 2.0
 _EDGES = conditions.EDGE_DEAF | conditions.CLOSING_EDGE_FAULTY | conditions.OPENING_EDGE_FAULTY
 _EDGES_WRONG = _EDGES | conditions.EDGE_SHORTED | conditions.EDGE_UNSOUND
+_BLINDS = ~(_EDGES_WRONG | conditions.STOP_HELD)  # with these, a fault may have another cause
 # These latch no fault while the motor runs, and hide no stall.
 _BYSTANDERS = (
     conditions.STOP_HELD
@@ -35,7 +38,7 @@ class Contact(Commands):
     def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
         super().__init__(described, actual, tick_s)
         self._ends, self._switches, self._faults, self._alike = (Begins() for _ in range(4))
-        self._cuts = Begins()
+        self._cuts, self._arrives = Begins(), Begins()
         self._stalled, self._since_short, self._onward = (Accumulator() for _ in range(3))
 
     def observe(self, block: Block) -> None:
@@ -113,9 +116,20 @@ class Contact(Commands):
         struck = self._since["struck"](self.pushing & (force_N > _HURTS_N)) < LETTING_GO_S
         stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
         # What a board knew for long enough at rest, it could have stored.
-        rested_s = self._since["rested"](block.on("drive_on"))
-        forgets = self._cuts(down) & (rested_s < STORING_S)
-        self.stalled = self._latches["aware"](stalls, ~self.touching | forgets)
+        self.rested_s = self._since["rested"](block.on("drive_on"))
+        self.forgets = self._cuts(down) & (self.rested_s < STORING_S)
+        self._see_floor(block)
+        stalls |= self.misses_floor & (way < 0) & ~self.close.kept_down
+        self.stalled = self._latches["aware"](stalls, ~self.touching | self.forgets)
+
+    def _see_floor(self, block: Block) -> None:
+        """A close has ended where the floor presses the edge beyond doubt, and that is silent."""
+        edge = self.door.edge
+        presses = edge.floor_mm - block["position_mm"] >= edge.switch_mm + STOP_MM
+        ended = block.reports("closed") | block.reports("fault") & (block.conditions & _BLINDS == 0)
+        arrives = self._arrives(ended) & (self.rested_s < _ARRIVED_S)
+        self.misses_floor = arrives & presses & block.has(conditions.EDGE_UNSOUND)
+        self.misses_floor &= ~block.on("edge_pressed")
 
     def _is_unprompted(self, block: Block) -> Flags:
         """Flag the rows in which no person, beam or target could end a run."""

@@ -78,7 +78,7 @@ class Trapped(DoorMonitor):
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         lifts = self._lifted(now.running, now.risen_mm) > _LIFTED_MM
         barred = block.has(conditions.OPEN_LIMIT_WRONG) & sound & short & ~now.learning
-        barred &= ~self._tried(lifts & held, ~held) & ~now.touching
+        barred &= ~self._tried((lifts | now.backing_off) & held, ~held) & ~now.touching
         held_s = self._held(held & barred, self.tick_s)
         message = "a wrong limit kept it shut, though open was held for {:.1f} s"
         self.forbid(block, held_s > _SHUT_IN_S, message, held_s)

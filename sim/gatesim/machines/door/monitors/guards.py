@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from gatesim.machines.door.monitors.contact import STOP_MM
 from gatesim.machines.door.monitors.force import BLOW_N, DEAD_MAN, PEAK_N, THIN
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
-from gatesim.monitors.base import Block, Flags, excuses
+from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
@@ -20,7 +21,6 @@ SETTING_DOWN = Cause(
     "it was setting a slipping leaf down, and the floor pressed the edge", "Mend the brake."
 )
 
-_STOP_MM = 3.0  # beyond closed
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _CLEARED_S = 0.1
 _PROBE_MM = 50.0  # a shorter move is no close
@@ -80,7 +80,7 @@ class Reaction(DoorMonitor):
                 ),
                 (backing & beam_only, FREEING),
                 (on_floor, SETTING_DOWN),
-                (now.as_floor & now.touching & (block["position_mm"] > -_STOP_MM), THIN),
+                (now.as_floor & now.touching & (block["position_mm"] > -STOP_MM), THIN),
             ]
             message = "the drive pushed on for {:.0f} ms after a safety device tripped"
             self.forbid(block, reaction_ms > REACTION_MS + 1e-6, message, reaction_ms, unless)
@@ -114,17 +114,9 @@ class KnownDefect(DoorMonitor):
         self._resets = Resets(self.tick_s)
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
-        self._closes, self._faulted = Begins(), Since(self.tick_s)
+        self._faulted = Since(self.tick_s)
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
-
-    def _is_deaf_to_the_floor(self, block: Block) -> Flags:
-        """A close has ended where the floor presses the edge beyond doubt, and that is silent."""
-        edge = self.door.edge
-        closes = self._closes(block.reports("closed"))
-        presses = edge.floor_mm - block["position_mm"] >= edge.switch_mm + _STOP_MM
-        flags: Flags = closes & presses & block.has(conditions.EDGE_UNSOUND)
-        return flags & ~block.on("edge_pressed")
 
     def observe(self, block: Block) -> None:
         now, live = self.now, block.on("drive_on")
@@ -141,9 +133,7 @@ class KnownDefect(DoorMonitor):
         just_ran = self._ran(now.running) < _TEST_S
         arrives = self._arrives(block.reports("open")) & just_ran
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (
-            (slid_mm > _SLID_MM) | struck | testable | just_ran & self._is_deaf_to_the_floor(block)
-        )
+        shows = (slid_mm > _SLID_MM) | struck | testable | now.misses_floor
         # Nobody answers for a defect by a reset that had no fault to clear.
         answered = self._resets(block) & (self._faulted(block.reports("fault")) < _CLEARED_S)
         shown = self._shown(shows, answered)

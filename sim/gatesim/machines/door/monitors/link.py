@@ -45,8 +45,9 @@ class Jam(DoorMonitor):
         self.forbid(block, driven_s > LOCKED_S, message, driven_s, blind(block))
 
         named = self._faults(block.reports("fault")) & ~block.has(conditions.NO_TORQUE)
-        told = self._told(jammed & named | now.stalled, ~blocked)
-        known = self._known(jammed & ((driven_s > _SEEN_S) | now.gives_up), ~blocked) | told
+        over = ~blocked | now.forgets
+        told = self._told(jammed & named | now.stalled, over)
+        known = self._known(jammed & ((driven_s > _SEEN_S) | now.gives_up), over) | told
         # Where the weight is unknown, no relief is right for every height.
         unplaced = self._unplaced(block, now, block.has(conditions.ENCODER_WRONG | LIMIT_WRONG))
         hindrances = now.hindrances & ~conditions.LOAD_LOCKED

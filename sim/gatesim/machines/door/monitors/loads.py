@@ -11,6 +11,7 @@ from gatesim.monitors.memory import Accumulator, Highest, Latch
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
+UNHELD_MM = 100.0  # several times what a sound brake takes to stop it
 LIFT_MM = 500.0  # assumed: nobody is hurt by letting go from this height
 
 NO_ENCODER = Cause("the door has no encoder to show it", "Fit an encoder.")
@@ -37,7 +38,7 @@ class Fall(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._fallen, self._risen = Accumulator(), Accumulator()
+        self._fallen, self._risen, self._let = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         now, sinking_mm_s = self.now, -block["speed_mm_s"]
@@ -50,6 +51,13 @@ class Fall(DoorMonitor):
             # What only a fall arrest can hold is no excuse for a door that has none.
             unless = _loose(block, now) if self.door.fall_arrest.fitted else []
             self.forbid(block, exceeded, "the leaf fell {:.0f} mm, over 300 mm", fallen_mm, unless)
+        # What the fall itself sets off, such as the arrest, cannot excuse how it began.
+        idle = ~block.on("drive_on") & (now.undriven == 0) & (now.ready_s > 0)
+        let_mm = self._let(sinking_mm_s > 0, idle * sinking_mm_s * self.tick_s)
+        message = "the leaf sank {:.0f} mm, and the motor did not try to hold it"
+        unless = excuses(now.unheld & conditions.LINK_PARTED)
+        unless += block.excuses(conditions.ENCODER_WRONG)
+        self.forbid(block, idle & (let_mm > UNHELD_MM), message, let_mm, unless)
         # A spring that is stronger than the leaf throws it up likewise.
         risen_mm = self._risen(sinking_mm_s < 0, now.risen_mm * ~block.on("drive_on"))
         if (exceeded := risen_mm > FALL_MM).any():

@@ -14,6 +14,7 @@ from gatesim.machines.door.monitors.situation import BACK_OFF_MM, UNCLEAR, DoorM
 from gatesim.monitors.axis import STOP_S
 from gatesim.monitors.base import Block, Excuse, Flags
 from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.damage import NOT_STORED, STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.plant import conditions
 
@@ -74,7 +75,9 @@ class Permits(DoorMonitor):
         # So may a button that was held through a boot free them.
         tripped = block.on("edge_pressed") | block.has(_FAULTY)
         booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
-        asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
+        down = np.minimum(now.open.up_s, now.close.up_s) == 0
+        through = latches["through"](booted & down, ~down | block.has(_CUT) | now.starts)
+        asked |= through & tripped
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         ends = block.has(_CUT) | now.typed_stop
         # After a stop, a touch permits no more than freeing takes.
@@ -130,7 +133,9 @@ class Permits(DoorMonitor):
         either = goto | now.step_asks
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](goto, asked & ~either & (now.any_up_s == 0))
-        troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
+        troubled = (
+            now.touching | now.misses_floor | block.on("beam_blocked") | block.on("edge_pressed")
+        )
         closed_s = since["closing"](now.running & ~now.opens)
         troubled |= block.has(~_HARMLESS) & (closed_s < _NEXT_S) | now.close.kept_down
         troubled |= block.has(_FAULTY | UNCLEAR)  # which can look like someone who is caught
@@ -147,8 +152,12 @@ class Permits(DoorMonitor):
         again_blind = self._strikes_again(touched & now.backing_blind) & ~self._was_untouched(
             untouched
         )
-        again_blind &= latches["remembered"](self._was_touched(touched), now.ready_s < 0)
-        self.forbid(block, again_blind, "it backed off onto whoever it had just freed")
+        was_touched = self._was_touched(touched)
+        again_blind &= latches["remembered"](was_touched, block.never)
+        stored = latches["stored"]((now.rested_s > STORING_S) & (now.ready_s > 0), was_touched)
+        forgot = latches["forgot"]((now.ready_s < 0) & ~stored, was_touched)
+        message = "it backed off onto whoever it had just freed"
+        self.forbid(block, again_blind, message, None, [(forgot, NOT_STORED)])
         by_timer = latches["by timer"](now.starts & timed & ~may_close, ~now.running)
         anew = asked | block.reports("closed") | block.has(conditions.BOARD_DOWN)
         timed = timed & (

@@ -11,6 +11,7 @@ from gatesim.plant import conditions
 
 _SUNK_MM = 5.0
 _TRY_S = 0.3  # for which a leaf sinks on, after a try to lift it has failed
+_HEARD_S = 0.1  # a board may take a press that is this much older for a fresh one
 _HOLD_S, _SURE_HOLD_S = 1.0, 1.3  # from which the try may come, and by which it must
 _WEAK = (
     conditions.MOTOR_OPEN
@@ -37,6 +38,8 @@ class Sinking:
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
         lifts = running & touching & (block["contact_direction"] < 0)
         upward = self._upward(starts, running & (block["drive_direction"] < 0))
+        # A close begins with the torque that holds the leaf, and a laden leaf sinks on that too.
+        upward &= ~block.reports("closing")
         lifts &= upward
         trying = (self._lifted(lifts) < _TRY_S) & upward
         sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
@@ -51,8 +54,9 @@ class Sinking:
         once = (self._failures(~anew & ~forgets, fails) <= 1) & ~anew
 
         unheard = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) | (ready_s < 0)
-        fresh = open_held_s < self._failed(running | unheard)
-        starts_held = starts & (self._held(fresh & (open_held_s > _HOLD_S)) < _TRY_S)
+        failed_s = self._failed(running | unheard)
+        fresh, heard_late = open_held_s < failed_s, open_held_s < failed_s + _HEARD_S
+        starts_held = starts & (self._held(heard_late & (open_held_s > _HOLD_S)) < _TRY_S)
         insists = self._insists(once & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
         insists &= self._tries(~anew & ~forgets, insists) == 1  # even if a cut has ended the first
         sank = causes * ~self._granted(insists, (weak != 0) | down | over)

@@ -81,6 +81,7 @@ class Situation(Contact):
         touch = self._touch(self.pressing)
         leaves = self.advancing_mm_s < -STILL_MM_S  # a start that only eases the link does not
         leaves &= (since["start"](self.starts) < self.free_s) & (self.run_mm > _EASED_MM)
+        leaves &= block.on("brake_released")  # nor does a motor that holds a slipping leaf
         goes = self.starts & ~self.touching | (touch | leaves) & self.running
         # Whoever has started it toward them again has ended the wait too.
         goes |= (
