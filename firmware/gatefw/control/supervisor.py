@@ -209,6 +209,8 @@ class Supervisor:
         axis = self._axis
         more_um_s = self.extra_um_s - self._usual_um_s - self._feel_um_s
         if self._samples < _MEAN_CHECKS:
+            if not axis.drive.variable_speed:
+                return  # on a direct start, a heavy leaf lags by its whole speed
             # The usual load is not known yet, and the drive lags on its ramp.
             more_um_s = self.extra_um_s - self._base_um_s - self._rise_um_s
             more_um_s -= 2 * self._overload_um_s

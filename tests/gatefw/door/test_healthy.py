@@ -46,3 +46,13 @@ def test_buttons_and_a_touch_latch_nothing(
 def test_a_brake_that_is_as_slow_as_described_is_not_weak(switching):
     events = at(1, press="close"), below(1338, 1, beam="blocked")
     assert run(18, *events, set={"brake.switching": switching}).fault == "none"
+
+
+def test_a_heavy_gate_that_contactors_start_slowly_has_not_stalled():
+    motor = {"kind": "induction", "power_kW": 0.18, "speed_rpm": 1370, "voltage_V": 400}
+    motor |= {"current_A": 0.6, "starting_current_ratio": 3.3, "inertia_kg_m2": 0.003}
+    changes = {f"motor.{key}": value for key, value in motor.items()}
+    changes |= {"drive.kind": "contactors", "brake.torque_Nm": 2, "load.mass_kg": 1500}
+    changes |= {"control.close_speed_mm_s": 110, "control.open_speed_mm_s": 110}
+    result = run(5, at(1, press="open"), preset="slider", start="closed", set=changes)
+    assert (result.fault, result.position_mm > 300) == ("none", True)
