@@ -31,11 +31,13 @@ SWITCHES = "control/switches.py"
 ACTUATOR = "apps/actuator.py"
 CATCH = "control/catch.py"
 GUARDS = "apps/door/guards.py"
+HISTORY = "apps/door/history.py"
 JOBS = "apps/door/jobs.py"
 MEMORY = "apps/memory.py"
 NAMING = "apps/door/naming.py"
 ORDERS = "apps/door/orders.py"
 SENSES = "apps/door/senses.py"
+TOUCHES = "apps/door/touches.py"
 TIMER = "apps/door/auto_close.py"
 PROCESS = "apps/process/controller.py"
 TORQUE = "apps/valve/torque.py"
@@ -51,7 +53,7 @@ MUTATIONS = [Mutation(*row) for row in (
      "if self._ms > _DROP_MS:\n            return words.DONE", "every_close"),
     ("reopening", JOBS, "return words.DONE if goes_on and", "return words.DONE if False and",
      "any_height"),
-    ("guards while slowing", SENSES, "if way and tripped & (guards.opening if way > 0 else "
+    ("guards while slowing", TOUCHES, "if way and tripped & (guards.opening if way > 0 else "
      "guards.closing):\n            driven", "if False:\n            driven",
      "slows_for_a_reversal"),
     ("warning", ORDERS, 'begin(self._settings["warning_ms"])', "begin(3000)", "five_seconds"),
@@ -88,9 +90,9 @@ MUTATIONS = [Mutation(*row) for row in (
     ("bounded pull", "control/pull.py", "if not step_um_s:", "if True:", "iced"),
     ("relief", ORDERS, "self._axis.relieve()", "pass", "iced"),
     ("brake test", CATCH, ' - settings["brake_test_um_s"]', "", "tested_at_the_top"),
-    ("a lowered leaf is lifted", SENSES, "self._touched_move = axis.moves\n",
+    ("a lowered leaf is lifted", TOUCHES, "self._touched_move = axis.moves\n",
      "return words.BEAM\n", "lifted_clear_and_held"),
-    ("a fault refuses commands", SENSES, "if kind >= 0 else 0", "if False else 0", "is_named"),
+    ("a fault refuses commands", HISTORY, "if kind >= 0 else 0", "if False else 0", "is_named"),
     ("spike filter", SWITCHES, "unsteady = sample ^ self._last", "unsteady = 0", "spikes"),
     ("button held at boot", SWITCHES, "self._spent = _START_BUTTONS", "self._spent = 0",
      "after_a_restart"),

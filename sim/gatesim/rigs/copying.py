@@ -101,8 +101,8 @@ def _deepen(copy: dict[Any, Any], copies: _Copies) -> dict[Any, Any]:
         if kind in _ATOMS:
             continue
         if _is_flat(kind):
-            cell = copy[key] = object.__new__(kind)
-            cell.__dict__ = item.__dict__.copy()
+            copy[key] = object.__new__(kind)
+            copy[key].__dict__ = item.__dict__.copy()
         else:
             copy[key] = _copy(item, copies)
     return copy

@@ -5,7 +5,7 @@ from gatefw.apps.door.guards import EDGES, FEEL_PERCENT, edge_ahead
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import BLIND, IDLE, PLAIN, RELIEVING, SETTLING, URGENT
 from gatefw.faults import ENCODER_DEAD, OVERLOAD
-from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN
+from gatefw.seam import BEAM, BUTTON_CLOSE, BUTTON_OPEN, LIMIT_CLOSED, LIMIT_OPEN, LIMITS
 
 if TYPE_CHECKING:
     from gatefw.apps.door.learning import Learning
@@ -273,10 +273,11 @@ class Orders:
         self._timer.suspend()
         self._guards.note_block(0)
         way = self._axis.direction
-        if way and self._switches.operated & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED):
+        limits = self._switches.operated & LIMITS
+        if way and limits & (LIMIT_OPEN if way > 0 else LIMIT_CLOSED):
             self._guards.note_free(edge_ahead(-way), True)  # the limit and the hard stop agree
-            if way > 0 and not self._position.known:
-                self._axis.load.note_surplus(-self._axis.load.spread_um_s)  # it is lightest here
+        if (limits & LIMIT_OPEN if way > 0 else limits == LIMIT_OPEN) and not self._position.known:
+            self._axis.load.note_surplus(-self._axis.load.spread_um_s)  # it is lightest here
         self._axis.relieve()
 
     def _back_off_up(self) -> None:

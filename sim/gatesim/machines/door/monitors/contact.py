@@ -136,7 +136,7 @@ class Contact(Commands):
         opens, position_mm = self.opens, block["position_mm"]
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
-        reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
+        reason = against | block.typed("stop", "step", "goto") | (self.step.up_s == 0)
         reason |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL)
         reason |= block.on("beam_blocked") & ~opens
         reason |= self.open.dead_man | self.close.dead_man
