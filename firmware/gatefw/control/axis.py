@@ -284,7 +284,11 @@ class Axis:
                 return
         if self.barred:
             return
-        if not self.drive.ready(operated, self.ticks):
+        # Only the brake holds a motor that a welded contactor feeds, whoever is to be freed.
+        fed = not self.drive.variable_speed and self.strains()
+        if fed and self.ticks > self.lag_ticks:
+            self.fail(CURRENT_SENSOR)
+        elif fed or not self.drive.ready(operated, self.ticks):
             self._waited_ticks += 1
             if self._waited_ticks * 1000 > self.ready_ms * self.ticks_per_s:
                 self.fail(DRIVE_TRIP)
@@ -294,6 +298,10 @@ class Axis:
             if not position.known:
                 self.goal_um_s = min(self.goal_um_s, self.creep_um_s)
             self._begin(PROVING)
+
+    def strains(self) -> bool:
+        stall_mA: int = self._settings["stall_mA"]
+        return self.drive.current_mA() > stall_mA
 
     def current_flows(self) -> bool:
         proving_mA: int = self._settings["proving_mA"]

@@ -133,7 +133,7 @@ class Supervisor:
         elif self.speed_um_s < 0 and self._furthest_um > self._rollback_um:
             beyond_start = (axis.position.um - self._start_um) * axis.direction > 0
             bounces = axis.phase == HALTING and axis.load.hold_um_s * axis.direction <= 0
-            if beyond_start and (bounces or self.strains()) and not self._gives_way():
+            if beyond_start and (bounces or axis.strains()) and not self._gives_way():
                 fault = faults.STALL  # a jammed drive springs back
         axis.fail(fault)
 
@@ -157,10 +157,6 @@ class Supervisor:
         usual_um_s = self._usual_um_s
         return (usual_um_s if self._axis.direction > 0 else -usual_um_s * 5 >> 2) or 1
 
-    def strains(self) -> bool:
-        stall_mA: int = self._settings["stall_mA"]
-        return self._axis.drive.current_mA() > stall_mA
-
     def check_stall(self) -> None:
         axis = self._axis
         if axis.phase < MOVING or self._move != axis.moves or not self._moving_ms:
@@ -183,7 +179,7 @@ class Supervisor:
         allowed_um_s = self._last_set_um_s // 3 + self._overload_um_s + axis.load.spread_um_s
         if axis.position.known:
             allowed_um_s -= axis.load.spread_um_s
-        if abs(self.speed_um_s) < self._last_set_um_s >> 3 and self.strains():
+        if abs(self.speed_um_s) < self._last_set_um_s >> 3 and axis.strains():
             # Creep speed may be less than what is allowed.
             allowed_um_s = min(allowed_um_s, self._last_set_um_s >> 1)
         behind_um = (self.extra_um_s - allowed_um_s) * CHECK_TICKS // axis.ticks_per_s
@@ -191,12 +187,12 @@ class Supervisor:
         self._lagging_checks = self._lagging_checks + 1 if behind_um > 0 else 0
         # A motor that turns backward is named by the check of direction, a moment later.
         backward = self.speed_um_s < -(self._last_set_um_s >> 2)
-        backward = backward and (self._gives_way() or not self.strains())
+        backward = backward and (self._gives_way() or not axis.strains())
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
             uncounted = axis.position.um == axis.start_um
-            if axis.manner & URGENT and (uncounted or not self.strains()):
+            if axis.manner & URGENT and (uncounted or not axis.strains()):
                 self._lag_um = 0  # the encoder may be what is wrong
-            elif not self.speed_um_s and not self.strains():
+            elif not self.speed_um_s and not axis.strains():
                 axis.fail(faults.ENCODER_DEAD)
             else:
                 self._stall()
@@ -219,7 +215,7 @@ class Supervisor:
             more_um_s -= 0 if self._base_um_s else max(0, unsure_um_s)
         # Where there is time, a second look tells a stall from an encoder that has died.
         sure = self._felt_um or self._feel_um_s < self._overload_um_s
-        sure = sure and (self.speed_um_s or self.strains()) and axis.current_flows()
+        sure = sure and (self.speed_um_s or axis.strains()) and axis.current_flows()
         self._felt_um = max(0, self._felt_um + more_um_s * CHECK_TICKS // axis.ticks_per_s)
         if sure and self._felt_um > _FELT_UM + self._settings["count_nm"] // 2000:
             self._stall()
@@ -228,7 +224,7 @@ class Supervisor:
         # Without an encoder, current is all there is. A direct start draws more for a while.
         axis = self._axis
         axis.position.uncertainty_um += self._overload_um_s * CHECK_TICKS // axis.ticks_per_s
-        strains = self._moving_ms > _INRUSH_MS and self.strains()
+        strains = self._moving_ms > _INRUSH_MS and axis.strains()
         self._lagging_checks = self._lagging_checks + 1 if strains else 0
         if self._lagging_checks >= _OVERCURRENT_CHECKS:
             axis.fail(faults.STALL)

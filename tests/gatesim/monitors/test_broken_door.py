@@ -204,7 +204,7 @@ BREAKS = {
         "known_defect",
     ),
     "the floor does not test the edge after a confirmed close": (
-        [(Guards, "floor_was_felt", lambda _: True)],
+        [(Guards, "floor_was_felt", lambda *_: True)],
         (
             18,
             100,
@@ -291,6 +291,49 @@ BREAKS = {
         (18, 200, at(0, obstacle_mm=18), at(0, fault="edge_deaf"), at(1, press="close")),
         "force",
         {"set": {"edge.floor_mm": 12}},
+    ),
+    "the brake opens on a welded contactor": (
+        [(Axis, "strains", nothing)],
+        (
+            6,
+            "open",
+            at(0, obstacle_mm=1800),
+            at(2, press="close"),
+            at(2.8, fault="contactor_welded"),
+        ),
+        "known_defect",
+        {"set": {"drive.kind": "contactors", "brake.torque_Nm": 8}},
+    ),
+    "an edge lets go of the floor unnoticed": (
+        [(Guards, "floor_was_felt", lambda *_: True)],
+        (
+            12,
+            "closed",
+            at(2, fault="edge_deaf"),
+            at(4, press="open"),
+            at(7, press="stop"),
+            at(9, press="close"),
+        ),
+        "known_defect",
+        {"set": {"edge.floor_mm": 15}},
+    ),
+    "a close that has sunk onto someone is tried again at a tap": (
+        [(senses.Senses, "lies_sunken", nothing)],
+        (
+            6,
+            1000,
+            at(0, obstacle_mm=998),
+            at(1, extra_load_kg=80),
+            at(1.3, fault="phase_loss"),
+            at(2, press="close"),
+            at(3.71, press="open"),
+        ),
+        "force",
+    ),
+    "a button that sticks since the boot starts it at a blip of the edge": (
+        meddling(lambda door: setattr(door.senses, "_offered", seam.BUTTON_OPEN)),
+        (8, "closed", at(0, 8, press="open"), at(5, 0.1, fault="edge_shorted")),
+        "uncommanded_movement",
     ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),

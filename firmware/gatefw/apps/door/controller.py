@@ -196,7 +196,7 @@ class Controller(Actuator):
 
     def come_to_rest(self) -> None:
         closed = self.position.end < 0 and self.mode > words.PINNED
-        unfelt = closed and self.fault != tables.EDGE_DEAF and not self.guards.floor_was_felt()
+        unfelt = closed and self.fault != tables.EDGE_DEAF and not self.guards.floor_was_felt(0)
         if self.orders.freeing.take_blow() or unfelt:
             self.latch(tables.EDGE_DEAF)
         if unfelt:
@@ -315,9 +315,7 @@ class Controller(Actuator):
         hindered = fault in _HINDERED or (
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
         )
-        stands = fault == faults.STALL or (
-            fault == faults.BRAKE_STUCK and self.supervisor.strains()
-        )
+        stands = fault == faults.STALL or (fault == faults.BRAKE_STUCK and self.axis.strains())
         event = self.senses.stall(stands) if hindered else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
             self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in STALLS))
@@ -388,6 +386,8 @@ class Controller(Actuator):
             if seen != self._seen:
                 self._seen = seen
                 self._unsettled = True
+            if self.mode == words.CLOSED and not self.guards.floor_was_felt(self.position.lead_um):
+                self.latch(tables.EDGE_DEAF)
             if self.mode <= words.PINNED:
                 self._memory.note_rest(caught)
                 self.journal.state.keep_flags(self.senses.memorable())

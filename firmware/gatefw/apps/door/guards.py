@@ -133,9 +133,9 @@ class Guards:
     def rest_on_floor(self) -> None:
         self.on_floor = self.tripped & CLOSING_EDGE
 
-    def floor_was_felt(self) -> bool:
+    def floor_was_felt(self, doubt_um: int) -> bool:
         """False if the floor presses the edge beyond doubt, and it has not switched."""
-        pressing = self._position.um < self._floor_um - _FELT_MARGIN_UM
+        pressing = self._position.um + doubt_um < self._floor_um - _FELT_MARGIN_UM
         return bool(self.tripped & CLOSING_EDGE or not (pressing and self._edges))
 
     def note_touch(self, edge: int, first: int) -> None:

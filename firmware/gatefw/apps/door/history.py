@@ -89,7 +89,9 @@ class History:
             self._lifting_move = -1
         elif fault in _NO_TORQUE:
             self._failed_move = axis.moves
-            self._lifting_move = axis.moves if axis.direction > 0 else -1
+            # A close that runs away from its start has shown as much as a failed lift.
+            lifted = axis.direction > 0 or fault == faults.NO_TORQUE
+            self._lifting_move = axis.moves if lifted else -1
         elif fault == faults.BRAKE_STUCK or fault == faults.ENCODER_DEAD:
             self.guards.note_block(0)  # that explains the stall before it
         elif fault == faults.LIMIT_NOT_FOUND and axis.direction > 0:

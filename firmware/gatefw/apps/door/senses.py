@@ -189,7 +189,7 @@ class Senses(Touches):
             self._boot_ms += self._check_ms
             if self._boot_ms >= _BOOT_MS:
                 guards.note_booted()
-                if guards.tripped or not guards.blocked:  # a stall alone may be long ago
+                if caught and guards.tripped:  # a stall alone may be long ago
                     self._offered |= operated & _WAY_BUTTONS
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing

@@ -128,8 +128,12 @@ class Contact(Commands):
         presses = edge.floor_mm - block["position_mm"] >= edge.switch_mm + STOP_MM
         ended = block.reports("closed") | block.reports("fault") & (block.conditions & _BLINDS == 0)
         arrives = self._arrives(ended) & (self.rested_s < _ARRIVED_S)
-        self.misses_floor = arrives & presses & block.has(conditions.EDGE_UNSOUND)
-        self.misses_floor &= ~block.on("edge_pressed")
+        silent = block.has(conditions.EDGE_UNSOUND) & ~block.on("edge_pressed")
+        self.misses_floor = arrives & presses & silent
+        # At rest, it may know no more of its place than that the limit is operated.
+        presses = edge.floor_mm - self.door.limits.lead_mm >= edge.switch_mm + STOP_MM
+        rests = block.reports("closed") & silent & presses
+        self.lost_floor = self._since["felt floor"](~rests) > STORING_S
 
     def _is_unprompted(self, block: Block) -> Flags:
         """Flag the rows in which no person, beam or target could end a run."""

@@ -23,6 +23,7 @@ SETTING_DOWN = Cause(
 
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _CLEARED_S = 0.1
+_WELD_S = 0.1  # for a stalled motor's current to show
 _PROBE_MM = 50.0  # a shorter move is no close
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
@@ -115,8 +116,17 @@ class KnownDefect(DoorMonitor):
         self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
         self._faulted = Since(self.tick_s)
+        self._weld, self._unasked, self._releases = Latch(), Accumulator(), Begins()
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
         self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
+
+    def _judge_weld(self, block: Block) -> None:
+        """Current flows though the drive is told to be off, so the brake is all that is left."""
+        welded = block.has(conditions.CONTACTOR_HELD)
+        unasked = welded & (block["drive_direction"] == 0) & ~block.has(conditions.BOARD_DOWN)
+        shown = self._weld(self._unasked(unasked, self.tick_s) > _WELD_S, ~welded)
+        message = "it opened the brake on a motor that a welded contactor was feeding"
+        self.forbid(block, shown & self._releases(block.on("brake_released")), message)
 
     def observe(self, block: Block) -> None:
         now, live = self.now, block.on("drive_on")
@@ -133,7 +143,7 @@ class KnownDefect(DoorMonitor):
         just_ran = self._ran(now.running) < _TEST_S
         arrives = self._arrives(block.reports("open")) & just_ran
         testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (slid_mm > _SLID_MM) | struck | testable | now.misses_floor
+        shows = (slid_mm > _SLID_MM) | struck | testable | now.misses_floor | now.lost_floor
         # Nobody answers for a defect by a reset that had no fault to clear.
         answered = self._resets(block) & (self._faulted(block.reports("fault")) < _CLEARED_S)
         shown = self._shown(shows, answered)
@@ -150,6 +160,7 @@ class KnownDefect(DoorMonitor):
         anew &= ~(attended | now.open.dead_man) & (now.advancing_mm_s > 1)
         message = "it pushed again, with {:.0f} N, after a defect had shown"
         self.forbid(block, anew, message, force_N, [(lost, NOT_STORED)])
+        self._judge_weld(block)
         behind = self._behind(struck & (block["contact_direction"] > 0), ~shown)
         opening = behind & now.running & ~(now.open.dead_man | now.learning | now.backing_off)
         opened_mm = self._opened(opening, now.risen_mm * (block["drive_direction"] > 0))

@@ -75,9 +75,7 @@ class Permits(DoorMonitor):
         # So may a button that was held through a boot free them.
         tripped = block.on("edge_pressed") | block.has(_FAULTY)
         booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
-        down = np.minimum(now.open.up_s, now.close.up_s) == 0
-        through = latches["through"](booted & down, ~down | block.has(_CUT) | now.starts)
-        asked |= through & tripped
+        asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         ends = block.has(_CUT) | now.typed_stop
         # After a stop, a touch permits no more than freeing takes.
@@ -133,9 +131,7 @@ class Permits(DoorMonitor):
         either = goto | now.step_asks
         # A target that was overshot is reached from the other side.
         aiming = latches["aiming"](goto, asked & ~either & (now.any_up_s == 0))
-        troubled = (
-            now.touching | now.misses_floor | block.on("beam_blocked") | block.on("edge_pressed")
-        )
+        troubled = now.touching | block.on("beam_blocked") | block.on("edge_pressed")
         closed_s = since["closing"](now.running & ~now.opens)
         troubled |= block.has(~_HARMLESS) & (closed_s < _NEXT_S) | now.close.kept_down
         troubled |= block.has(_FAULTY | UNCLEAR)  # which can look like someone who is caught
@@ -176,12 +172,16 @@ class Permits(DoorMonitor):
         # A short leg that needed no command may be carried on by one.
         left_mm = now.aim_mm - block["position_mm"]
         adopted = may_open & (goto & (left_mm > 0) | opens | now.open.just_down)
+        unfelt = latches["unfelt"](
+            now.misses_floor, (now.run_mm > BACK_OFF_MM) | (now.rested_s > _NEXT_S)
+        )
         for name, way, allowed, least_mm in (
             ("opened", 1, may_open, _OPEN_MM),
             ("closed", -1, may_close | timed | free, _CLOSE_MM),
         ):
             wrong = latches[name](now.starts & ~allowed, ~now.running | adopted & (way > 0))
             wrong &= ~(aiming & (left_mm * way > 0) & (unmet if way > 0 else untouched))
+            wrong &= ~(unfelt & (way > 0))  # it may lie on a hand
             moved_mm = np.maximum(0, way * now.risen_mm)
             driven = now.true_way * now.risen_mm > 0
             wrong_mm = self._sums[name](wrong, moved_mm * driven)

@@ -28,7 +28,7 @@ class Sinking:
         self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
         self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
         self._upward, self._has_failed, self._tries = Latch(), Latch(), Accumulator()
-        self._weak, self._sank = Gathered(), Gathered()
+        self._weak, self._sank, self._closes = Gathered(), Gathered(), Latch()
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
     def __call__(
@@ -38,13 +38,14 @@ class Sinking:
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
         lifts = running & touching & (block["contact_direction"] < 0)
         upward = self._upward(starts, running & (block["drive_direction"] < 0))
-        # A close begins with the torque that holds the leaf, and a laden leaf sinks on that too.
-        upward &= ~block.reports("closing")
         lifts &= upward
         trying = (self._lifted(lifts) < _TRY_S) & upward
         sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
         weak = self._weak(block.conditions & _WEAK * lifts, ~trying)
         weak *= (sunk_mm > _SUNK_MM) & ~running
+        # A close begins with the torque that holds the leaf, and a laden leaf sinks on that too.
+        closes = self._closes(running & block.reports("closing"), starts)
+        weak *= ~closes | block.reports("fault")
         over = ~touching | self._resets(block)
         causes = self._sank(weak, over)
         fails = self._fails(self._has_failed(weak != 0, starts))
