@@ -195,6 +195,10 @@ class Axis:
         self.drop()
         self.wanted = wanted
 
+    def want(self, direction: int) -> None:
+        """Take up again the move that a stop has just called off."""
+        self.wanted = direction
+
     def needs_drive(self) -> bool:
         """Whether the motor must brake or carry the load as soon as it can."""
         return False

@@ -24,10 +24,12 @@ def test_drift_is_followed_but_cannot_hide_an_overload(story):
     assert door.run_until_still().fault == "overload"
 
 
-@pytest.mark.parametrize(("torque_Nm", "notice"), [(4, "none"), (2.9, "braking_longer")])
+@pytest.mark.parametrize(("torque_Nm", "notice"), [(4, "none"), (2.2, "braking_longer")])
 def test_a_longer_braking_distance_warns(story, torque_Nm, notice):
-    door = story(start="open", actual={"brake.torque_Nm": torque_Nm}).press("close").run_below(650)
-    assert door.act(beam="blocked", for_s=0.05).run_until_still().status["notice"] == notice
+    springs = {"counterbalance.closed_force_N": 1100, "counterbalance.open_force_N": 100}
+    door = story(start="open", set=springs, actual={"brake.torque_Nm": torque_Nm})
+    door.press("close").run_below(900)
+    assert door.act(beam="blocked", for_s=0.05).run(1).status["notice"] == notice
 
 
 def test_a_service_comes_due_and_is_acknowledged(story):

@@ -335,6 +335,11 @@ BREAKS = {
         (8, "closed", at(0, 8, press="open"), at(5, 0.1, fault="edge_shorted")),
         "uncommanded_movement",
     ),
+    "the brake alone stops a low leaf for the beam": (
+        [(Orders, "_stop_for_guard", lambda orders: orders._axis.drop())],
+        (16, "open", at(1, press="close"), below(300, 1, beam="blocked")),
+        "jam",
+    ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),
         (

@@ -63,7 +63,7 @@ class Orders:
             self._halt,
             self._cancel,
             self._drop,
-            axis.drop_and_go_on,
+            self._drop_and_go_on,
             self._stop_hard,
             self._open_up,
             self._drop_then_open,
@@ -124,6 +124,19 @@ class Orders:
         self._axis.drop()
         self._timer.suspend()
 
+    def _stop_for_guard(self) -> None:
+        """The brake alone would jolt a heavy leaf. With a light one, it shows how worn it is."""
+        if self._axis.load.hold_um_s > self._settings["overload_um_s"]:
+            self._axis.stop_hard()
+        else:
+            self._axis.drop()
+
+    def _drop_and_go_on(self) -> None:
+        axis = self._axis
+        wanted = axis.wanted
+        self._stop_for_guard()
+        axis.want(wanted)
+
     def _stop_hard(self) -> None:
         self._axis.stop_hard()
         self._timer.suspend()
@@ -164,7 +177,7 @@ class Orders:
         self._go(1, self._position.travel_um, False, PLAIN if passed & EDGES else 0)
 
     def _drop_then_open(self) -> None:
-        self._axis.drop()
+        self._stop_for_guard()
         self._timer.note_reversal()
         self._go(1, self._position.travel_um, False)
 

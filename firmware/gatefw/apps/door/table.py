@@ -106,7 +106,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
         (closing + (w.HOLD_CLOSING, w.LEARNING),
                                 (w.BEAM,),                  w.OPENING,         w.DROP_THEN_OPEN),
         (resting,               (w.BEAM, w.BEAM_LATE),      w.SAME,            w.DROP),
-        (every,                 (w.BEAM,),                  w.STOPPING,        w.DROP),
+        (every,                 (w.BEAM,),                  w.STOPPING,        w.STOP_HARD),
         (every,                 (w.BEAM_LATE,),             w.SAME,            w.DROP_AND_GO_ON),
 
         # Stop. Nothing else cuts freeing short.

@@ -54,6 +54,8 @@ class Touches(History):
             swings = way and self.swings(SWING_MS)
             fresh = new_edges & tripped & edge_ahead(way) and self._touched_move != axis.moves
             return self._touch(way) if swings and fresh else 0
+        if new_edges & tripped & edge_ahead(-axis.direction) and phase >= PROVING:
+            axis.pull.end()  # it is no jam that it leaves
         # What counts is the way the leaf still moves, and then the way it has been told to go.
         way = axis.direction
         if way and tripped & (guards.opening if way > 0 else guards.closing):

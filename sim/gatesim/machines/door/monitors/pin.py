@@ -60,7 +60,7 @@ class Pin:
             Since(situation.tick_s) for _ in range(4)
         )
         self._struck, self._freeing, self._hasty = Latch(), Latch(), Latch()
-        self._stays = Lasting()
+        self._stays, self._helped, self._unable = Lasting(), Latch(), Since(situation.tick_s)
         self._extra, self._speed, self._wound = Previous(), Previous(), Previous()
         self._run, self._ran, self._swing = Accumulator(), Accumulator(), Accumulator()
         self._peak, self._rung = Highest(), Highest()
@@ -135,6 +135,10 @@ class Pin:
         # The next start may find it still ringing, but must not make that worse.
         jolted_s, link_N = self._jolted(jolts), np.abs(block["link_force_N"])
         jolted = jolted_s < _JOLT_S
+        # Where a guard alone has forced the stop, the motor can carry the leaf meanwhile.
+        unable = self._unable(block.has(_SUDDEN) | now.miscounts) < _CUT_S
+        helps = block.on("drive_on") | unable | (now.door.drive.kind == "contactors")
+        jolted &= self._helped(helps & (jolted_s < _CUT_S) & ~now.running | grips, jolts)
         at_rest = jolted_s < self._started(now.starts)
         jolted &= link_N <= self._rung(link_N * at_rest, ~jolted)
         plugged = self._plugged(now.starts & (block["drive_direction"] * way < -_RUNS_MM_S))
