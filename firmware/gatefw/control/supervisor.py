@@ -66,7 +66,7 @@ class Supervisor:
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
         self._feels = self._feel_um_s != 0  # the next move's order may change that before the halt
-        self.steady = self._slows = False
+        self.steady = self._slows = self._had_risen = False
 
     def measure(self) -> None:
         """Take the speed over the last ticks, and judge it and the direction."""
@@ -98,6 +98,7 @@ class Supervisor:
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
         if self.steady and not axis.pull.um_s:
+            self._had_risen = self._samples >= _MEAN_CHECKS and self.labours()
             self._follow_usual()
         elif self.steady and direction < 0 and self._base_checks < _BASE_CHECKS:
             self._base_checks += 1
@@ -107,7 +108,9 @@ class Supervisor:
             self._furthest_um = progress_um
         if not axis.drive.variable_speed:
             set_um_s = axis.cruise_um_s
-        most_um_s = (set_um_s if set_um_s > last_um_s else last_um_s) + self._overspeed_um_s
+        # A drive that has missed a reply may be dead, so less is enough.
+        most_um_s = self._overspeed_um_s >> 2 if axis.drive.is_silent() else self._overspeed_um_s
+        most_um_s += set_um_s if set_um_s > last_um_s else last_um_s
         if speed_um_s > most_um_s and not slows:
             self._runaway(faults.OVERSPEED, True)
         elif self._furthest_um - progress_um > self._rollback_um:
@@ -165,7 +168,9 @@ class Supervisor:
             # A move that ends while the motor falls behind may have ended on someone.
             lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
             risen_um_s = self.extra_um_s - self._usual_um_s  # the drive's lag only lessens that
-            struck = self._feels and self.speed_um_s and risen_um_s > 3 * self._overload_um_s
+            strains = risen_um_s > self._last_set_um_s >> 1 and axis.strains()
+            struck = self._had_risen or strains or risen_um_s > 3 * self._overload_um_s
+            struck = struck and self._feels and (self.speed_um_s or strains)
             if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)
             return

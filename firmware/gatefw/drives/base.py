@@ -46,6 +46,10 @@ class BaseDrive:
         """Begin or end a pulse that clears a trip."""
         self.fault = 0
 
+    def is_silent(self) -> bool:
+        """Whether the last request got no answer."""
+        return False
+
     def describe(self, writer: "Writer") -> None:
         """Add its own fields to `inputs`."""
 

@@ -303,3 +303,13 @@ def test_auto_close_resumes_when_a_contact_that_came_during_the_warning_lets_go(
     assert states(result, 30, 31) == {"warning"}
     assert states(result, 31.2, 55) == {"open"}
     assert (result.verdict, result.state) == ("pass", "closed")
+
+
+def test_letting_go_of_a_close_on_a_deaf_edge_frees_in_the_us():
+    found = at(1, fault="edge_deaf"), at(3, 6, press="open")
+    closes = at(10, obstacle_mm=150), at(11, 4.85, press="close")
+    result = run(
+        20, *found, *closes, start="closed", set={"control.region": "us", "edge.floor_mm": 14}
+    )
+    assert result.figures["peak_contact_force_N"] > 150
+    assert not column(result, "contact_force_N", 19).any()

@@ -340,6 +340,49 @@ BREAKS = {
         (16, "open", at(1, press="close"), below(300, 1, beam="blocked")),
         "jam",
     ),
+    "letting go leaves someone under a door in the US": (
+        [(senses.Senses, "release", lambda *_: words.LET_GO)],
+        (
+            13,
+            "open",
+            at(0.5, obstacle_mm=1900),
+            at(0.5, fault="edge_wire_open"),
+            at(1, 4.45, press="close"),
+        ),
+        "force",
+        {"set": {"control.region": "us"}},
+    ),
+    "a halt ends on a blow unnoticed": (
+        [(Supervisor, "labours", nothing)],
+        (
+            10,
+            1000,
+            at(0.5, obstacle_mm=950),
+            at(0.5, fault="edge_deaf"),
+            at(1, press="close"),
+            below(907.5, console="goto 10"),
+        ),
+        "force",
+    ),
+    "the brake stays open on an inverter that has died": (
+        [(Supervisor, "_runaway", nothing)],
+        (12, "open", at(1, press="close"), below(720, fault="drive_dead")),
+        "fall",
+        {"set": {"drive.kind": "modbus"}},
+    ),
+    "a button that is held through a boot frees nobody whom the edge feels later": (
+        [(senses.Senses, "_get_clear", nothing)],
+        (
+            12,
+            "open",
+            at(0.5, obstacle_mm=1900),
+            at(1, press="close"),
+            below(1903, 2, fault="power_loss"),
+            at(4.5, 20, press="open"),
+            at(7, extra_load_kg=40),
+        ),
+        "trapped",
+    ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),
         (

@@ -52,7 +52,8 @@ class History:
         self.stepped = False  # since freeing began, someone has asked it to go no further
         self.button = 0  # the last open or close button, while it may still become a hold
         self._offered = 0  # those that are down, and have not yet been used to free someone
-        self._fault_facts = 0
+        self._kept_down = 0  # those that have been down since the boot
+        self._fault = self._fault_facts = 0
         # Each is the number of the last move that met this fate.
         self._failed_move = self._touched_move = self._stopped_move = self._lifting_move = -1
         self._ordered_move = self._halted_move = -1
@@ -68,6 +69,7 @@ class History:
 
     def note_fault(self, fault: int, kind: int) -> None:
         """The fault that is latched and its kind, or 0 and -1."""
+        self._fault = fault
         hold_only = naming.HOLD_ONLY if kind == faults.HOLD_ONLY else 0
         self._overran = self._overran and kind >= 0
         # Beyond the open limit's place there is only the hard stop.
@@ -131,7 +133,7 @@ class History:
         self.stepped = True
 
     def void_hold(self) -> None:
-        self.button = self._offered = 0
+        self.button = self._offered = self._kept_down = 0
 
     def note_stop(self) -> None:
         self.void_hold()

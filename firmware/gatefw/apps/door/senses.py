@@ -1,6 +1,6 @@
 """Sense: gathers the facts of the moment, and turns buttons, lines and timers into events."""
 
-from gatefw.apps.door import naming, words
+from gatefw.apps.door import naming, tables, words
 from gatefw.apps.door.auto_close import AutoClose
 from gatefw.apps.door.guards import (
     CLOSING_EDGE,
@@ -160,6 +160,7 @@ class Senses(Touches):
         return self.request(naming.PRESS_OPEN if pressed & BUTTON_OPEN else naming.PRESS_CLOSE, -1)
 
     def release(self, past_guard: bool) -> int:
+        past_guard = past_guard or self._fault == tables.EDGE_DEAF
         reopens = naming.REOPENS if past_guard and self._settings["region_us"] else 0
         return naming.release(self.facts() | reopens)
 
@@ -191,9 +192,12 @@ class Senses(Touches):
                 guards.note_booted()
                 if caught and guards.tripped:  # a stall alone may be long ago
                     self._offered |= operated & _WAY_BUTTONS
+                else:
+                    self._kept_down = operated & _WAY_BUTTONS
         if operated & (BUTTON_STOP | SAFETY_CHAIN):
             self.void_hold()  # letting go of these must start nothing
         self._offered &= operated
+        self._kept_down &= operated
         standing = self._axis.phase == IDLE and not (self._axis.wanted or self._testing)
         standing = standing and permit != words.STOPS  # the table has yet to hear of the rest
         self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
@@ -201,14 +205,11 @@ class Senses(Touches):
             event = self._offer()
             if event:
                 return event
-        if caught and standing and self._owes and permit & words.WARNS and self.swings(SWING_MS):
-            # A move has ended on someone, so it does as the button for the way out would.
-            self._owes = False
-            self._offered = _WAY_BUTTONS
-            event = self._offer()
-            self._met_stopping = True
-            self._offered = 0
-            return event
+        if caught and standing and permit & words.WARNS:
+            # A move has ended on someone, or the edge tells of them well after the boot.
+            ended = self._owes and self.swings(SWING_MS)
+            if ended or (self._kept_down and guards.tripped and self._caught_ms >= _BOOT_MS):
+                return self._get_clear(_WAY_BUTTONS if ended else self._kept_down)
         if self.button:
             self._held_ms += self._check_ms
             if not switches.held & self.button or self._held_ms > _HOLD_LATEST_MS:
@@ -238,6 +239,15 @@ class Senses(Touches):
             return 0
         self._offered = 0
         return self.request(naming.LINE_OPEN if way_out == BUTTON_OPEN else naming.LINE_CLOSE, -1)
+
+    def _get_clear(self, buttons: int) -> int:
+        """Free someone as these buttons would, and go no further."""
+        self._offered = buttons
+        event = self._offer()
+        self._met_stopping = True
+        self._owes = False
+        self._offered = self._kept_down = 0
+        return event
 
     def refusal(self) -> bytes:
         """Why the last request was barred, if no fault was the reason."""

@@ -128,6 +128,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
 
         # Only while a button is held.
         ((w.HOLD_CLOSING,),     (w.LET_GO_REOPENS,),        w.OPENING,         w.OPEN_ON),
+        ((w.RESCUE_CLOSING,),   (w.LET_GO_REOPENS,),        w.FREEING_UP,      w.AWAY_UP),
         (held,                  (w.LET_GO, w.LET_GO_REOPENS),
                                                             w.STOPPING,        w.HALT),
         (held,                  steps,                      w.STOPPING,        w.HALT),

@@ -53,7 +53,7 @@ class Bank:
         self.restart()
 
     def restart(self) -> None:
-        self.fault = self._failures = 0
+        self.fault = self.failures = 0
         self._problem = _SOUND
         self._clearing_ticks = self._clearing_limit
         for index in range(len(self.inverters)):
@@ -117,11 +117,11 @@ class Bank:
                 self._fail(faults.DRIVE_TRIP)
         else:
             self._retries = min(self._retries + 1, _MOST_RETRIES)
-            self._failures += 1
-            if self._failures < self._attempts:
+            self.failures += 1
+            if self.failures < self._attempts:
                 return
             self._lose(verdict)
-        self._failures = 0
+        self.failures = 0
         self._addressed = self.inverters[-1] if inverter is self.inverters[0] else self.inverters[0]
 
     def _lose(self, problem: bytes) -> None:

@@ -31,6 +31,9 @@ class Drive(BaseDrive):
             self.fault = 0
             self._bank.restart()
 
+    def is_silent(self) -> bool:
+        return self._bank.failures > 0
+
     def current_mA(self) -> int:
         return self._inverter.current_mA
 

@@ -45,6 +45,7 @@ class _Dice:
         self._way = -1 if door.is_vertical or random.random() < 0.5 else 1
         self._aimed = random.random() < _AIMED_SHARE
         self._has_fault = False
+        self._is_us = door.control.region == "us"
         self._place_mm = 0.0  # of the obstacle
 
     def family(self) -> Family:
@@ -54,6 +55,7 @@ class _Dice:
             changes["control.auto_close_s"] = 2
         if random.random() < 0.25:
             changes["control.region"] = "us"
+            self._is_us = True
         trunk = {"set": changes, "actual": self._tolerances()}
         events: list[Keys] = []
         if random.random() < 0.1:
@@ -201,7 +203,7 @@ class _Dice:
         lines = (
             f"auto_close_s {random.randrange(4)}",
             f"warning_ms {random.randrange(5000, 8000)}",
-            f"region_us {random.randrange(2)}",
+            f"region_us {max(random.randrange(2), self._is_us)}",
             f"close_speed_um_s {round(1000 * speed_mm_s)}",
             f"slow_zone_um {round(1000 * (door.control.slow_zone_mm + random.uniform(0, 500)))}",
             f"service_cycles {random.randrange(3)}",

@@ -12,6 +12,7 @@ from gatesim.plant import conditions
 FAULTY = {-1: conditions.CLOSING_EDGE_FAULTY, 1: conditions.OPENING_EDGE_FAULTY}
 READY_S = 0.4  # after it runs, a board may take this long to trust its buttons
 SWING_S = 0.2  # for which a leaf may still move on after its drive
+BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 STOP_MM = 3.0  # beyond closed
 _ARRIVED_S = 2.5
 _LEAVING_MM = 35.0  # that a leaf travels from a touch until its edge has surely let go
@@ -38,7 +39,8 @@ class Contact(Commands):
     def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
         super().__init__(described, actual, tick_s)
         self._ends, self._switches, self._faults, self._alike = (Begins() for _ in range(4))
-        self._cuts, self._arrives = Begins(), Begins()
+        self._cuts, self._arrives, self._lets_go = Begins(), Begins(), Begins()
+        self._is_us = described.control.region == "us"
         self._stalled, self._since_short, self._onward = (Accumulator() for _ in range(3))
 
     def observe(self, block: Block) -> None:
@@ -107,6 +109,8 @@ class Contact(Commands):
         aloft = (block["position_mm"] > 0) & ~block.has(conditions.IMMOBILE)
         alone = np.where(self.caught, aloft, alone) & (self._since["booted"](down) > READY_S)
         stalls |= self._faults(block.reports("fault")) & hard & alone
+        counted = self.door.encoder.fitted & ~block.has(conditions.ENCODER_WRONG) & ~down
+        stalls |= self.pushing & (force_N > BLOW_N) & counted
         self.unprompted = self._is_unprompted(block)
         hindered = block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
         self.bound_on = self.unprompted & (self._since["hindrance"](hindered) > 2 * LETTING_GO_S)
@@ -117,6 +121,9 @@ class Contact(Commands):
         stalls |= self.gives_up & hard & struck & alone & self.door.encoder.fitted
         # What a board knew for long enough at rest, it could have stored.
         self.rested_s = self._since["rested"](block.on("drive_on"))
+        # In the US, letting go must reopen, whatever the edge has felt.
+        lets_go = self._lets_go(self.close.up_s > GAP_S) & self.close.dead_man & self.pushing
+        stalls |= lets_go & self.edge_blind & (way < 0) & self._is_us
         self.forgets = self._cuts(down) & (self.rested_s < STORING_S)
         self._see_floor(block)
         stalls |= self.misses_floor & (way < 0) & ~self.close.kept_down
@@ -140,7 +147,7 @@ class Contact(Commands):
         opens, position_mm = self.opens, block["position_mm"]
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
-        reason = against | block.typed("stop", "step", "goto") | (self.step.up_s == 0)
+        reason = against | block.typed("stop", "step") | (self.step.up_s == 0)
         reason |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL)
         reason |= block.on("beam_blocked") & ~opens
         reason |= self.open.dead_man | self.close.dead_man

@@ -19,6 +19,7 @@ _LAMP_S = 4.0  # its longest pause is 2 s
 _ANSWER_S = 8.0  # a drive may take some seconds to get ready
 _SHUT_IN_S = 3.0
 _STOOD_S = 0.3
+_REFUSED_S = 0.6
 _PRESS_S = 0.1
 _NEAR_OPEN_MM = 50.0
 _LIFTED_MM = 1.0
@@ -118,7 +119,7 @@ class Duty(DoorMonitor):
         self._lit, self._typed, self._asked = Since(self.tick_s), Since(self.tick_s), Latch()
         self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
         self._hindered, self._quit_for = Since(self.tick_s), Accumulator()
-        self._freeing, self._quit = Latch(), Latch()
+        self._freeing, self._quit, self._goto = Latch(), Latch(), Since(self.tick_s)
 
     def observe(self, block: Block) -> None:
         now = self.now
@@ -152,7 +153,8 @@ class Duty(DoorMonitor):
         laden = block["extra_load_N"] >= self.door.control.overload_kg * GRAVITY_M_S2
         hindered = self._hindered(block.has(conditions.IMMOBILE) | laden) < _STOOD_S
         freed = self._freeing(now.touching | now.backing_off, now.starts)
-        quits = now.ends_short & hindered & ~freed
+        # A `goto` that is refused ends the run, and its reply says why.
+        quits = now.ends_short & hindered & ~freed & (self._goto(now.goto) > _REFUSED_S)
         over = now.running | block.on("fault_lamp") | (now.ready_s < 0)
         over |= block.reports("open") | block.reports("closed")  # which `true_end` judges
         quit_s = self._quit_for(self._quit(quits, over), self.tick_s)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gatesim.machines.door.monitors.contact import BLOW_N
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Bits, Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import CAUSES, Cause
@@ -38,7 +39,6 @@ AS_FLOOR = Cause(
 )
 
 START_S = 2.0  # from a command to a leaf that moves
-BLOW_N = 1500.0  # a blow this hard shows in the encoder's count
 
 _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not

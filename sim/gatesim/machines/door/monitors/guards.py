@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gatesim.machines.door.monitors.contact import STOP_MM
-from gatesim.machines.door.monitors.force import BLOW_N, DEAD_MAN, PEAK_N, THIN
+from gatesim.machines.door.monitors.contact import BLOW_N, STOP_MM
+from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N, THIN
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import Cause

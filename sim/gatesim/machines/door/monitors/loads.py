@@ -12,6 +12,7 @@ from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
 UNHELD_MM = 100.0  # several times what a sound brake takes to stop it
+DEAD_MM = 30.0  # by then it is too fast to pass for a driven one
 LIFT_MM = 500.0  # assumed: nobody is hurt by letting go from this height
 
 NO_ENCODER = Cause("the door has no encoder to show it", "Fit an encoder.")
@@ -38,7 +39,7 @@ class Fall(DoorMonitor):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._fallen, self._risen, self._let = Accumulator(), Accumulator(), Accumulator()
+        self._fallen, self._risen, self._let, self._dead = (Accumulator() for _ in range(4))
 
     def observe(self, block: Block) -> None:
         now, sinking_mm_s = self.now, -block["speed_mm_s"]
@@ -58,6 +59,12 @@ class Fall(DoorMonitor):
         unless = excuses(now.unheld & conditions.LINK_PARTED)
         unless += block.excuses(conditions.ENCODER_WRONG)
         self.forbid(block, idle & (let_mm > UNHELD_MM), message, let_mm, unless)
+        # A drive that dies without a word still shows in the count.
+        dead = block.on("brake_released") & ~block.on("drive_on") & (now.ready_s > 0)
+        dead &= now.unheld == 0
+        dead_mm = self._dead(dead & (sinking_mm_s > 0), sinking_mm_s * self.tick_s)
+        message = "the leaf sank {:.0f} mm on a dead drive, with its brake told to stay open"
+        self.forbid(block, dead_mm > DEAD_MM, message, dead_mm, unless)
         # A spring that is stronger than the leaf throws it up likewise.
         risen_mm = self._risen(sinking_mm_s < 0, now.risen_mm * ~block.on("drive_on"))
         if (exceeded := risen_mm > FALL_MM).any():

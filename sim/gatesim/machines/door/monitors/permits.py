@@ -31,6 +31,7 @@ _START_S = 2.5  # from a command to the start
 _NEXT_S = 1.2  # from rest to the next leg of the same job, such as a reversal
 _HEARD_S = 0.05  # for a command to be filtered or read
 _FILTER_S = 0.012
+_BLIP_S = 0.2
 _CLOSE_MM = 20.0  # a shorter move is no close
 _OPEN_MM = 70.0  # nor an opening: a limit may have to be left, to prove it
 _NUDGE_MM = 15.0  # a limit is confirmed within that
@@ -75,7 +76,11 @@ class Permits(DoorMonitor):
         # So may a button that was held through a boot free them.
         tripped = block.on("edge_pressed") | block.has(_FAULTY)
         booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
-        asked |= booted & tripped & (np.minimum(now.open.up_s, now.close.up_s) == 0)
+        down = np.minimum(now.open.up_s, now.close.up_s) == 0
+        asked |= booted & tripped & down
+        through = latches["through"](booted & down, ~down | block.has(_CUT) | now.starts)
+        # If the edge trips later, and for more than a blip, that is worth freeing and no more.
+        touches |= through & (since["untripped"](~tripped) > _BLIP_S)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
         ends = block.has(_CUT) | now.typed_stop
         # After a stop, a touch permits no more than freeing takes.
@@ -95,7 +100,7 @@ class Permits(DoorMonitor):
         moving, starts = now.running, now.starts
         ran_s = since["ran"](moving & ~starts | self._goes_off(~live) & (block["t_s"] > _HEARD_S))
         fresh = (since["asked"](asked) < _START_S) | (ran_s < _NEXT_S) | pending
-        fresh |= now.learning & (now.any_up_s == 0)
+        fresh |= touches | now.learning & (now.any_up_s == 0)
         warning_s = self._sums["warning"](block.on("warning"), self.tick_s)
         announced = latches["announced"](fresh & (warning_s > 0), warning_s == 0)
         announced &= warning_s < self._warning_s + _START_S

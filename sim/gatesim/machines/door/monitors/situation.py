@@ -73,9 +73,7 @@ class Situation(Contact):
         # A button may be held through a boot. After any other hindrance it must be pressed anew.
         stopped = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) & ~starting
         awake_s = since["hindered awake"]((self.hindrances != 0) & (self.ready_s > 0) | stopped)
-        tripped = self.pressing | self.edge_faulty
-        through = self._latches["through"](tripped & (self.ready_s < 0), ~tripped)
-        through &= ~self.torn & (self.free_s > 0)
+        through = (self.pressing | self.edge_faulty) & ~self.torn & (self.free_s > 0)
         quiet_s = np.where(through, awake_s, self.free_s)
         self.held_away = (way < 0) & self.open.held(quiet_s)
         self.held_away |= (way > 0) & self.close.held(quiet_s)
