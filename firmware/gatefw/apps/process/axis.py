@@ -40,6 +40,7 @@ class EasingAxis(Axis):
         self._phases[ARRESTING] = self._arrest
         self._phases[RELIEVING] = self._unwind if drive.variable_speed else self._jog
         self._phases[HOLDING] = self._hold
+        self.backward = False  # the motor's leads are exchanged, so each command is reversed
         self.easing = False
         self.eased = False  # this move began on a link that had just unwound
         self._unwound = False
@@ -103,6 +104,15 @@ class EasingAxis(Axis):
         self._unwound = False
         self._tries_brake = True
         Axis._begin(self, phase)
+
+    def _feed(self, demand_um_s: int) -> None:
+        self.demand_um_s = demand_um_s
+        self.drive.run(-demand_um_s if self.backward else demand_um_s, self.direction)
+
+    def _follow(self, goal_um_s: int) -> None:
+        Axis._follow(self, goal_um_s)
+        if self.backward:
+            self._feed(self.demand_um_s)
 
     def _try_start(self, operated: int) -> None:
         # A search goes on past its target, so it may begin there too.

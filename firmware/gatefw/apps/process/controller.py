@@ -252,7 +252,8 @@ class ProcessActuator(Actuator):
         stored = self.journal.state
         # The end at which it was left stands, even if that limit is known to lie.
         new = stored.end == UNRECORDED
-        if self._memory.recall(trust.limits | (0 if new else trust.liars)) and not new:
+        recalled = self._memory.recall(trust.limits | (0 if new else trust.liars))
+        if recalled and not (new or stored.flags & tables.HEARSAY):
             trust.note_recalled()
         if self._memory.has_recalled():
             self.stroke.settle()
@@ -265,6 +266,7 @@ class ProcessActuator(Actuator):
             self._unsettled = True
         if self.permit & words.RESTS:
             self._memory.note_rest(0)
+            self._store_flags()
 
     def watch_limits(self) -> None:
         """`_watch_rest` does that."""
@@ -411,6 +413,7 @@ class ProcessActuator(Actuator):
     def _go_by_hand(self) -> None:
         self.select(False)
         self.abandon()
+        self.trust.question(self._asked_end, self.stroke.by_force())
         self._go()
 
     def _go(self) -> None:
@@ -468,7 +471,7 @@ class ProcessActuator(Actuator):
         self._asked_end = end = stroke.end_of(target_um)
         facts = self.facts()
         if end:
-            there = self.is_at(end)
+            there = self.is_at(end) and not self.trust.is_hearsay()
         else:
             # The same target again is worth no start, even if it was missed by a little.
             near_um = position.travel_um // (100 if target_um == stroke.target_um else 400)
@@ -574,6 +577,10 @@ class ProcessActuator(Actuator):
         flags = self.trust.liars | (tables.LOCKED if self.locked else 0)
         state = self.journal.state
         flags |= state.flags & tables.LEFT_AUTO
+        if not self._memory.has_recalled():
+            flags |= state.flags & tables.HEARSAY
+        elif self.trust.is_hearsay():
+            flags |= tables.HEARSAY
         state.keep_flags(flags | (tables.OWED if self.duty.owed else 0))
 
     def note_stored(self) -> None:

@@ -49,6 +49,7 @@ GRAVEST = (faults.BRAKE_SLIP,)
 LOCKED = 1  # an emergency stop awaits its reset
 OWED = 2  # a shutdown has not ended seated
 LEFT_AUTO = 4  # the journal, which is written later, may still say that it is in automatic mode
+HEARSAY = 8  # the stored end rests on a limit's word alone
 
 CLOSED = b"closed"
 OPENING = b"opening"

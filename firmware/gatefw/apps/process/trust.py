@@ -72,6 +72,11 @@ class Trust:
     def note_recalled(self) -> None:
         self.sure = True
 
+    def question(self, end: int, by_force: int) -> None:
+        """It is sent to this end. If only the limit says that it is there, that is a claim."""
+        if end == self._position.end and self.is_hearsay() and not by_force & limit_of(end):
+            self._position.end = 0
+
     def forget(self) -> None:
         self._position.forget()
         self.sure = self._placing = False
@@ -134,6 +139,10 @@ class Trust:
 
     def doubts(self) -> bool:
         return not (self.sure or self.blind)
+
+    def is_hearsay(self) -> bool:
+        """A new board has taken a limit for its end, and no move has borne that out."""
+        return self._position.end != 0 and self.doubts()
 
     def depth_um(self) -> int:
         """How far the motor has gone since the limit operated."""

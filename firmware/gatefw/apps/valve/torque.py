@@ -50,6 +50,13 @@ class Torque:
         slack_uA = self._level_uA * _SLACK_PERCENT // LEVEL_PERCENT
         return self.is_sound() and abs(self.loop.uA - _IDLE_UA) < slack_uA
 
+    def way(self) -> int:
+        """The way that the nut turns, or 0 if the signal does not show it."""
+        mNm = scale(self.loop.uA - _IDLE_UA, self._span_mNm) - self._rest_mNm
+        if not self.is_sound() or abs(mNm) < self._settings["wear_mNm"] >> 2:
+            return 0
+        return 1 if mNm > 0 else -1
+
     def blame(self) -> None:
         self._frozen = True
 

@@ -2,6 +2,7 @@
 
 from gatefw.apps.process.stroke import Stroke
 from gatefw.compat import const
+from gatefw.control.axis import MOVING
 
 _FORCING_PERCENT = const(106)  # a flood must not be stopped by a load just below the overload
 _SURGING_PERCENT = const(90)  # the filter lags, and the rotor winds the rack up further
@@ -9,6 +10,27 @@ _PROBING_PERCENT = const(30)  # contactors meet the hard stop at full speed
 
 
 class FlapStroke(Stroke):
+    _obstructed = False  # a force has stopped it, and no move has got clear since
+
+    def note_block(self) -> None:
+        self._obstructed = True
+        Stroke.note_block(self)
+
+    def steer(self) -> None:
+        axis = self._axis
+        if self._obstructed and axis.phase == MOVING:
+            clear_um = 2 * self._settings["ease_um"] + self._position.travel_um // 200
+            self._obstructed = (self._position.um - axis.start_um) * axis.direction < clear_um
+        Stroke.steer(self)
+
+    def _choose_speed_um_s(self) -> int:
+        if not self._obstructed:
+            return Stroke._choose_speed_um_s(self)
+        # A stiff rack winds up sooner than a trip acts, so the motor's slip must bound the force.
+        settings = self._settings
+        speed_um_s: int = max(settings["ease_um"], settings["overload_slip_um_s"] * 3 >> 1)
+        return min(speed_um_s, self._axis.creep_um_s)
+
     def strain_percent(self) -> int:
         if self.pressing and not self._axis.drive.variable_speed:
             return _PROBING_PERCENT
@@ -18,9 +40,10 @@ class FlapStroke(Stroke):
         return _SURGING_PERCENT if self._strain.surges() else 100
 
     def is_strained(self) -> bool:
-        # A power cut may have left the rack wound up, so the first start is judged in its ramp.
+        # An obstacle or a power cut may have left the rack wound up, so the ramp is judged too.
         axis = self._axis
-        doubtful = axis.moves == 1 and axis.drive.variable_speed and not self._trust.sure
+        wound = self._obstructed or (axis.moves == 1 and not self._trust.sure)
+        doubtful = wound and axis.drive.variable_speed
         full_um_s: int = self._settings["overload_slip_um_s"]
         return self._strain.exceeds(
             self.strain_percent(), full_um_s, axis.creep_um_s if doubtful else 0

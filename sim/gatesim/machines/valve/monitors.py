@@ -5,11 +5,11 @@ import numpy as np
 from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.machines.valve.partial_stroke import PartialStroke, StrokeBounds
 from gatesim.machines.valve.setpoint import Following, LossAlarm, SignalLoss
-from gatesim.machines.valve.shutdown import SEATED_SHARE, Closure, Shutdown, seat_torque_Nm
+from gatesim.machines.valve.shutdown import Closure, Shutdown, seat_torque_Nm, seated_thrust_N
 from gatesim.machines.valve.trip import TorqueTrip, unsensed_margin_Nm
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous
 from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
@@ -18,10 +18,12 @@ from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
 from gatesim.monitors.process.wear import Starts
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4
+_SEALING_SHARE = 0.5  # of the seat's force as described
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 
 NEVER_SEATED = Cause(
@@ -31,6 +33,11 @@ NEVER_SEATED = Cause(
 THRUST_TAKEN = Cause(
     "friction or a jam had taken the thrust", "Clear it, and test the seat for leaks."
 )
+CUT_SHORT = Cause("a stop or a fault had cut the seating short", "Send the command again.")
+SMOOTH_THREAD = Cause(
+    "the thread ran more freely than described, and only the torque is measured",
+    "Describe the thread's lowest friction, or measure the thrust.",
+)
 
 
 class StemTorque(Monitor):
@@ -38,9 +45,11 @@ class StemTorque(Monitor):
 
     name = "stem_torque"
 
-    def __init__(self, allowed_Nm: float) -> None:
+    def __init__(self, described: Machine, actual: Machine) -> None:
         super().__init__()
-        self._allowed_Nm = allowed_Nm
+        self._allowed_Nm = described.screw.allowed_torque_Nm
+        self._allowed_N = described.screw.thread.thrust_N(self._allowed_Nm)
+        self._unseen_N = actual.screw.thread.thrust_N(self._allowed_Nm)
 
     def observe(self, block: Block) -> None:
         peak_Nm = block["stem_peak_Nm"]
@@ -48,6 +57,10 @@ class StemTorque(Monitor):
         message = f"the nut gave {{:.0f}} N m, over the {self._allowed_Nm:.0f} that the stem allows"
         welded = block.excuses(conditions.CONTACTOR_HELD)
         self.forbid(block, peak_Nm > self._allowed_Nm, message, peak_Nm, welded)
+        thrust_N = np.abs(block["link_force_N"])
+        message = f"the stem took {{:.0f}} N, over the {self._allowed_N:.0f} that it allows"
+        unless = [*welded, (thrust_N <= self._unseen_N, SMOOTH_THREAD)]
+        self.forbid(block, thrust_N > self._allowed_N, message, thrust_N, unless)
 
 
 class Seating(Monitor):
@@ -95,8 +108,7 @@ class Seated:
 
     def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
         self._direction, self._wedged = direction, Latch()
-        torque_Nm = seat_torque_Nm(described, direction)
-        self.least_N = SEATED_SHARE * actual.screw.thread.thrust_N(torque_Nm)
+        self.least_N = seated_thrust_N(described, actual, direction)
 
     def __call__(self, block: Block) -> Flags:
         way, least_N = self._direction, self.least_N
@@ -120,9 +132,6 @@ class TrueSeat(Monitor):
         super().__init__()
         self._tick_s, self._state = tick_s, "open" if direction > 0 else "closed"
         self._direction = direction
-        self._working_N = direction * actual.stem_force_N(
-            actual.travel_mm * (direction > 0), direction
-        )
         self._seated = Seated(described, actual, direction)
         self._moved, self._deadline = Latch(), Deadline(RESPONSE_S)
         self._unfelt, self._robbed, self._counted = Latch(), Latch(), Latch()
@@ -155,12 +164,32 @@ class TrueSeat(Monitor):
         message = f"it reported {self._state} while it was not seated"
         self.forbid(block, late, message, None, unless)
 
+
+class SeatForce(Monitor):
+    """A seat seals only with a share of the force that the description leaves for it."""
+
+    name = "true_end"
+
+    def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
+        super().__init__()
+        self._direction, self._seated = direction, Seated(described, actual, direction)
+        torque_Nm = seat_torque_Nm(described, direction)
+        working_N = described.stem_force_N(described.travel_mm * (direction > 0), direction)
+        left_N = described.screw.thread.thrust_N(torque_Nm) - direction * working_N
+        self._needed_N = _SEALING_SHARE * left_N
+        self._owed_N = actual.screw.thread.thrust_N((1 - SEATING_TOLERANCE) * torque_Nm)
+        self._pressed, self._unsensed = Highest(), Gathered()
+
+    def observe(self, block: Block) -> None:
+        way, outside = self._direction, block["seat_force_N"] * self._direction >= 0
+        pressed_N = self._pressed(np.maximum(0, block["link_force_N"] * way), outside)
+        unsensed = self._unsensed(block.conditions & conditions.SENSOR_WRONG, outside)
+        lacking_N = self._needed_N + block["seat_force_N"] * way
+        weak = self._seated(block) & ~block.on("drive_on") & (lacking_N > 0)
         # The torque is all that it can measure, and friction may take the thrust on the way.
-        needed_N = SEATED_SHARE * (self._seated.least_N - self._working_N)
-        lacking_N = needed_N + block["seat_force_N"] * self._direction
-        weak = seated & ~driven & (lacking_N > 0)
-        message = "it stopped at its seating torque, and the seat lacked {:.0f} N"
-        self.forbid(block, weak, message, lacking_N, [(weak, THRUST_TAKEN)])
+        unless = [(pressed_N + lacking_N > self._owed_N, THRUST_TAKEN), *excuses(unsensed)]
+        unless.append((~block.reports("open" if way > 0 else "closed"), CUT_SHORT))
+        self.forbid(block, weak, "it stopped in its seat, which lacked {:.0f} N", lacking_N, unless)
 
 
 class StemRelief(Relief):
@@ -171,8 +200,8 @@ class StemRelief(Relief):
 
 
 class FalseGateFault(FalseFault):
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
-        super().__init__(described, actual, tick_s)
+    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float) -> None:
+        super().__init__(yardstick, tick_s)
         self._heavy_Nm = HEAVY_SHARE * described.trip_torque_Nm
 
     def _own_cause(self, block: Block) -> Flags:
@@ -205,33 +234,41 @@ class Hunting(Monitor):
 
 def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[Monitor]:
     shutdown = Shutdown(described, actual, tick_s)
-    control = described.control
+    control, yardstick = described.control, Yardstick.of(described, actual)
     seats = {way: Seated(described, actual, way) for way in _torque_seats(described)}
     orders = Orders(
-        described, actual, tick_s, shutdown, control.resume_auto, True, control.test_percent, seats
+        described,
+        yardstick,
+        tick_s,
+        shutdown,
+        control.resume_auto,
+        True,
+        control.test_percent,
+        seats,
     )
     # What a seated stem holds for years can do it no harm elsewhere.
-    seated_N = actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
+    seated_N = described.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)
     relief = StemRelief(seated_N, tick_s, shutdown.chain)
     permits = Permits(described, tick_s, control.resume_auto, shutdown, orders, relief)
     return [
         shutdown,
         orders,
-        Closure(described, actual, tick_s, shutdown, orders),
+        Closure(described, tick_s, shutdown, orders),
         LossAlarm(tick_s, orders),
-        SignalLoss(described, actual, tick_s, orders),
-        Following(described, actual, tick_s, orders),
+        SignalLoss(described, yardstick, tick_s, orders),
+        Following(described, yardstick, tick_s, orders),
         Seating(described, tick_s, -1),
         Seating(described, tick_s, 1),
-        StemTorque(described.screw.allowed_torque_Nm),
-        TorqueTrip(described, actual, tick_s, shutdown),
+        StemTorque(described, actual),
+        TorqueTrip(described, yardstick, tick_s, shutdown),
         relief,
         PartialStroke(described, tick_s, shutdown, orders),
-        StrokeBounds(described, actual, tick_s, orders),
+        StrokeBounds(described, yardstick, tick_s, orders),
         Hunting(shutdown),
-        FalseGateFault(described, actual, tick_s),
+        FalseGateFault(described, yardstick, tick_s),
         permits,
         Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),
+        *(SeatForce(described, actual, way) for way in _torque_seats(described)),
         *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
     ]

@@ -11,6 +11,7 @@ from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -58,13 +59,15 @@ class StrokeBounds(Monitor):
 
     name = "partial_stroke"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, orders: Orders
+    ) -> None:
         super().__init__()
-        self._orders, self._approach = orders, Approach(actual, tick_s)
-        self._past_mm = TARGET_SHARE * actual.travel_mm
+        self._orders, self._approach = orders, Approach(yardstick, tick_s)
+        self._past_mm = TARGET_SHARE * yardstick.travel_mm
         stroke_mm = described.travel_mm * described.control.test_percent / 100
         # A very short stroke cannot be told from standing at the end.
-        self._shows = stroke_mm > 2 * (actual.limits.lead_mm + END_SHARE * actual.travel_mm)
+        self._shows = stroke_mm > 2 * (yardstick.lead_mm + END_SHARE * yardstick.travel_mm)
         self._running, self._alarmed, self._returns = Latch(), Latch(), Begins()
         self._chosen, self._deadline = Latch(), Deadline(DARK_S)
 

@@ -25,6 +25,7 @@ COLUMNS = (
 )
 
 _CONDITIONS = COLUMNS.index("conditions")
+_DIRECTION = COLUMNS.index("drive_direction")
 _SETTING_S = 0.1  # assumed: the packing grips harder only after it has stood this long
 
 _pressure_drop_share = part(hydraulics.pressure_drop_share)
@@ -130,6 +131,7 @@ def tick_valve(
             break
     row = rows[index]
     powertrain.write_row(train, gate.position_m, gate.speed_m_s, row)
+    row[_DIRECTION] *= train.phase_order  # the way that the motor is made to turn
     row[COLUMN_COUNT] = torque_Nm
     row[COLUMN_COUNT + 1] = peak_Nm
     row[COLUMN_COUNT + 2] = gate.seat_N

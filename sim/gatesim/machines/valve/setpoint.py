@@ -11,6 +11,7 @@ from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S
 from gatesim.monitors.process.obedience import END_SHARE, Approach
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _SOUND_FROM_mA, _SOUND_TO_mA = 3.7, 20.9  # clearly inside the 3.6 to 21 mA of NAMUR NE 43
@@ -36,13 +37,15 @@ class SignalLoss(Monitor):
 
     name = "signal_loss"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, orders: Orders
+    ) -> None:
         super().__init__()
         control, loss = described.control, described.control.signal_loss
         self._tick_s, self._orders, self._wait_s = tick_s, orders, control.signal_loss_s
         percent = {"close": 0, "open": 100}.get(loss) if isinstance(loss, str) else loss
         self._target_mm = None if percent is None else orders.target_mm(percent)
-        self._approach, self._lost = Approach(actual, tick_s), Accumulator()
+        self._approach, self._lost = Approach(yardstick, tick_s), Accumulator()
         # The limit on starts holds this move back like any other.
         self._interval = StartInterval(control.starts_per_hour)
         self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S)
@@ -76,13 +79,15 @@ class Following(Monitor):
 
     name = "setpoint"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, orders: Orders
+    ) -> None:
         super().__init__()
         self._tick_s, self._orders, self._travel_mm = tick_s, orders, described.travel_mm
         control = described.control
         self._deadband = Setting("deadband_permille", control.deadband_percent / 100, (1, 250), 1e3)
         self._interval, self._lit = StartInterval(control.starts_per_hour), Since(tick_s)
-        self._approach, self._deadline = Approach(actual, tick_s), Deadline(STANDSTILL_S)
+        self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(STANDSTILL_S)
         self._away, self._setpoint = Accumulator(), Previous()
 
     def observe(self, block: Block) -> None:

@@ -11,6 +11,7 @@ from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, PULSE_S, RESPONSE_S, STANDSTILL_S, Duty
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 SEATED_SHARE = 0.75  # of the thrust that the set torque gives
@@ -23,6 +24,11 @@ _HALT_AND_STORE_S = RESPONSE_S + STORING_S
 def seat_torque_Nm(described: Machine, direction: int) -> float:
     """As described. No typed setting changes what a seat needs, or what it bears."""
     return described.open_torque_Nm if direction > 0 else described.close_torque_Nm
+
+
+def seated_thrust_N(described: Machine, actual: Machine, direction: int) -> float:
+    """What shows that the nut has done its part. `SeatForce` judges what the seat got of it."""
+    return SEATED_SHARE * actual.screw.thread.thrust_N(seat_torque_Nm(described, direction))
 
 
 class Storing:
@@ -51,11 +57,10 @@ class Shutdown(Duty):
 
     def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
         control = described.control
-        super().__init__(actual, tick_s, _DIRECTIONS[control.shutdown])
+        super().__init__(Yardstick.of(described, actual), tick_s, _DIRECTIONS[control.shutdown])
         seating = control.open_seating if self._direction > 0 else control.close_seating
         self._by_torque = seating == "torque"
-        torque_Nm = seat_torque_Nm(described, self._direction)
-        self._least_N = SEATED_SHARE * actual.screw.thread.thrust_N(torque_Nm)
+        self._least_N = seated_thrust_N(described, actual, self._direction)
         self._stood, self._running = Accumulator(), Since(tick_s)
         self._wedged, self._lit, self._heeded = Latch(), Latch(), Latch()
         self._restarted = Previous()
@@ -68,7 +73,7 @@ class Shutdown(Duty):
 
     def _is_seated(self, block: Block) -> Flags:
         if not self._by_torque:
-            return self._near_its_end(block)
+            return self._at_its_limit(block)
         in_seat = block["seat_force_N"] * self._direction < 0
         wedged = in_seat & (block["link_force_N"] * self._direction >= self._least_N)
         # The wedge holds until the drive takes it out, even if the stem should part.
@@ -124,13 +129,11 @@ class Closure(Monitor):
 
     name = "override"
 
-    def __init__(
-        self, described: Machine, actual: Machine, tick_s: float, duty: Duty, orders: Orders
-    ) -> None:
+    def __init__(self, described: Machine, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._duty = tick_s, duty
         self._heavy_Nm = (1 - SEATING_TOLERANCE) * described.trip_torque_Nm
-        stroke_s = actual.travel_mm / (1000 * actual.rated_speed_m_s)
+        stroke_s = described.travel_mm / (1000 * described.rated_speed_m_s)
         self._deadline, self._creeping = Deadline(stroke_s + STANDSTILL_S), Creeping(duty, orders)
 
     def observe(self, block: Block) -> None:

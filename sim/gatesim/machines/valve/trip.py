@@ -8,6 +8,7 @@ from gatesim.monitors.memory import Since
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.orders import RELEASE_S, TARGET_SHARE
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _TRIP_S = 0.5
@@ -26,10 +27,10 @@ class TorqueTrip(Monitor):
 
     name = "stem_torque"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, duty: Duty) -> None:
+    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float, duty: Duty) -> None:
         super().__init__()
-        self._tick_s, self._duty, self._travel_mm = tick_s, duty, actual.travel_mm
-        self._end_mm = actual.limits.lead_mm + TARGET_SHARE * actual.travel_mm
+        self._tick_s, self._duty, self._travel_mm = tick_s, duty, yardstick.travel_mm
+        self._end_mm = yardstick.lead_mm + TARGET_SHARE * yardstick.travel_mm
         self._trip_Nm, self._bypass_Nm = described.trip_torque_Nm, described.bypass_torque_Nm
         self._unsensed_Nm = unsensed_margin_Nm(described)
         self._called, self._deadline = Since(tick_s), Deadline(_TRIP_S)

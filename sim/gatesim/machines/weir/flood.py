@@ -10,10 +10,11 @@ from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.alarm import HEAVY_SHARE
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import STANDSTILL_S, Duty
+from gatesim.monitors.process.duty import STANDSTILL_S, Duty, driven_mm_s
 from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _RISE_SHARE = 0.5  # of the float's height above the setpoint: how far the pool may pass the float
@@ -24,6 +25,18 @@ OUTRUN = Cause(
     "more water came than the flap could pass in that time",
     "Set the float lower, or fit a faster drive or a wider flap.",
 )
+FALSE_CALL = Cause(
+    "the float or the sensor called a flood that was none, and a flood outranks the level",
+    "Fit a second float, and answer the alarm at once.",
+)
+LEFT_DOWN = Cause(
+    "a flood had lowered the flap, and outside automatic mode nothing may raise it",
+    "Run it in automatic mode, or raise the flap after each flood.",
+)
+
+
+def _band_mm(described: Machine) -> float:
+    return _RISE_SHARE * (described.float_mm - described.load.level_mm)
 
 
 class Flood(Duty):
@@ -31,10 +44,12 @@ class Flood(Duty):
 
     standstill = "the pool was high, and the flap fell {:.0f} s behind in going down"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
-        super().__init__(actual, tick_s, 1)
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, wave_mm: float, tick_s: float
+    ) -> None:
+        super().__init__(yardstick, tick_s, 1)
         self._described = described
-        self._float_mm, self._sure_mm = actual.float_mm, surely_high_mm(actual)
+        self._float_mm, self._sure_mm = described.float_mm, surely_high_mm(described, wave_mm)
         self._automatic = Automatic(tick_s, described.control.resume_auto)
         self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
         self._unfloated, self._stood_in = Since(tick_s), Latch()
@@ -49,7 +64,7 @@ class Flood(Duty):
         deaf = high & block.has(conditions.OVERRIDE_DEAF)
         ebbed = self._unfloated(deaf) > self._described.control.filter_s
         self.lingers = self._stood_in(deaf & (block["level_mm"] > self._sure_mm), ebbed)
-        return high | seems, high & ~self._near_its_end(block)
+        return high | seems, high & ~self._at_its_limit(block)
 
     def _hindrances(self, block: Block) -> Bits:
         # A sound sensor stands in for the float: at once in automatic mode, and in any other
@@ -70,12 +85,12 @@ class Overtopping(Monitor):
 
     name = "level"
 
-    def __init__(self, actual: Machine, tick_s: float, flood: Flood, orders: Orders) -> None:
+    def __init__(self, described: Machine, tick_s: float, flood: Flood, orders: Orders) -> None:
         super().__init__()
-        self._tick_s, self._flood, self._float_mm = tick_s, flood, actual.float_mm
-        self._allowed_mm = _RISE_SHARE * (actual.float_mm - actual.load.level_mm)
-        self._rated_mm_s = 1000 * actual.rated_speed_m_s
-        self._heavy_N, self._creeping = HEAVY_SHARE * actual.overload_N, Creeping(flood, orders)
+        self._tick_s, self._flood, self._float_mm = tick_s, flood, described.float_mm
+        self._allowed_mm = _band_mm(described)
+        self._rated_mm_s = 1000 * described.rated_speed_m_s
+        self._heavy_N, self._creeping = HEAVY_SHARE * described.overload_N, Creeping(flood, orders)
         self._deadlines = {share: Deadline(STANDSTILL_S) for share in (_FULL_SHARE, _CREEP_SHARE)}
 
     def _is_behind(self, block: Block, share: float) -> tuple[Flags, list[Excuse]]:
@@ -95,3 +110,24 @@ class Overtopping(Monitor):
         rising = (above_mm > self._allowed_mm) & (block["inflow_m3_s"] > block["outflow_m3_s"])
         message = "the pool rose to {:.0f} mm above the float"
         self.forbid(block, rising, message, above_mm, [*unless, (wary & ~slow, CREPT)])
+
+
+class Draining(Monitor):
+    """A pool that runs out over a flap that no person has lowered is never a pass."""
+
+    name = "level"
+
+    def __init__(self, described: Machine, flood: Flood, orders: Orders) -> None:
+        super().__init__()
+        self._flood, self._orders, self._lowered = flood, orders, Latch()
+        self._setpoint_mm, self._allowed_mm = described.load.level_mm, _band_mm(described)
+
+    def observe(self, block: Block) -> None:
+        called, orders = self._flood.called, self._orders
+        lowers = called & self._flood.counts & (driven_mm_s(block, 1) > 0)
+        lowered = self._lowered(lowers, ~called & (orders.moves | orders.automatic))
+        below_mm = self._setpoint_mm - block["level_mm"]
+        drains = lowered & (below_mm > self._allowed_mm)
+        drains &= block["outflow_m3_s"] > block["inflow_m3_s"]
+        message = "the pool ran out to {:.0f} mm below its setpoint"
+        self.forbid(block, drains, message, below_mm, [(called, FALSE_CALL), (~called, LEFT_DOWN)])

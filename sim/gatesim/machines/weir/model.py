@@ -58,6 +58,7 @@ class Model(AxisModel):
         self._build_flap(actual, position_mm)
         self.weir.flap.most_N = setup.described.overload_N
         self._build_pool(actual, level_mm)
+        self.weir.pool.described_float_m = setup.described.float_mm / 1000
         self._hang(position_mm, -actual.water_force_N(position_mm, level_mm))
         self.monitors = weir_monitors(setup.described, actual, setup.tick_s, scenario.expect)
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from gatemech.description.weir import Machine
-from gatesim.machines.weir.flood import Flood, Overtopping
+from gatesim.machines.weir.flood import Draining, Flood, Overtopping
 from gatesim.machines.weir.regulation import BlindRegulation, Regulation
 from gatesim.machines.weir.scenario import Expect
-from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel
-from gatesim.monitors.axis import HardStop
+from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel, doubt_mm
+from gatesim.monitors.axis import STILL_MM_S, HardStop
 from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Highest, Latch, Previous, Since
@@ -18,12 +18,14 @@ from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
 from gatesim.monitors.process.wear import Starts
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _OVERLOAD_MARGIN = 1.15
 _OVERLOAD_S = 2.5
 _RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the force
 _TRIP_S = 0.25  # to see a force in the slip, and to stop the rotor
+_FREED_SHARE = 0.0025  # of the travel; a flap that has gone so far has left its obstacle
 _HARD_STOP_SHARE = 0.5  # of the rated speed
 _RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
 _UNCHECKED = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.BRAKE_UNSOUND
@@ -77,12 +79,14 @@ class Level(Monitor):
 class Overload(Monitor):
     name = "overload"
 
-    def __init__(self, actual: Machine, allowed_N: float, tick_s: float) -> None:
+    def __init__(self, yardstick: Yardstick, overload_N: float, tick_s: float) -> None:
         super().__init__()
-        self._limits_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
+        self._limits_mm = yardstick.limits_mm
         self._tick_s = tick_s
-        self._allowed_N = allowed_N
-        self._trip_mm = 1000 * actual.rated_speed_m_s * _TRIP_S
+        self._allowed_N, self._heavy_N = _OVERLOAD_MARGIN * overload_N, HEAVY_SHARE * overload_N
+        self._creeps, self._freed_mm = yardstick.creeps, _FREED_SHARE * yardstick.travel_mm
+        self._blocks = {way: (Latch(), Latch(), Accumulator()) for way in (-1, 1)}
+        self._trip_mm = yardstick.rated_mm_s * _TRIP_S
         self._fastest, self._wound, self._added = Highest(), Accumulator(), Accumulator()
         self._pushed, self._ran, self._way = Accumulator(), Accumulator(), Previous()
         self._driven = {way: Since(tick_s) for way in (-1, 1)}
@@ -93,6 +97,19 @@ class Overload(Monitor):
         closed = (position_mm < self._limits_mm[0]) & ~block.has(conditions.CLOSED_LIMIT_WRONG)
         opened = (position_mm > self._limits_mm[1]) & ~block.has(conditions.OPEN_LIMIT_WRONG)
         return closed & (link_N < 0) | opened & (link_N > 0)
+
+    def _was_known(self, block: Block) -> Flags:
+        """It pushes anew where the flap has stopped it before, and could have crept."""
+        known = block.never
+        for way, (met, again, gone) in self._blocks.items():
+            pushes = block["drive_direction"] == way
+            heavy = pushes & (_beyond_water_N(block) > self._heavy_N)
+            heavy &= block["link_force_N"] * way > 0
+            freed = np.abs(gone(~heavy, block["speed_mm_s"] * self._tick_s)) > self._freed_mm
+            blocked = met(heavy & (np.abs(block["speed_mm_s"]) < STILL_MM_S), freed)
+            eased = ~pushes & (block["link_force_N"] * way < self._heavy_N)
+            known = known | again(blocked & eased, ~blocked) & (block["link_force_N"] * way > 0)
+        return known & self._creeps
 
     def observe(self, block: Block) -> None:
         # A welded contactor pushes on, whatever it is told.
@@ -119,7 +136,7 @@ class Overload(Monitor):
         wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
         bounded = wound_mm <= speed_mm_s * _TRIP_S
         unless += block.excuses(conditions.BOARD_DOWN)
-        brief = ~late & bounded & ~self._was_announced(block)
+        brief = ~late & bounded & ~self._was_announced(block) & ~self._was_known(block)
         unless += [(brief & (way == 0) & (wound_mm <= 0), NOT_DRIVEN), (brief, BEFORE_TRIP)]
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)
@@ -157,8 +174,8 @@ class RackRelief(Relief):
 
 
 class FalseFlapFault(FalseFault):
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
-        super().__init__(described, actual, tick_s)
+    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float) -> None:
+        super().__init__(yardstick, tick_s)
         self._heavy_N = HEAVY_SHARE * described.overload_N
 
     def _own_cause(self, block: Block) -> Flags:
@@ -168,8 +185,9 @@ class FalseFlapFault(FalseFault):
 def weir_monitors(
     described: Machine, actual: Machine, tick_s: float, expect: Expect
 ) -> list[Monitor]:
-    flood = Flood(described, actual, tick_s)
-    orders = Orders(described, actual, tick_s, flood, described.control.resume_auto)
+    yardstick, wave_mm = Yardstick.of(described, actual), doubt_mm(described, actual)
+    flood = Flood(described, yardstick, wave_mm, tick_s)
+    orders = Orders(described, yardstick, tick_s, flood, described.control.resume_auto)
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     relief = RackRelief(allowed_N, tick_s, flood.chain)
     permits = Permits(described, tick_s, described.control.resume_auto, flood, orders, relief)
@@ -180,17 +198,18 @@ def weir_monitors(
         Level(described.load.level_mm, expect),
         flood,
         orders,
-        Overtopping(actual, tick_s, flood, orders),
+        Overtopping(described, tick_s, flood, orders),
+        Draining(described, flood, orders),
         signal,
         BlindRegulation(tick_s, flood, orders, signal),
-        DeafFloat(described, actual, tick_s),
-        DeniedSensor(described, actual, tick_s),
-        Regulation(described, actual, tick_s, flood, orders),
+        DeafFloat(described, wave_mm, tick_s),
+        DeniedSensor(described, wave_mm, tick_s),
+        Regulation(described, yardstick, wave_mm, tick_s, flood, orders),
         relief,
         permits,
         Starts(permits, described.control.starts_per_hour),
-        Overload(actual, allowed_N, tick_s),
-        FalseFlapFault(described, actual, tick_s),
+        Overload(yardstick, described.overload_N, tick_s),
+        FalseFlapFault(described, yardstick, tick_s),
         FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
-from gatesim.plant import powertrain
+from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
 from gatesim.plant.process import (
@@ -38,6 +38,7 @@ COLUMNS = (
 STOP_N_M = 2e8  # assumed: the hard stop beyond each end
 
 _CONDITIONS = COLUMNS.index("conditions")
+_DIRECTION = COLUMNS.index("drive_direction")
 _STOP_DAMPING_S_M = 2.0
 _DRAG_COEFFICIENT = 2.0  # assumed: of a plate that turns through the water
 _WAVE_PERIODS_S = (3.1, 7.3)  # assumed: a chop on a swell, each half of the height
@@ -74,6 +75,7 @@ class Pool:
     sensor_zero_m: float
     sensor_span_m: float
     float_m: float
+    described_float_m: float
     hysteresis_m: float
 
     forced_m3_s: float  # negative: the hydrograph applies
@@ -172,6 +174,7 @@ def tick_weir(
     overriding = _float_is_open(pool)
     row = rows[index]
     powertrain.write_row(train, flap.position_m, flap.speed_m_s, row)
+    row[_DIRECTION] *= train.phase_order  # the way that the motor is made to turn
     row[COLUMN_COUNT] = 1000 * pool.level_m
     row[COLUMN_COUNT + 1] = 1000 * crest_m
     row[COLUMN_COUNT + 2] = math.degrees(angle_rad)
@@ -183,7 +186,9 @@ def tick_weir(
     level_mA = _level_mA(pool, time_s)
     row[COLUMN_COUNT + 8] = send(weir.sensor, level_mA)
     stiff = flap.friction_N + flap.extra_friction_N - water_N > flap.most_N
-    row[_CONDITIONS] = own_conditions(train, int(row[_CONDITIONS]), stiff)
+    mounted_high = pool.level_m > pool.described_float_m and not pool.floating
+    bits = int(row[_CONDITIONS]) | mounted_high * conditions.OVERRIDE_DEAF
+    row[_CONDITIONS] = own_conditions(train, bits, stiff)
     flipped = spike(train.noise, time_s)
     contacts = powertrain.read_switches(train, flap.position_m) | (not overriding) * seam.OVERRIDE
     sensed = (

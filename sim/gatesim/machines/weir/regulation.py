@@ -12,6 +12,7 @@ from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, Duty
 from gatesim.monitors.process.obedience import Approach
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _LARGE_MM = 40  # beyond the deadband and the waves
@@ -80,15 +81,21 @@ class Regulation(Monitor):
     name = "setpoint"
 
     def __init__(
-        self, described: Machine, actual: Machine, tick_s: float, duty: Duty, orders: Orders
+        self,
+        described: Machine,
+        yardstick: Yardstick,
+        wave_mm: float,
+        tick_s: float,
+        duty: Duty,
+        orders: Orders,
     ) -> None:
         super().__init__()
         control = described.control
         self._tick_s, self._duty, self._orders = tick_s, duty, orders
         self._setpoint = Setting("level_mm", described.load.level_mm, (100, 20_000))
         self._deadband = Setting("deadband_mm", control.deadband_mm, (1, 500))
-        self._large_mm, self._tuning = _LARGE_MM + actual.pool.wave_mm, Tuning(described)
-        self._approach, self._deadline = Approach(actual, tick_s), Deadline(DARK_S)
+        self._large_mm, self._tuning = _LARGE_MM + wave_mm, Tuning(described)
+        self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(DARK_S)
         self._way = Previous()
         self._since = {name: Since(tick_s) for name in ("unclear", "start", "duty", "lit")}
         self._level, self._interval = Previous(np.nan), Previous(np.inf)

@@ -19,9 +19,14 @@ def reading_mm(described: Machine, block: Block) -> Column:
     return sensor.zero_mm + sensor.span_mm * (block["level_mA"] - 4) / 16
 
 
-def surely_high_mm(actual: Machine) -> float:
+def doubt_mm(described: Machine, actual: Machine) -> float:
+    """By how much waves blur the level. Higher ones than described relax no demand."""
+    return min(described.pool.wave_mm, actual.pool.wave_mm)
+
+
+def surely_high_mm(described: Machine, wave_mm: float) -> float:
     """Above this level, even a wave's trough shows that the float should operate."""
-    return actual.float_mm + actual.float_switch.hysteresis_mm + actual.pool.wave_mm
+    return described.float_mm + described.float_switch.hysteresis_mm + wave_mm
 
 
 class Accepted:
@@ -39,9 +44,9 @@ class DeafFloat(Lamp):
 
     silence = "the level read above a float that did not operate, with no alarm for {:.0f} s"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+    def __init__(self, described: Machine, wave_mm: float, tick_s: float) -> None:
         super().__init__(tick_s, DARK_S + LAG_FILTERS * described.control.filter_s)
-        self._described, self._sure_mm = described, surely_high_mm(actual)
+        self._described, self._sure_mm = described, surely_high_mm(described, wave_mm)
 
     def _has_cause(self, block: Block) -> Flags:
         wrong = block.has(conditions.SENSOR_WRONG)
@@ -57,11 +62,11 @@ class DeniedSensor(Lamp):
 
     silence = "the float had denied the level signal, and no alarm showed for {:.0f} s"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+    def __init__(self, described: Machine, wave_mm: float, tick_s: float) -> None:
         super().__init__(tick_s)
         self._described, self._lag_s = described, LAG_FILTERS * described.control.filter_s
-        margin_mm = actual.pool.wave_mm + _SENSOR_SHARE * described.level_sensor.span_mm
-        self._low_mm = actual.float_mm - actual.float_switch.hysteresis_mm - margin_mm
+        margin_mm = wave_mm + _SENSOR_SHARE * described.level_sensor.span_mm
+        self._low_mm = described.float_mm - described.float_switch.hysteresis_mm - margin_mm
         self._apart, self._denied, self._accepted = Accumulator(), Latch(), Accepted(tick_s)
 
     def _has_cause(self, block: Block) -> Flags:

@@ -1,5 +1,7 @@
 """A machine that cannot do its duty says so, at the fault lamp."""
 
+import numpy as np
+
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.damage import STORING_S
@@ -8,10 +10,13 @@ from gatesim.monitors.process.chain import ResetHold
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 DARK_S = 10.0  # longer than the pause of any blink code
 HEAVY_SHARE = 0.9  # of the force at which it must trip
+
+_MISPLACED_SHARE = 0.001  # of the travel
 
 # These spoil the count, which may show only at the next end.
 _LASTING = conditions.ENCODER_WRONG | conditions.LINK_PARTED | conditions.BRAKE_UNSOUND
@@ -82,10 +87,10 @@ class FalseFault(Monitor):
 
     name = "false_fault"
 
-    def __init__(self, described: ProcessActuator, actual: ProcessActuator, tick_s: float) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float) -> None:
         super().__init__()
-        misplaced = actual.limits != described.limits
-        self._spoiled, self._troubled = Latch(misplaced), Since(tick_s)
+        self._yardstick = yardstick
+        self._spoiled, self._troubled = Latch(), Since(tick_s)
         self._latched, self._begins = Latch(), Begins()
 
     def _own_cause(self, block: Block) -> Flags:
@@ -93,7 +98,11 @@ class FalseFault(Monitor):
         raise NotImplementedError
 
     def observe(self, block: Block) -> None:
-        caused = self._spoiled(block.has(_LASTING), block.never)
+        yardstick, position_mm = self._yardstick, block["position_mm"]
+        left_mm = np.minimum(position_mm, yardstick.travel_mm - position_mm)
+        misplaced = left_mm < yardstick.lead_mm + max(0, yardstick.displaced_mm)
+        misplaced &= abs(yardstick.displaced_mm) > _MISPLACED_SHARE * yardstick.travel_mm
+        caused = self._spoiled(block.has(_LASTING) | misplaced, block.never)
         caused |= self._troubled(block.has(_PASSING) | self._own_cause(block)) <= RESPONSE_S
         # The duty reports its move in the place of a fault, so only rest shows that one is gone.
         rests = block.reports("closed") | block.reports("open") | block.reports("stopped")

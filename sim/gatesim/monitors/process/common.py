@@ -13,6 +13,7 @@ from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
 from gatesim.monitors.process.slide import Slide, SlideAlarm
 from gatesim.monitors.process.wear import Dragging, Overheating
+from gatesim.monitors.process.yardstick import Yardstick
 
 _STILL_SHARE = 0.02  # of the rated speed; a valve seats at several times this
 
@@ -20,22 +21,23 @@ _STILL_SHARE = 0.02  # of the rated speed; a valve seats at several times this
 def common_monitors(
     described: ProcessActuator, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders
 ) -> list[Monitor]:
-    within_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
-    still_mm_s = min(STILL_MM_S, _STILL_SHARE * 1000 * actual.rated_speed_m_s)
+    yardstick = Yardstick.of(described, actual)
+    within_mm = yardstick.lead_mm + END_SHARE * yardstick.travel_mm
+    still_mm_s = min(STILL_MM_S, _STILL_SHARE * yardstick.rated_mm_s)
     return [
-        Retreat(actual, tick_s, duty, orders),
+        Retreat(yardstick, tick_s, duty, orders),
         Unable(described, tick_s, duty),
         Faulted(tick_s),
         Abandoned(tick_s, orders),
-        TrueEnd(actual, tick_s, within_mm),
+        TrueEnd(actual, tick_s, within_mm, displaced_mm=yardstick.displaced_mm),
         Damage(tick_s),
         Unanswered(actual, tick_s, DARK_S),
-        Unfinished(actual, tick_s, orders),
-        WrongWay(actual, tick_s, duty, orders),
-        NeedlessStart(actual, tick_s, orders),
-        Slide(actual, tick_s, duty),
-        SlideAlarm(actual, tick_s),
-        Overheating(actual, tick_s, duty, orders),
-        Dragging(actual, tick_s, orders),
+        Unfinished(yardstick, tick_s, orders),
+        WrongWay(yardstick, tick_s, duty, orders),
+        NeedlessStart(yardstick, tick_s, orders),
+        Slide(yardstick, tick_s, duty),
+        SlideAlarm(yardstick, tick_s),
+        Overheating(yardstick, tick_s, duty, orders),
+        Dragging(yardstick, tick_s, orders),
         *axis_monitors(described, tick_s, still_mm_s),
     ]

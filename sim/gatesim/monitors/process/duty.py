@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
+from gatesim.monitors.ends import DISPLACED
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.typed import READY_S
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 RESPONSE_S = 2.0  # time enough to come to rest and reverse
@@ -45,7 +46,7 @@ class Duty(Monitor):
     standstill = ""  # the message, which formats the seconds
     tests = False  # the machine has a partial stroke
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, direction: int) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, direction: int) -> None:
         super().__init__()
         self.called = self.owed = self.overdue = np.zeros(0, bool)
         self.heeded = self.called  # the input stands, and the board must have heard it
@@ -59,14 +60,16 @@ class Duty(Monitor):
         self.chain = Chain(tick_s, self.tests)
         self._tick_s = tick_s
         self._direction = direction  # 0: it must stay where it is
-        self._half_mm = actual.travel_mm / 2
+        self._half_mm = yardstick.travel_mm / 2
         # The water may press a flap back from its limit a little.
-        self._near_mm = actual.limits.lead_mm + actual.travel_mm / 500
-        self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
+        self._near_mm = yardstick.lead_mm + yardstick.travel_mm / 500
+        self._displaced_mm, self._short = max(0, yardstick.displaced_mm), Accumulator()
+        self._least_mm_s = LEAST_SPEED_SHARE * yardstick.rated_mm_s
         self._begins, self._waiting, self._owed = Begins(), Latch(), Accumulator()
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
         self._away, self._heard, self._up = Deadline(RESPONSE_S), Accumulator(), Since(tick_s)
         self._lasted, self._last_called = Accumulator(), Since(tick_s)
+        self._backward = Accumulator()
 
     @property
     def direction(self) -> int:
@@ -83,11 +86,25 @@ class Duty(Monitor):
     def _hindrances(self, block: Block) -> Bits:
         # After an emergency stop, a start before a person's reset would be the greater danger.
         waiting: Bits = self.chain.unreset * conditions.CHAIN_OPEN
-        return block.conditions & HINDRANCES | waiting
+        # Once a start has shown that the motor turns backward, the command can be reversed.
+        backward = block.has(conditions.MOTOR_BACKWARD) & ~block.has(conditions.BOARD_DOWN)
+        shown = self._backward(backward, block["drive_on"] * self._tick_s) > RESPONSE_S
+        return block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
 
-    def _near_its_end(self, block: Block) -> Flags:
-        left_mm = self._half_mm - (block["position_mm"] - self._half_mm) * self._direction
-        return left_mm <= self._near_mm
+    def _left_mm(self, block: Block) -> Column:
+        return self._half_mm - (block["position_mm"] - self._half_mm) * self._direction
+
+    def _at_its_limit(self, block: Block) -> Flags:
+        return self._left_mm(block) <= self._near_mm + self._displaced_mm
+
+    def _judge_end(self, block: Block) -> None:
+        """A limit that operates too soon ends the stroke, but the duty is not done."""
+        left_mm = self._left_mm(block)
+        short = (self.called | block.on("override")) & ~self.owed & (left_mm > self._near_mm)
+        short &= self._at_its_limit(block) & ~block.on("drive_on")
+        ended = self._short(short, self._tick_s) > PULSE_S
+        message = "its emergency stroke ended {:.0f} mm short"
+        self.forbid(block, ended, message, left_mm, [(ended, DISPLACED)])
 
     def observe(self, block: Block) -> None:
         self.chain.see(block)
@@ -104,6 +121,7 @@ class Duty(Monitor):
         if self._direction:
             self._judge_response(block, owed, hindrances)
             self._judge_progress(block, owed, hindrances)
+            self._judge_end(block)
             return
         self.overdue = block.never
         welded = block.conditions & conditions.CONTACTOR_HELD

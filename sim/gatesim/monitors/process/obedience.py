@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
@@ -16,6 +15,7 @@ from gatesim.monitors.process.duty import (
     driven_way,
 )
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 END_SHARE = 0.005  # of the travel, short of the limit's own place
@@ -24,10 +24,11 @@ END_SHARE = 0.005  # of the travel, short of the limit's own place
 class Approach:
     """How the load stands to a target. An end is infinitely far."""
 
-    def __init__(self, actual: ProcessActuator, tick_s: float) -> None:
-        self._tick_s, self._travel_mm = tick_s, actual.travel_mm
-        self._end_mm = actual.limits.lead_mm + END_SHARE * actual.travel_mm
-        self._least_mm_s = LEAST_SPEED_SHARE * 1000 * actual.rated_speed_m_s
+    def __init__(self, yardstick: Yardstick, tick_s: float) -> None:
+        self._tick_s, self._travel_mm = tick_s, yardstick.travel_mm
+        self._end_mm = yardstick.lead_mm + END_SHARE * yardstick.travel_mm
+        self._displaced_mm = yardstick.displaced_mm
+        self._least_mm_s = LEAST_SPEED_SHARE * yardstick.rated_mm_s
 
     def way(self, block: Block, orders: Orders, target_mm: Column) -> Column:
         """The way that is left to go, or 0 where it is there."""
@@ -36,6 +37,9 @@ class Approach:
         way = np.sign(np.where(end, target_mm, left_mm))
         near_mm = np.where(end, self._end_mm, TARGET_SHARE * self._travel_mm)
         short = left_mm * way > near_mm
+        # `TrueEnd` judges the report of an end at a limit that operates too soon.
+        reported = end & np.where(way > 0, block.reports("open"), block.reports("closed"))
+        short &= ~reported | (left_mm * way > near_mm + self._displaced_mm)
         for side, unseated in orders.unseated.items():
             # The report of a seat is judged on its own.
             short |= (
@@ -63,16 +67,15 @@ def unseen_parting(block: Block, between: Flags) -> Bits:
 class WrongWay(Monitor):
     name = "uncommanded_movement"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._duty, self._orders = tick_s, duty, orders
-        self._past_mm = TARGET_SHARE * actual.travel_mm
-        self._given_up_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._past_mm = TARGET_SHARE * yardstick.travel_mm
+        self._given_up_mm = GIVEN_UP_SHARE * yardstick.travel_mm
         self._away, self._eased = Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         orders, way = self._orders, driven_way(block) * block.on("drive_on")
-        way = np.where(block.has(conditions.MOTOR_BACKWARD), -way, way)
         position_mm, lowest_mm, highest_mm = (
             block["position_mm"],
             orders.lowest_mm,
@@ -102,9 +105,9 @@ class NeedlessStart(Monitor):
 
     name = "uncommanded_movement"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, orders: Orders) -> None:
         super().__init__()
-        self._orders, self._near_mm = orders, END_SHARE * actual.travel_mm
+        self._orders, self._near_mm = orders, END_SHARE * yardstick.travel_mm
         self._target, self._driven, self._repeated = Previous(np.nan), Since(tick_s), Latch()
 
     def observe(self, block: Block) -> None:
@@ -121,11 +124,11 @@ class NeedlessStart(Monitor):
 class Unfinished(Monitor):
     name = "unanswered"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, orders: Orders) -> None:
         super().__init__()
-        self._orders, self._approach = orders, Approach(actual, tick_s)
+        self._orders, self._approach = orders, Approach(yardstick, tick_s)
         self._open, self._deadline = Latch(), Deadline(DARK_S)
-        self._driven = Since(tick_s)
+        self._driven, self._goto = Since(tick_s), Latch()
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
@@ -135,7 +138,10 @@ class Unfinished(Monitor):
         rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S
         answered: Flags = ~orders.standing | (way == 0) & rests | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
-        misled = approach.misled(block, orders, target_mm)
+        # `open` and `close` may move it to try a limit. A `goto` to where it stands may not.
+        goto = self._goto(orders.moves & block.typed("goto"), orders.moves)
+        untried = goto | block.has(conditions.ENCODER_WRONG)
+        misled = approach.misled(block, orders, target_mm) * untried
         misled |= unseen_parting(block, np.isfinite(target_mm))
         lost_s = approach.lost_s(block, way) * (way != 0)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)

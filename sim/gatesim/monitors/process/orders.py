@@ -13,6 +13,7 @@ from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.taps import Tap
 from gatesim.monitors.process.typed import READY_S, Setting
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
@@ -39,7 +40,7 @@ class Orders(Monitor):
     def __init__(
         self,
         described: ProcessActuator,
-        actual: ProcessActuator,
+        yardstick: Yardstick,
         tick_s: float,
         duty: Duty,
         resumes: bool,
@@ -77,7 +78,7 @@ class Orders(Monitor):
         self._seats, self._stop_held, self._stops = seats or {}, Accumulator(), Begins()
         self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
         self._travel_mm, self._braking_s = described.travel_mm, described.braking_ms / 1000
-        self._ends_mm = actual.limits.lead_mm, actual.travel_mm - actual.limits.lead_mm
+        self._ends_mm = yardstick.limits_mm
         self._span_mm, self._ordered_mm = (math.inf, -math.inf), math.nan
         self._taps = {word: Tap(way, tick_s) for word, way in _WAYS.items()}
         self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()

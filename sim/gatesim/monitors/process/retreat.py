@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Block, Monitor
+from gatesim.monitors.base import Block, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, Duty, driven_mm_s
 from gatesim.monitors.process.lines import CONSOLE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import READY_S
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 
@@ -20,10 +20,10 @@ class Retreat(Monitor):
 
     name = "override"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._duty, self._orders = tick_s, duty, orders
-        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._allowed_mm = GIVEN_UP_SHARE * yardstick.travel_mm
         self._bound, self._earlier, self._done = Latch(), Latch(), Latch()
         self._given_up, self._ordered = Accumulator(), Since(tick_s)
         self._up, self._heeded, self._kept = Since(tick_s), Latch(), Latch()
@@ -49,8 +49,9 @@ class Retreat(Monitor):
 
         undone = self._done(bound & ~duty.owed, ~bound) & (back_mm_s > 0)
         undone &= duty.owed | ~duty.called
+        untried = excuses(duty.hindrances & conditions.MOTOR_BACKWARD)
         message = "it drove out of the end that its emergency duty had reached"
-        self.forbid(block, undone, message, None, unless)
+        self.forbid(block, undone, message, None, unless + untried)
         back_mm = self._given_up(bound, back_mm_s * self._tick_s)
         message = "it gave up {:.0f} mm of its emergency stroke"
         self.forbid(block, (back_mm > self._allowed_mm) & (back_mm_s > 0), message, back_mm, unless)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.damage import Resets
 from gatesim.monitors.memory import Accumulator, Gathered
 from gatesim.monitors.process.alarm import Lamp
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _BEGUN_SHARE = 0.001  # of the travel; from here on a slide is plain to see
@@ -22,14 +22,14 @@ _UNSEEN = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OP
 class Slide(Monitor):
     name = "slide"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty) -> None:
         super().__init__()
         self._tick_s, self._duty = tick_s, duty
-        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
-        self._can_hold = actual.drive.kind != "contactors"
+        self._allowed_mm = GIVEN_UP_SHARE * yardstick.travel_mm
+        self._can_hold = yardstick.creeps
         self._slid, self._shirked, self._loose = Accumulator(), Accumulator(), Gathered()
         self._begun_mm, self._fall, self._unmet = (
-            _BEGUN_SHARE * actual.travel_mm,
+            _BEGUN_SHARE * yardstick.travel_mm,
             Accumulator(),
             Accumulator(),
         )
@@ -58,9 +58,9 @@ class SlideAlarm(Lamp):
 
     silence = "it slid on its brake, and showed no alarm for {:.0f} s"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float) -> None:
         super().__init__(tick_s)
-        self._allowed_mm = GIVEN_UP_SHARE * actual.travel_mm
+        self._allowed_mm = GIVEN_UP_SHARE * yardstick.travel_mm
         self._counted, self._resets = Accumulator(), Resets(tick_s)
 
     def _has_cause(self, block: Block) -> Flags:

@@ -4,7 +4,6 @@ from collections import deque
 
 import numpy as np
 
-from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Latch, Since
@@ -12,6 +11,7 @@ from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.permits import Permits
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _BRAKED_S = 5.0  # to magnetise, to find that nothing turns, and to ease
@@ -49,9 +49,9 @@ class Starts(Monitor):
 class Holding:
     """Flags the rows in which the motor holds a load that has slid, and the brake would not."""
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, orders: Orders) -> None:
         self._tick_s, self._orders = tick_s, orders
-        self._lever_m = actual.lever_m
+        self._lever_m = yardstick.lever_m
         self._carried, self._proved = Accumulator(), Latch()
 
     def __call__(self, block: Block) -> Flags:
@@ -67,9 +67,9 @@ class Holding:
 class Overheating(Monitor):
     name = "motor"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, duty: Duty, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders) -> None:
         super().__init__()
-        self._tick_s, self._duty, self._holding = tick_s, duty, Holding(actual, tick_s, orders)
+        self._tick_s, self._duty, self._holding = tick_s, duty, Holding(yardstick, tick_s, orders)
         self._deadline, self._called = Deadline(RESPONSE_S), Since(tick_s)
 
     def observe(self, block: Block) -> None:
@@ -84,10 +84,10 @@ class Overheating(Monitor):
 class Dragging(Monitor):
     name = "motor"
 
-    def __init__(self, actual: ProcessActuator, tick_s: float, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, orders: Orders) -> None:
         super().__init__()
         self._tick_s, self._braked = tick_s, Accumulator()
-        self._holding = Holding(actual, tick_s, orders)
+        self._holding = Holding(yardstick, tick_s, orders)
 
     def observe(self, block: Block) -> None:
         braked_s = self._braked(block.on("drive_on") & block.on("brake_closed"), self._tick_s)
