@@ -124,8 +124,8 @@ def test_damage_takes_the_place_of_that_fault_in_flash():
     assert result.fault == "brake_slip"
 
 
-@pytest.mark.xfail(strict=True, reason="the rack's wind-up uses up the way back from the limit")
 def test_friction_below_the_overload_does_not_make_a_sound_limit_look_stuck(latched):
     events = at(1, console="open"), at(3, extra_friction_N=220_000)
     result = run("weir", None, 20, *events, start=3000, level_mm=2600, inflow_m3_s=50)
-    assert (latched, result.state, result.violations) == ([], "open", ())
+    assert (latched, result.state, result.violations) == ([], "stopped", ())
+    assert any("end_unconfirmed" in line for _, line in result.console)

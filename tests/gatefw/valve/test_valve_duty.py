@@ -171,11 +171,18 @@ def test_a_pulse_of_shutdown_outlives_a_restart(valve, first):
     assert_seated(gate.act(fault="power_loss", for_s=1).run(12))
 
 
-def test_a_motor_that_turns_backward_is_not_tried_for_ever(valve):
-    gate = valve(150).act(fault="phases_swapped").act(shutdown=True).run(30)
-    gate.expect_violations()  # it can only lose ground
-    assert (gate.fault, gate.position_mm) == ("wrong_direction", pytest.approx(153, abs=3))
-    assert not gate.column("drive_on", 10).any()
+@pytest.mark.parametrize("fault", ["encoder_swapped", "phases_swapped"])
+def test_a_shutdown_ends_seated_despite_swapped_leads(valve, fault):
+    gate = valve(20).act(fault=fault).act(shutdown=True).run(15)
+    assert_seated(gate)
+    assert gate.fault == "wrong_direction"
+
+
+def test_a_backward_motor_that_nothing_confirms_is_not_tried_for_ever(valve):
+    gate = valve(150).act(fault="phases_swapped").act(fault="torque_frozen")
+    gate.act(shutdown=True).run(30).expect_violations()  # it can only lose ground
+    assert gate.position_mm == pytest.approx(153, abs=3)
+    assert not gate.column("drive_on", 12).any()
 
 
 @pytest.mark.parametrize(("name", "percent"), [("valve", 90), ("weir", 98)])

@@ -182,8 +182,7 @@ def test_a_flap_that_slides_just_before_its_hard_stop_meets_it_at_creep_speed(we
     assert welded_near_its_end(weir).simulation.figures["hard_stop_mm_s"] < 11
 
 
-@pytest.mark.xfail(strict=True, reason="it takes the count's word that the motor turns backward")
-def test_a_flood_lowers_the_flap_despite_swapped_encoder_leads(weir):
-    flap = weir(level_mm=2750).act(fault="encoder_swapped").run(40)
-    flap.expect_violations()
-    assert flap.position_mm > 700
+@pytest.mark.parametrize("fault", ["encoder_swapped", "phases_swapped"])
+def test_a_flood_lowers_the_flap_despite_swapped_leads(weir, fault):
+    flap = weir(level_mm=2750).act(fault=fault).run(40)
+    assert (flap.position_mm > 700, flap.fault) == (True, "wrong_direction")

@@ -292,7 +292,6 @@ def test_the_drive_must_not_stay_on_against_its_brake(name):
     assert says(result.violations, "with the brake closed")
 
 
-@pytest.mark.xfail(strict=True, reason="it sinks at 20 mm/s: the holding torque swings")
 def test_the_motor_holds_a_flap_again_after_a_stop():
     events = at(1, console="open"), at(91.841, fault="brake_welded"), at(96.348, press="step")
     events += (at(114.784, console="manual"),)

@@ -21,6 +21,7 @@ from gatefw.control.axis import (
     URGENT,
     Axis,
 )
+from gatefw.faults import WRONG_DIRECTION
 from gatefw.seam import BRAKE_RELEASE, LIMIT_OPEN
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ _STILL_UM_S = const(3000)
 _HELD_S = const(2)  # between two trials of the brake
 _TRIAL_S = const(1)
 _SUNK_UM = const(60)
+_MOST_FALL_UM = const(100_000)  # in a tick
+_GRIP_SLIPS = const(3)  # of the greatest working slip
 
 
 class EasingAxis(Axis):
@@ -52,8 +55,10 @@ class EasingAxis(Axis):
         self._usual_ease_ticks: int = settings["ease_um"] * self.ticks_per_s // self._ease_um_s
         self._ease_ticks = 0
         self._lift_ticks = 0  # that are left to take a held load off its hard stop
-        self._held_ticks = self._trial_um = 0
+        self._held_ticks = self._trial_um = self._fall_um_s = self._grip_um_s = 0
         self._tries_brake = True
+        self._sinks = False
+        self._sunk_um = 0
 
     # Orders
 
@@ -82,8 +87,17 @@ class EasingAxis(Axis):
         self.direction = self.direction or 1
         self.load.look_up(self.position, self.direction)
         self.rest_um = self._last_um = self.position.um
-        self._lift_ticks = self._held_ticks = 0
+        self._lift_ticks = self._held_ticks = self._fall_um_s = 0
+        self._grip_um_s = _GRIP_SLIPS * (self.load.spread_um_s - self.load.middle_closing_um_s)
         self.enter(HOLDING)
+
+    def take_sinking(self) -> int:
+        """The way that the count went as the load sank. If that is unknown, the next start asks."""
+        sunk_um = self._sunk_um
+        self._sunk_um = 0
+        unknown = abs(sunk_um) < _SUNK_UM
+        self._sinks = unknown and not self._sinks
+        return 0 if unknown else 1 if sunk_um > 0 else -1
 
     def halt(self) -> None:
         jogs = self.phase == RELIEVING and not self.drive.variable_speed
@@ -108,6 +122,16 @@ class EasingAxis(Axis):
     def _feed(self, demand_um_s: int) -> None:
         self.demand_um_s = demand_um_s
         self.drive.run(-demand_um_s if self.backward else demand_um_s, self.direction)
+
+    def _release(self, operated: int) -> None:
+        if not (self._sinks and self.manner & URGENT and self.drive.variable_speed):
+            Axis._release(self, operated)
+            return
+        self._outputs.lines |= BRAKE_RELEASE
+        self._feed(0)  # a field that stands lets the load only creep
+        if self.ticks >= self._release_ticks + (self.ticks_per_s >> 1):
+            self._sunk_um = self.position.um - self.rest_um
+            self.fail(WRONG_DIRECTION)
 
     def _follow(self, goal_um_s: int) -> None:
         Axis._follow(self, goal_um_s)
@@ -212,7 +236,11 @@ class EasingAxis(Axis):
             return
         self.rest_um = max(um - play_um, min(um + play_um, self.rest_um))
         # It never pushes the way that the load falls, which is toward open.
-        self._feed(min(0, self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S))
+        demand_um_s = min(0, self.load.hold_um_s + (self.rest_um - um) * _HOLD_GAIN_PER_S)
+        # A field far behind the rotor gives little torque, so it follows a fall and slows that.
+        fall_um_s = min(um - self._last_um, _MOST_FALL_UM) * self.ticks_per_s
+        self._fall_um_s += fall_um_s - self._fall_um_s >> 1
+        self._feed(max(demand_um_s, self._fall_um_s - self._grip_um_s))
         if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
             self.ticks = self._held_ticks = 0
         self._last_um = um

@@ -47,6 +47,7 @@ class Stroke:
         self.wary = False  # the duty has met trouble that speed would make worse
         self.vouched = False  # it was believed to be at that end already
         self._speed_um_s = self._aim_um = self._beyond_um = self._waited_ms = 0
+        self._dragged = False  # on its way into the limit
         self._move = axis.moves
         self._counts = False  # the aim rests on a confirmed position
 
@@ -72,6 +73,10 @@ class Stroke:
     def feels_end(self) -> bool:
         """Whether the force that has just stopped it is the end's."""
         raise NotImplementedError
+
+    def drags(self) -> bool:
+        """Whether friction has wound the link up so far that a short way back moves nothing."""
+        return False
 
     def note_block(self) -> None:
         self.wary = self.urgent
@@ -126,6 +131,7 @@ class Stroke:
         self.target_um = target_um
         self.end = end
         self.urgent = urgent
+        self._dragged = False
         self.corrections = 0 if urgent else _CORRECTIONS if end else 1
         self._start()
 
@@ -148,6 +154,7 @@ class Stroke:
 
     def stop_at_limit(self) -> None:
         axis = self._axis
+        self._dragged = self._dragged or self.drags()
         if self.is_too_fast():
             axis.drop()
         else:
@@ -163,7 +170,7 @@ class Stroke:
         self._waited_ms = 0
 
     def follow_confirming(self, check_ms: int) -> int:
-        """Back off once the contact is steady. Return a fault, 0, or -1 once it has let go."""
+        """Back off once the contact is steady. Return a fault, 0, or -1 once it is done."""
         axis = self._axis
         trust = self._trust
         end = self.end
@@ -171,6 +178,9 @@ class Stroke:
             if trust.sure:
                 return -1
             if not axis.wanted and axis.phase == IDLE:
+                if self._dragged:
+                    self.corrections = 0  # that proves nothing, so the limit stays a claim
+                    return -1
                 trust.blame_limit(end, False)
                 return faults.LIMIT_NOT_RELEASED
             return 0

@@ -196,6 +196,8 @@ class Trust:
         limits = self.limits & ~self.liars
         way = 1 if limits == LIMIT_OPEN else -1 if limits == LIMIT_CLOSED else 0
         reached = self._reached
+        if limits & by_force and not self.sure:
+            self._left = 0  # a push that was cut short shows no seat
         before_um = position.um
         if self._placing or position.known:
             position.reference(position.um + self._shift_um)

@@ -118,19 +118,10 @@ class Controller(ProcessActuator):
         self._torque.blame()
         self.latch(tables.TORQUE_FROZEN)
 
-    def _distrust(self, fault: int) -> None:
-        ProcessActuator._distrust(self, fault)
-        if fault != faults.WRONG_DIRECTION or not self.permit & words.ON_DUTY:
-            return
-        # The torque shows the nut's true way, so it tells the motor's leads from the encoder's.
-        way = self._torque.way() * self.axis.direction
-        if way > 0:
-            self.trust.blame_encoder()
-        elif way and self.drive.variable_speed:
-            self.axis.backward = not self.axis.backward
+    def find_turn(self) -> int:
+        return self._torque.way() * self.axis.direction
 
     def _clear_fault(self) -> None:
-        self.axis.backward = self.axis.backward and self.is_called()
         ProcessActuator._clear_fault(self)
         self._torque.forgive()
         self._told = False

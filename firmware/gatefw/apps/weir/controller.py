@@ -52,6 +52,10 @@ class Controller(ProcessActuator):
     def is_called(self) -> bool:
         return self.duty.standing or self._level.flooded
 
+    def find_turn(self) -> int:
+        # Only the water shows which way is down, so the next try lets it take the flap.
+        return -self.axis.take_sinking()
+
     def abandon(self) -> None:
         self._spilling = False
         self._regulator.restart()

@@ -12,8 +12,12 @@ _PROBING_PERCENT = const(30)  # contactors meet the hard stop at full speed
 class FlapStroke(Stroke):
     _obstructed = False  # a force has stopped it, and no move has got clear since
 
+    def drags(self) -> bool:
+        full_um_s: int = self._settings["overload_slip_um_s"]
+        return self._supervisor.steady and self._supervisor.extra_um_s > full_um_s >> 2
+
     def note_block(self) -> None:
-        self._obstructed = True
+        self._obstructed = self._axis.drive.variable_speed
         Stroke.note_block(self)
 
     def steer(self) -> None:
@@ -28,7 +32,7 @@ class FlapStroke(Stroke):
             return Stroke._choose_speed_um_s(self)
         # A stiff rack winds up sooner than a trip acts, so the motor's slip must bound the force.
         settings = self._settings
-        speed_um_s: int = max(settings["ease_um"], settings["overload_slip_um_s"] * 3 >> 1)
+        speed_um_s: int = max(settings["ease_um"] // 3, 2 * settings["overload_slip_um_s"])
         return min(speed_um_s, self._axis.creep_um_s)
 
     def strain_percent(self) -> int:

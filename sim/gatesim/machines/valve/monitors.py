@@ -189,7 +189,9 @@ class SeatForce(Monitor):
         # The torque is all that it can measure, and friction may take the thrust on the way.
         unless = [(pressed_N + lacking_N > self._owed_N, THRUST_TAKEN), *excuses(unsensed)]
         unless.append((~block.reports("open" if way > 0 else "closed"), CUT_SHORT))
-        self.forbid(block, weak, "it stopped in its seat, which lacked {:.0f} N", lacking_N, unless)
+        self.forbid(
+            block, weak, "it stopped pressing, and the seat lacked {:.0f} N", lacking_N, unless
+        )
 
 
 class StemRelief(Relief):

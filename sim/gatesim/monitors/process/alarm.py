@@ -101,7 +101,8 @@ class FalseFault(Monitor):
         yardstick, position_mm = self._yardstick, block["position_mm"]
         left_mm = np.minimum(position_mm, yardstick.travel_mm - position_mm)
         misplaced = left_mm < yardstick.lead_mm + max(0, yardstick.displaced_mm)
-        misplaced &= abs(yardstick.displaced_mm) > _MISPLACED_SHARE * yardstick.travel_mm
+        off_mm = max(abs(yardstick.displaced_mm), abs(yardstick.deepened_mm))
+        misplaced &= off_mm > _MISPLACED_SHARE * yardstick.travel_mm
         caused = self._spoiled(block.has(_LASTING) | misplaced, block.never)
         caused |= self._troubled(block.has(_PASSING) | self._own_cause(block)) <= RESPONSE_S
         # The duty reports its move in the place of a fault, so only rest shows that one is gone.

@@ -19,6 +19,7 @@ GIVEN_UP_SHARE = 0.01  # of the travel; enough to take the force of a jam off
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
 
 _TURNING_MM_S = 0.1
+_REVERSING_S = 5.0  # to tell a motor that turns backward from an encoder that counts so
 
 PULSE_S = 0.2  # the shortest input that must be heeded
 SHOWN_S = 0.5  # until the lamp shows that a shorter one was heeded too
@@ -69,7 +70,8 @@ class Duty(Monitor):
         self._response, self._progress = Deadline(RESPONSE_S), Deadline(STANDSTILL_S)
         self._away, self._heard, self._up = Deadline(RESPONSE_S), Accumulator(), Since(tick_s)
         self._lasted, self._last_called = Accumulator(), Since(tick_s)
-        self._backward = Accumulator()
+        self._tried, self._backward = Latch(), Accumulator()
+        self._cut, self._ago = Latch(), Since(tick_s)
 
     @property
     def direction(self) -> int:
@@ -88,7 +90,8 @@ class Duty(Monitor):
         waiting: Bits = self.chain.unreset * conditions.CHAIN_OPEN
         # Once a start has shown that the motor turns backward, the command can be reversed.
         backward = block.has(conditions.MOTOR_BACKWARD) & ~block.has(conditions.BOARD_DOWN)
-        shown = self._backward(backward, block["drive_on"] * self._tick_s) > RESPONSE_S
+        tried = self._tried(backward & block.on("drive_on"), ~backward | ~self.called)
+        shown = self._backward(tried, self._tick_s) > _REVERSING_S
         return block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
 
     def _left_mm(self, block: Block) -> Column:
@@ -100,9 +103,9 @@ class Duty(Monitor):
     def _judge_end(self, block: Block) -> None:
         """A limit that operates too soon ends the stroke, but the duty is not done."""
         left_mm = self._left_mm(block)
-        short = (self.called | block.on("override")) & ~self.owed & (left_mm > self._near_mm)
-        short &= self._at_its_limit(block) & ~block.on("drive_on")
-        ended = self._short(short, self._tick_s) > PULSE_S
+        short = self._at_its_limit(block) & (left_mm > self._near_mm)
+        short = self._cut(short & ~self.owed & (self._ago(self.called) <= PULSE_S), ~short)
+        ended = self._short(short & ~block.on("drive_on"), self._tick_s) > RESPONSE_S
         message = "its emergency stroke ended {:.0f} mm short"
         self.forbid(block, ended, message, left_mm, [(ended, DISPLACED)])
 

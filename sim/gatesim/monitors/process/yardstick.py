@@ -13,6 +13,7 @@ class Yardstick(NamedTuple):
     # As built: where the ends are, and by how much sooner than described the limits operate
     travel_mm: float
     displaced_mm: float
+    deepened_mm: float  # by how much further than described the hard stops are
     lever_m: float
 
     @classmethod
@@ -23,6 +24,7 @@ class Yardstick(NamedTuple):
             described.drive.kind != "contactors",
             actual.travel_mm,
             actual.limits.lead_mm - described.limits.lead_mm,
+            actual.limits.hard_stop_mm - described.limits.hard_stop_mm,
             actual.lever_m,
         )
 
