@@ -177,7 +177,6 @@ def test_a_flap_that_the_motor_holds_at_its_end_is_lowered_no_further(weir):
     assert abs(welded_near_its_end(weir).column("drive_speed_mm_s", 20)).max() < 2
 
 
-@pytest.mark.xfail(strict=True, reason="20 mm/s: the motor has too little way left to catch it")
 def test_a_flap_that_slides_just_before_its_hard_stop_meets_it_at_creep_speed(weir):
     assert welded_near_its_end(weir).simulation.figures["hard_stop_mm_s"] < 11
 
@@ -186,3 +185,18 @@ def test_a_flap_that_slides_just_before_its_hard_stop_meets_it_at_creep_speed(we
 def test_a_flood_lowers_the_flap_despite_swapped_leads(weir, fault):
     flap = weir(level_mm=2750).act(fault=fault).run(40)
     assert (flap.position_mm > 700, flap.fault) == (True, "wrong_direction")
+
+
+def test_a_flood_waits_for_the_catch_of_a_flap_that_falls(weir):
+    flap = weir(start=1500, level_mm=2750).run(4).act(fault="brake_welded").press("stop").run(8)
+    assert flap.column("speed_mm_s", 4).max() < 40
+
+
+def test_the_drive_rests_between_tries_at_a_stuck_brake(weir):
+    flap = weir(level_mm=2750, actual={"brake.torque_Nm": 73.5}).run(5)
+    assert not flap.act(fault="brake_stuck").run(8).column("drive_on", 5).all()
+
+
+def test_ice_on_the_way_back_from_a_limit_does_not_make_it_look_stuck(weir):
+    flap = weir(start=66, level_mm=2600).run(1).act(console="close").run(8.2)
+    assert flap.act(extra_friction_N=268_000).run(4).status["notice"] == "end_unconfirmed"

@@ -240,7 +240,11 @@ class EasingAxis(Axis):
         # A field far behind the rotor gives little torque, so it follows a fall and slows that.
         fall_um_s = min(um - self._last_um, _MOST_FALL_UM) * self.ticks_per_s
         self._fall_um_s += fall_um_s - self._fall_um_s >> 1
-        self._feed(max(demand_um_s, self._fall_um_s - self._grip_um_s))
+        if fall_um_s > 2 * self._settings["full_scale_um_s"]:
+            self._grip_um_s = 0  # no field comes near it, and it will wind the link up at its stop
+        if self._grip_um_s:
+            demand_um_s = max(demand_um_s, self._fall_um_s - self._grip_um_s)
+        self._feed(demand_um_s)
         if abs(um - self._last_um) > _STILL_UM_S // self.ticks_per_s:
             self.ticks = self._held_ticks = 0
         self._last_um = um

@@ -177,7 +177,8 @@ class ProcessActuator(Commanded):
         duty = self.duty
         axis = self.axis
         operated = self.switches.operated
-        duty.pass_check(operated & OVERRIDE, axis.phase == MOVING, self.trust.proved == duty.way)
+        running = axis.phase == MOVING and not self.stroke.obstructed
+        duty.pass_check(operated & OVERRIDE, running, self.trust.proved == duty.way)
         self._store_flags()
         facts = self.facts()
         if facts & naming.CALLED:
@@ -187,7 +188,7 @@ class ProcessActuator(Commanded):
             if tripped and not (facts & (naming.MET | naming.LOCKED) or self._reset_ms):
                 self._reset_drive()
             ready = axis.phase > SETTLING or self.drive.ready(operated, axis.ticks)
-            if tripped or duty.wait_ms > 0 or not ready or (axis.easing and duty.awaits_flash()):
+            if tripped or duty.wait_ms > 0 or not ready or (axis.easing and duty.awaits_rest()):
                 facts |= naming.UNREADY
         elif not self.permit & words.ON_DUTY:
             duty.begin_anew()

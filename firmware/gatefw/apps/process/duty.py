@@ -47,6 +47,13 @@ class Duty:
     def awaits_flash(self) -> bool:
         return self.owed and not self.stored
 
+    def awaits_rest(self) -> bool:
+        """Only the first tries go on from their easing, so the drive is never on for long."""
+        return self.awaits_flash() or self._tries > _PROMPT_TRIES
+
+    def put_off(self) -> None:
+        self.wait_ms = max(self.wait_ms, _SOON_MS >> 1)
+
     def begin_anew(self) -> None:
         self.wait_ms = self._tries = self._backward = 0
 

@@ -68,6 +68,8 @@ class Latching(Deciding):
             event = naming.block(self.facts())
         elif fault == faults.BRAKE_SLIP and self._can_catch():
             event = words.SLIP
+        elif fault == faults.BRAKE_SLIP and fault != self.last_fault:
+            self.duty.put_off()  # the catch comes first, since a start cannot stop a fall
         if tried and fault in _TOO_FAST:
             stroke.slow_down()
         if self.fault and fault != self.last_fault:

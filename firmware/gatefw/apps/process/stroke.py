@@ -45,9 +45,10 @@ class Stroke:
         self.pressing = False
         self.corrections = 0  # that it may still make
         self.wary = False  # the duty has met trouble that speed would make worse
+        self.obstructed = False  # it creeps onto what has stopped it, which is no progress
         self.vouched = False  # it was believed to be at that end already
         self._speed_um_s = self._aim_um = self._beyond_um = self._waited_ms = 0
-        self._dragged = False  # on its way into the limit
+        self._dragged = False  # at the limit
         self._move = axis.moves
         self._counts = False  # the aim rests on a confirmed position
 
@@ -177,6 +178,7 @@ class Stroke:
         if self._waited_ms < 0:
             if trust.sure:
                 return -1
+            self._dragged = self._dragged or self.drags()
             if not axis.wanted and axis.phase == IDLE:
                 if self._dragged:
                     self.corrections = 0  # that proves nothing, so the limit stays a claim

@@ -10,25 +10,23 @@ _PROBING_PERCENT = const(30)  # contactors meet the hard stop at full speed
 
 
 class FlapStroke(Stroke):
-    _obstructed = False  # a force has stopped it, and no move has got clear since
-
     def drags(self) -> bool:
         full_um_s: int = self._settings["overload_slip_um_s"]
-        return self._supervisor.steady and self._supervisor.extra_um_s > full_um_s >> 2
+        return self._supervisor.steady and self._supervisor.extra_um_s > full_um_s >> 3
 
     def note_block(self) -> None:
-        self._obstructed = self._axis.drive.variable_speed
+        self.obstructed = self._axis.drive.variable_speed
         Stroke.note_block(self)
 
     def steer(self) -> None:
         axis = self._axis
-        if self._obstructed and axis.phase == MOVING:
+        if self.obstructed and axis.phase == MOVING:
             clear_um = 2 * self._settings["ease_um"] + self._position.travel_um // 200
-            self._obstructed = (self._position.um - axis.start_um) * axis.direction < clear_um
+            self.obstructed = (self._position.um - axis.start_um) * axis.direction < clear_um
         Stroke.steer(self)
 
     def _choose_speed_um_s(self) -> int:
-        if not self._obstructed:
+        if not self.obstructed:
             return Stroke._choose_speed_um_s(self)
         # A stiff rack winds up sooner than a trip acts, so the motor's slip must bound the force.
         settings = self._settings
@@ -46,7 +44,7 @@ class FlapStroke(Stroke):
     def is_strained(self) -> bool:
         # An obstacle or a power cut may have left the rack wound up, so the ramp is judged too.
         axis = self._axis
-        wound = self._obstructed or (axis.moves == 1 and not self._trust.sure)
+        wound = self.obstructed or (axis.moves == 1 and not self._trust.sure)
         doubtful = wound and axis.drive.variable_speed
         full_um_s: int = self._settings["overload_slip_um_s"]
         return self._strain.exceeds(
