@@ -113,3 +113,10 @@ def test_a_push_that_is_cut_short_shows_no_seat():
     events = at(0.686, console="open"), at(1, console="auto")
     result = run("valve", None, 5, *events, start="open", set={"control.open_seating": "torque"})
     assert result.violations == ()
+
+
+def test_a_command_ends_the_excuse_for_a_seat_that_was_never_tried(monkeypatch):
+    monkeypatch.setattr(Valve, "_command", lambda *_: b"")
+    keys = {"start": "open", "set": {"control.open_seating": "torque"}}
+    result = run("valve", None, 5, at(1, console="open"), **keys)
+    assert says(result.violations, "while it was not seated")

@@ -128,8 +128,11 @@ class TrueSeat(Monitor):
 
     name = "true_end"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float, direction: int) -> None:
+    def __init__(
+        self, described: Machine, actual: Machine, tick_s: float, direction: int, orders: Orders
+    ) -> None:
         super().__init__()
+        self._orders, self._ordered = orders, Accumulator()
         self._tick_s, self._state = tick_s, "open" if direction > 0 else "closed"
         self._direction = direction
         self._seated = Seated(described, actual, direction)
@@ -149,6 +152,9 @@ class TrueSeat(Monitor):
         seated = self._seated(block)
         wrong = block.reports(self._state) & ~seated
         moved = self._moved(block.on("brake_released"), block.never)
+        orders = self._orders
+        sent = orders.standing & orders.insists & (orders.ordered_mm * self._direction > 0)
+        untried = ~moved & (self._ordered(sent, self._tick_s) <= RESPONSE_S)
         # At an unknown depth, a jam past the limit meets the seating torque as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
         # So does friction that takes the whole thrust short of the seat.
@@ -159,7 +165,7 @@ class TrueSeat(Monitor):
         robbed = self._robbed(driven & taken, driven & ~taken)
         hindrances = block.conditions & conditions.BOARD_DOWN
         late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
-        unless += [(~moved, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
+        unless += [(untried, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
         unless.append((robbed, THRUST_TAKEN))
         message = f"it reported {self._state} while it was not seated"
         self.forbid(block, late, message, None, unless)
@@ -272,5 +278,5 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),
         *(SeatForce(described, actual, way) for way in _torque_seats(described)),
-        *(TrueSeat(described, actual, tick_s, way) for way in _torque_seats(described)),
+        *(TrueSeat(described, actual, tick_s, way, orders) for way in _torque_seats(described)),
     ]

@@ -128,7 +128,7 @@ class Unfinished(Monitor):
         super().__init__()
         self._orders, self._approach = orders, Approach(yardstick, tick_s)
         self._open, self._deadline = Latch(), Deadline(DARK_S)
-        self._driven, self._goto = Since(tick_s), Latch()
+        self._driven = Since(tick_s)
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
@@ -138,9 +138,7 @@ class Unfinished(Monitor):
         rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S
         answered: Flags = ~orders.standing | (way == 0) & rests | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
-        # `open` and `close` may move it to try a limit. A `goto` to where it stands may not.
-        goto = self._goto(orders.moves & block.typed("goto"), orders.moves)
-        untried = goto | block.has(conditions.ENCODER_WRONG)
+        untried = ~orders.insists | block.has(conditions.ENCODER_WRONG)
         misled = approach.misled(block, orders, target_mm) * untried
         misled |= unseen_parting(block, np.isfinite(target_mm))
         lost_s = approach.lost_s(block, way) * (way != 0)

@@ -64,6 +64,7 @@ class Orders(Monitor):
         self.stays, self.home = stays, -1 if duty.direction > 0 else 1  # the end that it tests from
         self.standing = none  # nothing has come since that could have ended it
         self.ordered_mm = np.zeros(0)  # the target of the last sure order to move
+        self.insists = none  # that order is `open` or `close`, which may move it to try an end
         self.pressed = none  # a button or its line counts; a short press, only if it was obeyed
         self.chosen = none  # one of those asks for automatic mode
         self.undecided = none  # a call has just begun, and may yet prove to be noise
@@ -82,7 +83,7 @@ class Orders(Monitor):
         self._span_mm, self._ordered_mm = (math.inf, -math.inf), math.nan
         self._taps = {word: Tap(way, tick_s) for word, way in _WAYS.items()}
         self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()
-        self._calls, self._stop_lasted = Begins(), Accumulator()
+        self._calls, self._stop_lasted, self._insisted = Begins(), Accumulator(), Latch()
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
             name: Since(tick_s)
@@ -140,6 +141,7 @@ class Orders(Monitor):
         self.undecided = since["call"](calls) <= SHOWN_S
         self.sure = sure = alone & awake & ~overridden & ~self.undecided & ~faulted
         self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self._placed)
+        self.insists = self._insisted(self.moves & ~given["goto"], self.moves)
         self._follow_target(heard["open"], heard["close"], goto_mm)
         share = self._test_percent(block)[1] / 100
         self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
