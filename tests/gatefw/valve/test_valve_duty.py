@@ -311,3 +311,8 @@ def test_a_stem_that_parts_in_the_back_seat_ends_the_report_of_open(valve):
     gate = valve(290, set={"control.open_seating": "torque"}).act(console="open").run(10)
     gate.act(fault="chain_break").run(15).expect_violations()
     assert gate.state != "open"
+
+
+def test_a_torque_that_froze_while_opening_reverses_no_shutdown(valve):
+    gate = valve("closed").run(1).act(console="open").run(2.3).act(fault="torque_frozen").run(2)
+    assert_seated(gate.act(shutdown=True).run(25))

@@ -119,7 +119,10 @@ class Controller(ProcessActuator):
         self.latch(tables.TORQUE_FROZEN)
 
     def find_turn(self) -> int:
-        return self._torque.way() * self.axis.direction
+        axis = self.axis
+        # A signal that froze in the last move reads backward too, so the count must agree.
+        counted = (self.position.um - axis.start_um) * axis.direction < 0
+        return self._torque.way() * axis.direction if counted else 0
 
     def _clear_fault(self) -> None:
         ProcessActuator._clear_fault(self)
