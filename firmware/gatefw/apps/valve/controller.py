@@ -118,6 +118,12 @@ class Controller(ProcessActuator):
         self._torque.blame()
         self.latch(tables.TORQUE_FROZEN)
 
+    def find_turn(self) -> int:
+        axis = self.axis
+        # A signal that froze in the last move reads backward too, so the count must agree.
+        counted = (self.position.um - axis.start_um) * axis.direction < 0
+        return self._torque.way() * axis.direction if counted else 0
+
     def _clear_fault(self) -> None:
         ProcessActuator._clear_fault(self)
         self._torque.forgive()
