@@ -83,6 +83,11 @@ class Position:
         """Where the limit switch of that direction operates."""
         return self.travel_um - self.lead_um if direction > 0 else self.lead_um
 
+    def denies(self, direction: int) -> bool:
+        """Whether the count is too far from that limit for it to be operated."""
+        early_um = (self.limit_um(direction) - self.um) * direction
+        return self.known and early_um > self.window_um + self.uncertainty_um
+
     def reference(self, um: int) -> None:
         self.um = um
         self.known = True
@@ -104,7 +109,7 @@ class Position:
             self._chattered = self._chattered or early_um < self.window_um + self.uncertainty_um
             self.meeting = self._chattered and self.known
             self._contact_ticks = 0
-        elif self.known and early_um > self.window_um + self.uncertainty_um:
+        elif self.denies(direction):
             return LIMIT_MISPLACED
         else:
             if not self._contact_ticks:
@@ -145,10 +150,9 @@ class Position:
         elif self.end:
             self._released_checks = 0
         elif direction and self.known:
-            early_um = (self.limit_um(direction) - self.um) * direction
-            if early_um > self.window_um + self.uncertainty_um:
+            if self.denies(direction):
                 return LIMIT_MISPLACED
-            if trusting or early_um <= SURE_UM:
+            if trusting or (self.limit_um(direction) - self.um) * direction <= SURE_UM:
                 self.arrive(direction)
         elif direction and trusting:
             self.take_limit(direction)

@@ -38,7 +38,17 @@ _COOLING_S = const(60)
 _RECALL_MS = const(800)  # for a limit that bounces at power-up
 _RING_MS = const(1500)  # an edge that lets go this soon after a stop may still be touched
 _HINDERED = STALLS + (faults.OVERLOAD,)
-_REFUSALS = (b"reversing", b"hold_to_run", b"learning", b"brake_slip", b"moving")
+# By their orders, from HALT_AND_REFUSE on.
+_REFUSALS = (
+    b"hold_to_run",
+    b"brake_slip",
+    b"",
+    b"reversing",
+    b"hold_to_run",
+    b"learning",
+    b"brake_slip",
+    b"moving",
+)
 
 
 class Controller(Actuator):
@@ -264,16 +274,11 @@ class Controller(Actuator):
         return self._answer(event)
 
     def _answer(self, event: int) -> bytes:
-        held = self._permit & words.NEEDS_BUTTON
         order = self.decide(event)
-        if held and order == words.HALT and event != words.STOP:
-            order = words.REFUSE_HOLD_TO_RUN  # it stops, and does no more
         if order == words.REFUSE:
             return self.faults[self.fault][1] if self.fault else self.senses.refusal()
-        if order == words.PAUSE_LONG and event != words.STOP:
-            order = words.REFUSE_BRAKE_SLIP  # it pauses, and can do no more
-        if order > words.REFUSE:
-            return _REFUSALS[order - words.REFUSE - 1]
+        if order >= words.HALT_AND_REFUSE:
+            return _REFUSALS[order - words.HALT_AND_REFUSE]
         if self.axis.phase == IDLE and not self.axis.wanted:
             self.come_to_rest()
         return ACCEPTED
@@ -316,7 +321,8 @@ class Controller(Actuator):
             fault == faults.LIMIT_NOT_FOUND and self.supervisor.labours()
         )
         stands = fault == faults.STALL or (fault == faults.BRAKE_STUCK and self.axis.strains())
-        event = self.senses.stall(stands) if hindered else words.FAULT
+        # A motor without current presses on nobody.
+        event = self.senses.stall(stands) if hindered and self.axis.current_flows() else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
             self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in STALLS))
         self._weighed = fault

@@ -80,7 +80,7 @@ class Guards:
         self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
         self.first = 0
-        if tripped == EDGES and not (self._met or self._booting or moving):
+        if tripped == EDGES and not (self._met or moving):
             self._met = self._pressed & ~(new | self._idle | self.on_floor)  # the first counts
         self.on_floor &= tripped
         if changed & OPENING_EDGE:

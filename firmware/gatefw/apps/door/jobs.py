@@ -20,8 +20,8 @@ _SPRING_UM = const(6000)  # after this much, a leaf that was pressed hard has sp
 _BLOW_UM = const(3000)
 _BEGUN_UM = const(1000)
 
-_LEAVE_OPEN_UM = const(13_000)  # short enough to be no close
-_LEAVE_CLOSED_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
+_LEAVE_UM = const(13_000)  # short enough to be no move, and to hurt nobody
+_LEAVE_FLOOR_UM = const(60_000)  # a leaf that lies on the floor is deep in its limit
 _SAG_UM = const(1500)  # a heavy leaf settles back as its brake closes
 _RETURN_UM = const(6000)
 _ROOM_UM = const(18_000)
@@ -285,7 +285,10 @@ class Confirming(Job):
         self._returning = self._changed = False
         self._ms = self._steady_ms = self._raw = 0
         self._let_go_um = self._contact_um = axis.position.um
-        leave_um = _LEAVE_OPEN_UM if way > 0 else _LEAVE_CLOSED_UM
+        if axis.position.denies(way):
+            axis.fail(faults.LIMIT_MISPLACED)
+            return
+        leave_um = _LEAVE_UM if way > 0 or self._guards.opening else _LEAVE_FLOOR_UM
         axis.move(-way, axis.position.um - way * leave_um, axis.creep_um_s >> 1, BLIND)
 
     def step(self, operated: int) -> int:

@@ -90,6 +90,8 @@ class Orders:
             self._pause_long,
             self._lower,
             self._timer.note_closed,
+            self._halt,
+            self._pause_long,
         )
 
     def end_job(self) -> None:

@@ -199,7 +199,7 @@ class Senses(Touches):
         self._offered &= operated
         self._kept_down &= operated
         standing = self._axis.phase == IDLE and not (self._axis.wanted or self._testing)
-        standing = standing and permit != words.STOPS  # the table has yet to hear of the rest
+        standing = standing and not permit & words.ENDS
         self._caught_ms = min(self._caught_ms + self._check_ms, _ALARM_MS) if caught else 0
         if caught and standing and self._offered and not self._floor_unsure:
             event = self._offer()
@@ -234,6 +234,7 @@ class Senses(Touches):
     def _offer(self) -> int:
         """A button that is still held for the way out frees someone, as a fresh press would."""
         caught = self.guards.caught() or self.guards.may_hide()
+        caught = self.guards.first or caught
         way_out = BUTTON_OPEN if caught == CLOSING_EDGE else BUTTON_CLOSE
         if caught == EDGES or not self._offered & way_out or self._fault_facts & naming.CHAIN_OPEN:
             return 0

@@ -22,6 +22,8 @@ from gatefw.control.axis import (
     URGENT,
 )
 from gatefw.seam import (
+    BUTTON_CLOSE,
+    BUTTON_OPEN,
     BUTTON_STOP,
     LIMIT_CLOSED,
     LIMIT_OPEN,
@@ -92,6 +94,8 @@ class Touches(History):
         cornered = cornered or self._touches > _MOST_TOUCHES
         fast = bool(torn or cornered or self._failed_move == axis.moves)
         guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
+        if torn:
+            self._offered = self._switches.held & (BUTTON_OPEN | BUTTON_CLOSE)
         self._touched_move = axis.moves
         self._met_stopping = not axis.wanted and self._halted_move == axis.moves
         self._met_way = way

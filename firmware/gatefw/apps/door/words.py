@@ -118,13 +118,16 @@ PAUSE = const(27)
 PAUSE_LONG = const(28)
 LOWER = const(29)
 SHUT = const(30)  # it has closed: forget the reversals
+# These stop, and the reply says why they do no more.
+HALT_AND_REFUSE = const(31)
+PAUSE_AND_REFUSE = const(32)
 # These do nothing but answer.
-REFUSE = const(31)  # with what bars it
-REFUSE_REVERSING = const(32)
-REFUSE_HOLD_TO_RUN = const(33)
-REFUSE_LEARNING = const(34)
-REFUSE_BRAKE_SLIP = const(35)
-REFUSE_MOVING = const(36)
+REFUSE = const(33)  # with what bars it
+REFUSE_REVERSING = const(34)
+REFUSE_HOLD_TO_RUN = const(35)
+REFUSE_LEARNING = const(36)
+REFUSE_BRAKE_SLIP = const(37)
+REFUSE_MOVING = const(38)
 
 # A mode's permit
 MAY_RUN = const(0x01)  # the brake may stay open
@@ -139,4 +142,4 @@ PAST_HEAT = const(0x80)  # nor does the thermostat
 WARNS = const(0x100)
 RESTS = const(0x200)  # flash may be written, while the axis stands
 TIMED = const(0x400)  # the auto-close timer runs
-STOPS = const(MAY_RUN | MAY_PASS)  # the whole permit of a move that is ending
+ENDS = const(0x800)  # the table has yet to hear where the leaf stands

@@ -64,7 +64,7 @@ class Jam(DoorMonitor):
         beyond_N = np.maximum(link_N - np.maximum(hanging_N, 0), np.minimum(hanging_N, 0) - link_N)
         beyond_N -= now.actual.load.friction_N * now.actual.load.stiction_ratio
         strained = blocked & (beyond_N > LOCKED_N)
-        met = self._met(hindrances * strained, ~strained)
+        met = self._met(hindrances * strained, ~strained & (now.starts | ~now.touching))
         locked_s = self._locked(strained & ~now.running, self.tick_s)
         if (exceeded := locked_s > LOCKED_S).any():
             unless = [

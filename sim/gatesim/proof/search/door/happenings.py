@@ -268,7 +268,7 @@ def of_the_board(door: Door, now: Now) -> Happenings:
         yield "the count bears the limit out", now(end=door.place)
     moment = now()
     moment.rebooted = True
-    moment.door = fresh = Door(door.place, door.people, door.failure, door.side)
+    moment.door = fresh = Door(door.place, door.people, door.failure, door.side, door.is_gate)
     fresh.stored_end, fresh.stored_fault = door.stored_end, door.stored_fault
     fresh.damaged = door.damaged
     fresh.blocked = door.blocked if door.phase == s.STILL and not door.wanted else 0

@@ -57,7 +57,7 @@ def _give_way(way: int, door: Door) -> None:
 
 
 def _hold(way: int, door: Door) -> None:
-    doubted = way > 0 and senses.at_limit(door, 1) and door.end <= 0
+    doubted = (way > 0 or door.is_gate) and senses.at_limit(door, way) and door.end != way
     axis.move(door, way, blind=int(doubted))
     door.passed = senses.tripped(door) & EDGE[way]
     door.job = s.DEAD_MAN
@@ -101,4 +101,6 @@ ACTS: dict[int, tuple[Act, ...]] = {
     w.PAUSE_LONG: _PAUSE,
     w.LOWER: (_DOWN, _set("blind", 1)),
     w.SHUT: (_DISARM,),
+    w.HALT_AND_REFUSE: (axis.halt, _DISARM),
+    w.PAUSE_AND_REFUSE: _PAUSE,
 }

@@ -55,6 +55,7 @@ class Door:
     people: int = 0  # the edges that press on someone
     failure: str = ""
     side: int = 0
+    is_gate: int = 0  # it has an opening edge too
     # The axis
     phase: str = STILL
     way: int = 0

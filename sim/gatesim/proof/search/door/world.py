@@ -30,7 +30,7 @@ class DoorWorld:
 
     def starts(self) -> Iterator[tuple[str, Hashable]]:
         for place in (-1, 0, 1):
-            door = Door(place)
+            door = Door(place, is_gate=int(1 in self._ways))
             door.end = flash.end_at_boot(UNRECORDED, senses.limits(door))
             moment = self._clock(door)()
             moment.finish()
