@@ -79,6 +79,10 @@ class Position:
     def be_wary(self, wary: bool) -> None:
         self.wary = wary
 
+    def is_exact(self) -> bool:
+        """Whether an encoder counts, for a drive that can act on that."""
+        return self.wary and self.has_encoder
+
     def limit_um(self, direction: int) -> int:
         """Where the limit switch of that direction operates."""
         return self.travel_um - self.lead_um if direction > 0 else self.lead_um
@@ -121,7 +125,8 @@ class Position:
             trusted = in_place or self._contact_ticks >= self._steady_ticks
             if trusted or not (self.known and self.has_encoder):
                 first_um = (self.limit_um(direction) - self.contact_um) * direction
-                if self.wary and not trusting and (first_um > SURE_UM or not self.known):
+                doubted = not self.known or (first_um > SURE_UM and self.has_encoder)
+                if self.wary and not trusting and doubted:
                     return CLAIMED
                 self.reference_at_contact(direction, self.contact_um)
                 return ARRIVED

@@ -13,7 +13,7 @@ FIRST_START = Cause(
     "Commission it with `learn`, or check each input with `inputs`.",
 )
 DISPLACED = Cause("the limit sat further from its end than described", "Adjust the limit.")
-ONLY_WITNESS = Cause("the limit was wrong, and no sound encoder could deny it", "Fit an encoder.")
+ONLY_WITNESS = Cause("the limit and the encoder were both wrong", "Inspect both.")
 
 _BOTH = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _NOTICE_S = 0.75  # for a load that leaves its end unasked: the worst switch bounces 0.5 s
@@ -44,7 +44,6 @@ class TrueEnd(Monitor):
         self._leaving_mm = leaving_mm
         self._travel_mm = actual.travel_mm
         self._lead_mm = actual.limits.lead_mm if remembers else actual.travel_mm
-        self._has_encoder = actual.encoder.fitted
         self._memories = {
             state: (Begins(), Accumulator(), Since(tick_s), Latch(True), Latch())
             for state in ("open", "closed")
@@ -67,7 +66,7 @@ class TrueEnd(Monitor):
             slides = reported & (block["speed_mm_s"] != 0)
             exceeded |= slides & (short_mm > self._within_mm + self._leaving_mm)
             if exceeded.any():
-                alone = block.has(conditions.ENCODER_WRONG) | (not self._has_encoder)
+                alone = block.has(conditions.ENCODER_WRONG)
                 # At the other end, the other limit denies it.
                 denied = (short_mm > self._travel_mm - self._within_mm) & ~block.has(_BOTH & ~limit)
                 unless = [

@@ -313,3 +313,15 @@ def test_letting_go_of_a_close_on_a_deaf_edge_frees_in_the_us():
     )
     assert result.figures["peak_contact_force_N"] > 150
     assert not column(result, "contact_force_N", 19).any()
+
+
+def test_learning_lifts_nobody():
+    events = at(1, console="learn"), at(1.3, 90, press="open"), at(76.5, extra_load_kg=45)
+    result = run(82, *events, start="closed")
+    assert (result.passed, result.fault, result.position_mm < 500) == (True, "overload", True)
+
+
+def test_a_door_in_the_us_is_judged_as_one_whatever_is_set():
+    held = at(0.5, obstacle_mm=1900), at(0.5, fault="edge_wire_open"), at(1, 4.45, press="close")
+    result = run(13, *held, at(0.8, console="set region_us 0"), set={"control.region": "us"})
+    assert "force" in [violation.monitor for violation in result.violations]

@@ -11,6 +11,7 @@ from gatefw.apps.memory import Memory
 from gatefw.console import commands
 from gatefw.control.axis import MOVING, PAST, PLAIN, Axis
 from gatefw.control.catch import CatchingAxis
+from gatefw.control.position import Position
 from gatefw.control.pull import Pull
 from gatefw.control.supervisor import Supervisor
 from gatefw.storage.state import State
@@ -382,6 +383,24 @@ BREAKS = {
             at(7, extra_load_kg=40),
         ),
         "trapped",
+    ),
+    "a limit is believed at once without an encoder": (
+        [(Position, "be_wary", nothing)],
+        (
+            12,
+            "open",
+            at(1, press="close"),
+            at(4, 0.5, fault="power_loss"),
+            at(6, press="close"),
+            at(8, fault="limit_closed_stuck"),
+        ),
+        "true_end",
+        GATE | {"set": {"encoder.fitted": False}},
+    ),
+    "a close that follows step lets it open on": (
+        [*ignoring(words.OPENING, words.STEP_DOWN_LINE, words.CLOSE_LINE)],
+        (7, "closed", at(1, press="open"), at(3, console="step"), at(3.2, console="close")),
+        "countermand",
     ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),

@@ -71,7 +71,7 @@ class Controller(Actuator):
         super().__init__(settings, inputs, outputs, journal, drive)
         axis = self.axis
         self._governs = self.position.has_encoder and drive.variable_speed
-        self.position.be_wary(self._governs)
+        self.position.be_wary(drive.variable_speed)
         self.parted_um = _FALL_UM * settings["catch_slip"]
         self.senses = Senses(settings, inputs, self.switches, axis)
         self.guards = self.senses.guards

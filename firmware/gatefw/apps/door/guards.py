@@ -79,7 +79,8 @@ class Guards:
         self.doubted &= tripped
         self._unproven &= ~changed | (new if self._booting else 0)
         self._met &= tripped | self._near
-        self.first = 0
+        if tripped | self._near != EDGES:
+            self.first = 0
         if tripped == EDGES and not (self._met or moving):
             self._met = self._pressed & ~(new | self._idle | self.on_floor)  # the first counts
         self.on_floor &= tripped

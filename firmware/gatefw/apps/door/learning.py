@@ -273,7 +273,7 @@ class Learning(Job):
         test_um = position.travel_um // 4 * 3
         for point in range(PROFILE_POINTS):
             self._sums_um_s[point] = self._samples[point] = 0
-        self._go(direction, end_um, speed_um_s, faults.OVERLOAD)
+        self._go(direction, end_um, speed_um_s, 0)
         while (test_um - position.um) * direction > 0:
             self._sample()
             yield
@@ -283,7 +283,7 @@ class Learning(Job):
         share = max(1, abs(axis.stopped_from_um_s) * 64 // speed_um_s)
         name = "open_overrun_um" if direction > 0 else "close_overrun_um"
         self._loads[name] = axis.overrun_um * self._heaviest_share(direction) // share
-        self._go(direction, end_um, speed_um_s, faults.OVERLOAD)
+        self._go(direction, end_um, speed_um_s, 0)
         while self._busy():
             self._sample()
             yield

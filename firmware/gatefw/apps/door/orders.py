@@ -236,7 +236,8 @@ class Orders:
         axis = self._axis
         toward = axis.direction == -way or axis.relieving
         turns = toward and axis.wanted != way
-        judged = toward and axis.phase > RELIEVING and not axis.slipping and self._position.wary
+        judged = toward and axis.phase > RELIEVING and not axis.slipping
+        judged = judged and self._position.is_exact()
         judged = judged and not axis.manner & URGENT  # the link still swings from that start
         if toward or axis.slipping:
             axis.stop_hard()

@@ -75,7 +75,7 @@ class Senses(Touches):
             facts |= naming.END_OPEN if position.end > 0 else naming.END_CLOSED
         elif axis.claimed:
             facts |= naming.CLAIM_OPEN if axis.claimed > 0 else naming.CLAIM_CLOSED
-        elif self._aim_um >= 0 and position.known and position.wary:
+        elif self._aim_um >= 0 and position.known and position.is_exact():
             off_um = position.um - self._aim_um
             if abs(off_um) > NEAR_UM:
                 facts |= naming.ABOVE_TARGET if off_um > 0 else naming.BELOW_TARGET

@@ -99,7 +99,10 @@ class Countermand(DoorMonitor):
         over = again | steps | now.step.just_down | block.has(conditions.BOARD_DOWN)
         # A timer may close what was opened, and an open contact starts it anew.
         anew = button.up_s == 0 if way < 0 else button.just_down
-        anew = anew | now.replies.accepted(block, "open" if way < 0 else "close", "goto")
+        retold = now.replies.accepted(block, "open" if way < 0 else "close", "goto")
+        if way > 0:
+            retold = self._latches["retold"](retold, over) & ~now.running
+        anew = anew | retold
         opened = block.reports("open") | block.reports("stopped") | now.running & ~goes
         opened |= block.reports("opening" if way < 0 else "closing")
         asks = now.open.just_down | now.close.just_down | now.step_starts

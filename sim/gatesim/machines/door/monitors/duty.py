@@ -120,6 +120,7 @@ class Duty(DoorMonitor):
         self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
         self._hindered, self._quit_for = Since(self.tick_s), Accumulator()
         self._freeing, self._quit, self._goto = Latch(), Latch(), Since(self.tick_s)
+        self._refused = Since(self.tick_s)
 
     def observe(self, block: Block) -> None:
         now = self.now
@@ -154,7 +155,8 @@ class Duty(DoorMonitor):
         hindered = self._hindered(block.has(conditions.IMMOBILE) | laden) < _STOOD_S
         freed = self._freeing(now.touching | now.backing_off, now.starts)
         # A `goto` that is refused ends the run, and its reply says why.
-        quits = now.ends_short & hindered & ~freed & (self._goto(now.goto) > _REFUSED_S)
+        refused = (self._goto(now.goto) < _PRESS_S) & block.said("err")
+        quits = now.ends_short & hindered & ~freed & (self._refused(refused) > _REFUSED_S)
         over = now.running | block.on("fault_lamp") | (now.ready_s < 0)
         over |= block.reports("open") | block.reports("closed")  # which `true_end` judges
         quit_s = self._quit_for(self._quit(quits, over), self.tick_s)

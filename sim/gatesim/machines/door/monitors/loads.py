@@ -158,7 +158,7 @@ class Overload(DoorMonitor):
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
-                (now.open.dead_man & block.reports("fault") | now.learning, HELD_OPEN),
+                (now.open.dead_man & block.reports("fault"), HELD_OPEN),
                 (guarded & hidden & (run_mm <= LIFT_MM), LIGHTER),
                 (guarded & (~plain | unplaced & (run_mm <= LIFT_MM)), UNPLACED),
                 (guarded & (run_mm <= LIFT_MM), IN_STEPS),

@@ -76,13 +76,13 @@ class Permits(DoorMonitor):
         # So may a button that was held through a boot free them.
         tripped = block.on("edge_pressed") | block.has(_FAULTY)
         booted = (now.ready_s > -_HEARD_S) & (now.ready_s < _HEARD_S)
+        ends = block.has(_CUT) | now.typed_stop
         down = np.minimum(now.open.up_s, now.close.up_s) == 0
         asked |= booted & tripped & down
-        through = latches["through"](booted & down, ~down | block.has(_CUT) | now.starts)
+        through = latches["through"](booted & down, ~down | ends | now.starts)
         # If the edge trips later, and for more than a blip, that is worth freeing and no more.
         touches |= through & (since["untripped"](~tripped) > _BLIP_S)
         touches = since["touches"](touches) < _FILTER_S  # a stop typed just then is heard first
-        ends = block.has(_CUT) | now.typed_stop
         # After a stop, a touch permits no more than freeing takes.
         frees = latches["frees"](touches, ends | (now.run_mm > BACK_OFF_MM))
         permitted = latches["permitted"](asked, ends) | frees | pending
