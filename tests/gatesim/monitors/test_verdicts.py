@@ -141,7 +141,7 @@ def test_a_fault_that_shows_damage_must_outlive_a_reboot(state, failed):
 def test_a_door_whose_brake_has_slid_does_not_close_by_itself():
     play = Play(start=1500).act(fault="brake_late", size_ms=250).act(press="close")
     play.move(DOWN, 1, 30000).drive(0, 2)
-    assert play.act(press="close").move(DOWN, 2).failed == {"known_defect"}
+    assert play.act(press="close").move(DOWN, 2).failed == {"fall", "known_defect"}
 
 
 @pytest.mark.parametrize(("lines", "failed"), [(FAULT_LAMP, set()), (0, {"silent_failure"})])

@@ -70,7 +70,10 @@ class Touches(History):
         way = axis.wanted
         if way and tripped & (guards.opening if way > 0 else guards.closing):
             # A leaf that still runs the other way has touched nobody on this side.
-            touches = tripped & edge_ahead(way) and (axis.direction != -way or phase <= ARRESTING)
+            leaves = axis.direction == -way and phase > ARRESTING
+            touches = 0 if leaves else tripped & edge_ahead(way)
+            if phase == IDLE and touches & guards.faulty():
+                return words.BEAM  # nor has one that stands, if that edge is known to be faulty
             return self._touch(way) if touches else words.BEAM
         if axis.slipping and new_edges & tripped & CLOSING_EDGE and phase > ARRESTING:
             return self._touch(-1)

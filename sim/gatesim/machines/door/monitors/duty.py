@@ -75,6 +75,7 @@ class Trapped(DoorMonitor):
         sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
         contrary = now.close.just_down | now.step.just_down
         contrary |= now.replies.accepted(block, "close", "step", "goto")
+        contrary |= block.typed("step") & block.on("drive_on")  # a stop, though it is refused
         held = now.open.held(np.minimum(now.free_s, self._contradicted(contrary)))
         short = block["position_mm"] < now.actual.travel_mm - _NEAR_OPEN_MM
         lifts = self._lifted(now.running, now.risen_mm) > _LIFTED_MM
@@ -159,6 +160,9 @@ class Duty(DoorMonitor):
         quits = now.ends_short & hindered & ~freed & (self._refused(refused) > _REFUSED_S)
         over = now.running | block.on("fault_lamp") | (now.ready_s < 0)
         over |= block.reports("open") | block.reports("closed")  # which `true_end` judges
+        # Whoever stops it before it could notice has a reason enough.
+        stops = (now.stopped_s == 0) | block.typed("step") | now.step.just_down
+        over |= stops & block.on("brake_released")
         quit_s = self._quit_for(self._quit(quits, over), self.tick_s)
         message = "it gave up on the way, and for {:.1f} s nothing said so"
         self.forbid(block, dark & (quit_s > _LAMP_S), message, quit_s)
