@@ -98,7 +98,7 @@ class CatchingAxis(Axis):
             self.enter(SETTING)
 
     def fail(self, fault: int) -> None:
-        if fault in _GENTLE and self.phase > SETTLING:
+        if fault in _GENTLE and (self.phase > SETTLING or self._assists):
             self._owe(fault)
         elif fault in STALLS and self.slipping and self.direction > 0:
             self.hold()  # a leaf that it cannot lift must still not fall

@@ -20,6 +20,7 @@ class LoadProfile:
         self._compensated = compensated
         self._opening: list[int] = [settings[name] for name in slip_names(1)]
         self._closing: list[int] = [settings[name] for name in slip_names(-1)]
+        self._heaviest = [max(self._opening[point:]) for point in range(PROFILE_POINTS)]
         self._step_um: int = settings["travel_um"] // ((PROFILE_POINTS - 1) * _FINE) + 1
         # With the position unknown, the middle of the range is never wrong by more than half.
         self._middle_opening_um_s = (max(self._opening) + min(self._opening)) // 2
@@ -39,17 +40,21 @@ class LoadProfile:
         self.look_up(position, 1)
         return self._middle_opening_um_s + self.spread_um_s - self.slip_um_s
 
+    def spread_above_um_s(self, height_um: int) -> int:
+        """What `spread_um_s` shrinks to, for a load that is at least this far open."""
+        return self._at(self._heaviest, height_um) - self._middle_opening_um_s
+
+    def _at(self, table: list[int], um: int) -> int:
+        place = um // self._step_um
+        last = (PROFILE_POINTS - 1) * _FINE - 1
+        place = 0 if place < 0 else last if place > last else place
+        point = place // _FINE
+        return table[point] + (table[point + 1] - table[point]) * (place % _FINE) // _FINE
+
     def look_up(self, position: "Position", direction: int) -> None:
         if position.known:
-            place = position.um // self._step_um
-            last = (PROFILE_POINTS - 1) * _FINE - 1
-            place = 0 if place < 0 else last if place > last else place
-            point = place // _FINE
-            share = place % _FINE
-            table = self._opening
-            opening = table[point] + (table[point + 1] - table[point]) * share // _FINE
-            table = self._closing
-            closing = table[point] + (table[point + 1] - table[point]) * share // _FINE
+            opening = self._at(self._opening, position.um)
+            closing = self._at(self._closing, position.um)
         else:
             opening = self._middle_opening_um_s
             closing = self.middle_closing_um_s

@@ -34,6 +34,7 @@ class Position:
         self.end = 0  # -1 at the closed limit, 1 at the open limit
         self.uncertainty_um = 0
         self.um: int = settings["travel_um"] // 2
+        self.lowest_um = self.um  # since the place was lost, so the load is at least that far open
         self.counts = -1  # none read yet
         self.wary = False  # whether a limit's word alone is only a claim
         self.meeting = False  # the limit ahead has operated in this move
@@ -70,6 +71,11 @@ class Position:
     def forget(self) -> None:
         self.known = False
         self.end = 0
+        self.lowest_um = self.um
+
+    def note_lowest(self) -> None:
+        if self.known or self.um < self.lowest_um:
+            self.lowest_um = self.um
 
     def leave(self) -> None:
         """A move begins."""
@@ -100,6 +106,7 @@ class Position:
     def doubt(self) -> None:
         """Keep the position, but approach the next limit with care."""
         self.uncertainty_um = max(self.uncertainty_um, self.window_um)
+        self.lowest_um = self.um
 
     def arrive(self, direction: int) -> None:
         self.end = direction

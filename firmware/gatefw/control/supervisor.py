@@ -81,6 +81,7 @@ class Supervisor:
             self.steady = False
             self._last_um = position.um
             return
+        position.note_lowest()
         um = position.um
         direction = axis.direction
         speed_um_s = (um - self._last_um) * direction
@@ -253,6 +254,8 @@ class Supervisor:
         judged = axis.direction > 0 and not self.excused
         limit_um_s = self._overload_um_s + self.drift_um_s if judged else self._drag_um_s
         if not axis.position.known:
+            risen_um = axis.position.um - axis.position.lowest_um if judged else 0
+            extra_um_s += load.spread_um_s - load.spread_above_um_s(risen_um)
             limit_um_s += load.spread_um_s
         # The cap keeps one jolt from tripping it, so that a jam is named as a stall.
         self._filtered_um_s += min(extra_um_s, 3 * limit_um_s) - self._filtered_um_s >> 3

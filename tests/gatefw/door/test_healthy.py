@@ -56,3 +56,10 @@ def test_a_heavy_gate_that_contactors_start_slowly_has_not_stalled():
     changes |= {"control.close_speed_mm_s": 110, "control.open_speed_mm_s": 110}
     result = run(5, at(1, press="open"), preset="slider", start="closed", set=changes)
     assert (result.fault, result.position_mm > 300) == ("none", True)
+
+
+@pytest.mark.parametrize("start_mm", [20, 700])
+def test_a_heavy_door_that_has_lost_its_place_opens_fully(start_mm):
+    actual = {"load.mass_kg": 129.3 * 1.15, "load.friction_N": 60}
+    result = run(58, at(1, press="open"), start=start_mm, actual=actual)
+    assert (result.state, result.fault) == ("open", "none")

@@ -402,6 +402,32 @@ BREAKS = {
         (7, "closed", at(1, press="open"), at(3, console="step"), at(3.2, console="close")),
         "countermand",
     ),
+    "with its place unknown, it forgets how far it has risen": (
+        [(Position, "note_lowest", lambda position: setattr(position, "lowest_um", position.um))],
+        (
+            42,
+            "closed",
+            at(1, press="open"),
+            at(2.3, 1, fault="power_loss"),
+            at(5, press="open"),
+            {"above_mm": 900, "extra_load_kg": 45},
+        ),
+        "overload",
+    ),
+    "step lets a leaf drop back after a blow": (
+        meddling(lambda door: door.switches.pressed & seam.BUTTON_STEP and not door.axis.drop()),
+        (
+            9,
+            133,
+            at(0.2, fault="brake_late"),
+            at(0.3, obstacle_mm=39.7),
+            at(1, press="close"),
+            at(4.05, 0.03, fault="power_loss"),
+            at(4.915, press="open"),
+            at(5.75, press="step"),
+        ),
+        "force",
+    ),
     "a wire that broke at rest lets a gate close unwarned": (
         meddling(lambda door: setattr(door.senses, "_seen_clear", 0)),
         (

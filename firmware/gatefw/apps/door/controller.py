@@ -114,6 +114,7 @@ class Controller(Actuator):
                 self.decide(event)
         if switches.pressed:
             self.decide(self.senses.press(switches.pressed))
+            self._blink_ms = 0  # whoever it refuses sees the lamp at once
         if operated & self._guarded and (axis.phase != IDLE or axis.wanted or new_edges):
             event = self.senses.guard(operated, new_edges)
             if event:

@@ -128,7 +128,10 @@ class Orders:
 
     def _stop_for_guard(self) -> None:
         """The brake alone would jolt a heavy leaf. With a light one, it shows how worn it is."""
-        if self._axis.load.hold_um_s > self._settings["overload_um_s"]:
+        light_um_s = self._settings["overload_um_s"] * 5 >> 2
+        hold_um_s = self._axis.load.hold_um_s
+        surplus_um_s = self._supervisor.surplus_um_s(False) or light_um_s
+        if hold_um_s > 0 and hold_um_s + surplus_um_s > light_um_s:
             self._axis.stop_hard()
         else:
             self._axis.drop()

@@ -36,6 +36,7 @@ _HOLD_MS = const(1000)  # a tap on the button must not override a safety device
 _HOLD_LATEST_MS = const(1800)
 _ALARM_MS = const(1100)  # a plain reversal is over by then
 _BOOT_MS = const(400)
+_BOTH_WAYS = words.MAY_OPEN | words.MAY_CLOSE
 _WAY_BUTTONS = BUTTON_OPEN | BUTTON_CLOSE
 _SUSPECT = naming.SUSPECT_BELOW | naming.SUSPECT_ABOVE
 _UPWARD = (naming.PRESS_OPEN, naming.LINE_OPEN, naming.LINE_GOTO_UP, naming.HOLD_OPEN)
@@ -212,6 +213,8 @@ class Senses(Touches):
                 return self._get_clear(_WAY_BUTTONS if ended else self._kept_down)
         if self.button:
             self._held_ms += self._check_ms
+            if permit & _BOTH_WAYS == _BOTH_WAYS:
+                self._held_ms = min(self._held_ms, _HOLD_MS)  # a hold outlasts a limit's test
             if not switches.held & self.button or self._held_ms > _HOLD_LATEST_MS:
                 self.button = 0
             elif self._held_ms > _HOLD_MS and standing:

@@ -82,6 +82,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
         (slipping,              (w.TOUCH_BELOW, w.FREE_UP), w.LIFTING,         w.AWAY_UP),
         ((w.CAUGHT, w.LOWERING), (w.OPEN_ASKED, w.RESCUE_UP),
                                                             w.LIFTING,         w.AWAY_UP),
+        ((w.CAUGHT,),           (w.STEP_UP,),               w.LIFTING,         w.AWAY_UP),
         ((w.CAUGHT,),           (w.DONE,),                  w.LOWERING,        w.LOWER),
         ((w.LIFTING,),          (w.DONE, w.FAILED),         w.SUSPENDED,       w.HALT),
         ((w.SUSPENDED,),        (w.CLOSE_BUTTON, w.STEP_DOWN_BUTTON, w.RESCUE_DOWN),

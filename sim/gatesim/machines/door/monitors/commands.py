@@ -94,8 +94,11 @@ class Commands(Monitor):
     def _see_commands(self, block: Block) -> None:
         since = self._since
         self.typed_stop = block.typed("stop")
-        self.stopped_s = since["stop"](block.has(conditions.STOP_HELD) | self.typed_stop)
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < FLOOD_S
+        self.answered = (since["typed"](self.typed_stop) < FLOOD_S) & block.said("ok")
+        # A stop that a flood has held up counts again when it is heard.
+        stops = block.has(conditions.STOP_HELD) | self.typed_stop | self.flooded & self.answered
+        self.stopped_s = since["stop"](stops)
         self.any_up_s = np.minimum(np.minimum(self.open.up_s, self.close.up_s), self.step.up_s)
         self.replies.observe(block, self.flooded)
         # Where the last `goto` asked for, until another command.

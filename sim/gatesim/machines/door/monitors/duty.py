@@ -121,7 +121,7 @@ class Duty(DoorMonitor):
         self._strained, self._ignored, self._pinned = Accumulator(), Accumulator(), Accumulator()
         self._hindered, self._quit_for = Since(self.tick_s), Accumulator()
         self._freeing, self._quit, self._goto = Latch(), Latch(), Since(self.tick_s)
-        self._refused = Since(self.tick_s)
+        self._refused, self._quitted = Since(self.tick_s), Since(self.tick_s)
 
     def observe(self, block: Block) -> None:
         now = self.now
@@ -162,7 +162,7 @@ class Duty(DoorMonitor):
         over |= block.reports("open") | block.reports("closed")  # which `true_end` judges
         # Whoever stops it before it could notice has a reason enough.
         stops = (now.stopped_s == 0) | block.typed("step") | now.step.just_down
-        over |= stops & block.on("brake_released")
+        over |= stops & block.on("brake_released") & (self._quitted(quits) < 1)
         quit_s = self._quit_for(self._quit(quits, over), self.tick_s)
         message = "it gave up on the way, and for {:.1f} s nothing said so"
         self.forbid(block, dark & (quit_s > _LAMP_S), message, quit_s)

@@ -46,6 +46,7 @@ _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at cree
 _FELT_S = 0.15  # and from such a blow until the drive ends
 _SLACK_N = 1000.0  # a weight that cannot leave a motor unnoticed
 _PROVING_S = 0.5  # a start that waits longer for its current has been held up
+_EASED_S = 0.05
 _MOVING_MM_S = 2.0
 _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
@@ -67,6 +68,7 @@ class Force(DoorMonitor):
         self._ordinary, self._loses = Latch(), Begins()
         self._pushed, self._proving = Since(self.tick_s), Accumulator()
         self._chain_opens, self._paid_out, self._has_tried = Begins(), Latch(), Latch()
+        self._eased = Accumulator()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -80,10 +82,13 @@ class Force(DoorMonitor):
         if not (self._in_contact or touching.any()):
             return  # and all that it remembers ends with a contact
         self._in_contact = bool(touching[-1])
-        rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, ~touching))
+        # Once the motor has had the leaf in hand again, the next blow is one of its own.
+        lifts = now.running & ~now.pushing & (force_N <= PEAK_N)
+        over = ~touching | (self._eased(lifts, self.tick_s) > _EASED_S)
+        rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, over))
         message = "peak force {:.0f} N is above 400 N"
         helped = self._has_helped(block)
-        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising, helped))
+        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising, over, helped))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
@@ -111,7 +116,7 @@ class Force(DoorMonitor):
         unhelped_s = self._unhelped(now.touching, self.tick_s * unhelped)
         return (unhelped_s <= _HELP_S) & self.door.edge.fitted
 
-    def _unstoppable(self, block: Block, rising: Flags, helped: Flags) -> list[Excuse]:
+    def _unstoppable(self, block: Block, rising: Flags, over: Flags, helped: Flags) -> list[Excuse]:
         """Why the leaf could not be stopped in time."""
         now = self.now
         tried = helped & ~now.pushing
@@ -140,7 +145,7 @@ class Force(DoorMonitor):
             if self.door.encoder.fitted:
                 found += excuses(undriven, ~now.pushing & ~now.retried)
         # A leaf that lies on something after such a blow may still settle, if nothing drives it.
-        struck = self._struck(found, rising, ~now.touching)
+        struck = self._struck(found, rising, over)
         found += [(flags & ~now.pushing & ~now.retried, cause) for flags, cause in struck]
         return found
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gatesim.machines.door.monitors.commands import LETTING_GO_S
 from gatesim.machines.door.monitors.force import PEAK_N
 from gatesim.machines.door.monitors.loads import LIMIT_WRONG, NO_ENCODER, UNPLACED, Unplaced
 from gatesim.machines.door.monitors.pin import Pin, blind
@@ -51,6 +52,7 @@ class Jam(DoorMonitor):
         # Where the weight is unknown, no relief is right for every height.
         unplaced = self._unplaced(block, now, block.has(conditions.ENCODER_WRONG | LIMIT_WRONG))
         hindrances = now.hindrances & ~conditions.LOAD_LOCKED
+        hindrances |= (now.stopped_s < LETTING_GO_S) * conditions.STOP_HELD  # it was halting
         hindered = self._hindered(blocked & (hindrances != 0), ~blocked | now.starts)
         owed = (self._since_known(known, self.tick_s) > LOCKED_S) & ~now.running
         link_N, hanging_N = block["link_force_N"], block["hanging_N"]
@@ -64,7 +66,7 @@ class Jam(DoorMonitor):
         beyond_N = np.maximum(link_N - np.maximum(hanging_N, 0), np.minimum(hanging_N, 0) - link_N)
         beyond_N -= now.actual.load.friction_N * now.actual.load.stiction_ratio
         strained = blocked & (beyond_N > LOCKED_N)
-        met = self._met(hindrances * strained, ~strained & (now.starts | ~now.touching))
+        met = self._met(hindrances * blocked, now.starts | ~(blocked | now.touching))
         locked_s = self._locked(strained & ~now.running, self.tick_s)
         if (exceeded := locked_s > LOCKED_S).any():
             unless = [

@@ -127,6 +127,8 @@ class Overload(DoorMonitor):
         door = self.door
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
+        self._heaviest_N = tuple(max(self._weights_N[at:]) for at in range(len(self._weights_N)))
+        self._counted = _Rise()
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
         self._weighs = door.encoder.fitted and door.drive.kind != "contactors"
         self._lied = Accumulator()
@@ -145,8 +147,11 @@ class Overload(DoorMonitor):
         heavy = shows | (block["extra_load_N"] >= self._limit_N)
         hidden = self._hidden(heavy & ~shows, ~heavy)
         lifted_mm = self._in_all(heavy, position_mm)
-        # Where its place is unknown, only more than its greatest weight can show as a load.
-        plain = shows & (~unplaced | (load_N >= max(self._weights_N) + self._limit_N))
+        # With its place unknown, it knows only that it is as high as it has counted itself rise.
+        counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN) & ~block.reports("fault")
+        least_mm = self._counted(counted & ~now.learning, position_mm)
+        heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
+        plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N))
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
         asked &= ~now.running
         run_mm = self._in_run(plain & ~asked, position_mm)

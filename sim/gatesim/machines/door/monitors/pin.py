@@ -76,8 +76,9 @@ class Pin:
         follows &= (self._ran(now.running, now.tick_s) > _FOLLOWS_S) | ~hasty
         coasts = self._speed(np.abs(block["speed_mm_s"])) > _RUNS_MM_S
         runs = np.where(now.running, follows, coasts)
+        anew = now.starts & (now.pushing | ~now.touching)  # to leave someone only lessens it
         struck = self._seizes(jammed) & runs | block.has(conditions.EDGE_DEAF) & now.pushing
-        struck = self._struck(struck, ~blocked | (link_N < self.allowed_N) & now.starts)
+        struck = self._struck(struck, ~blocked | (link_N < self.allowed_N) & anew)
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
         freeing, let_go = self._is_freeing(block, jammed), self._is_let_go(block, blocked, owed)
         jolted, switched = self._jolts(block)

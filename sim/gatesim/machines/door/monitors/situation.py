@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatemech.description.door import Machine
-from gatesim.machines.door.monitors.commands import FLOOD_S, GAP_S, LETTING_GO_S, MOMENTUM_S
+from gatesim.machines.door.monitors.commands import GAP_S, LETTING_GO_S, MOMENTUM_S
 from gatesim.machines.door.monitors.contact import FAULTY, READY_S, SWING_S, Contact
 from gatesim.machines.door.monitors.sinking import Sinking
 from gatesim.monitors.axis import STILL_MM_S
@@ -96,9 +96,7 @@ class Situation(Contact):
             pulls_in_vain | block.reports("fault"), felt, felt & ~conditions.LOW_VOLTAGE
         )
         felt |= (self.torn | self.confounded) * conditions.EDGES_ALIKE
-        self.answered = (since["typed"](self.typed_stop) < FLOOD_S) & block.said("ok")
         heard = self.flooded & self.answered
-        felt |= heard * conditions.STOP_HELD
         # So does a leaf that had come to rest before its edge told of the touch.
         tells = self._tells(self.pressing & ~self.edge_faulty)
         tears = self._tears(self.edge_faulty) & self.pushing & ~self.passes

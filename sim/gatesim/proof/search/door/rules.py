@@ -137,7 +137,8 @@ def _answering(moment: Moment, event: int, mode: int, job: str, wanted: int, arm
         if wanted or armed or job not in ("", s.PAUSE):
             return STOPS
         return WARNING_SOUNDS if event == w.TOUCH_HELD and not permit & w.WARNS else ""
-    if event in (w.OPEN_ASKED, w.RESCUE_UP) and before.mode in (w.CAUGHT, w.LOWERING):
+    opens = event in (w.OPEN_ASKED, w.RESCUE_UP) or (event, before.mode) == (w.STEP_UP, w.CAUGHT)
+    if opens and before.mode in (w.CAUGHT, w.LOWERING):
         return "" if s.FREES.get(job) == 1 else FREED  # it may lie on someone whom no edge has felt
     # With someone on both sides, the held button is the only way out.
     if event in _HELD and senses.caught(before) == EDGES and before.phase == s.STILL:
