@@ -65,7 +65,8 @@ class Supervisor:
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
-        self._feels = self._feel_um_s != 0  # the next move's order may change that before the halt
+        # The next move's order may change that before the halt. A lift is felt only under way.
+        self._feels = self._feel_um_s != 0 and axis.direction * axis.load.hold_um_s <= 0
         self.steady = self._slows = self._had_risen = False
 
     def measure(self) -> None:
@@ -88,13 +89,14 @@ class Supervisor:
         speed_um_s = max(-1_000_000, min(1_000_000, speed_um_s)) * axis.ticks_per_s // CHECK_TICKS
         self._last_um = um
         slows = axis.phase == HALTING and speed_um_s < self.speed_um_s  # a heavy load lags the ramp
-        self._slows = 0 < speed_um_s < self.speed_um_s - (self.speed_um_s >> 4)
+        if axis.phase == MOVING:
+            self._slows = 0 < speed_um_s < self.speed_um_s - (self.speed_um_s >> 3)
         self.speed_um_s = speed_um_s
         set_um_s = axis.profile.speed_um_s
         last_um_s = self._last_set_um_s
         self._last_set_um_s = set_um_s
         self.extra_um_s = (set_um_s + last_um_s >> 1) - speed_um_s - axis.load.loss_um_s * direction
-        self._rise_um_s = 2 * abs(set_um_s - last_um_s)
+        self._rise_um_s = axis.drive.lag_checks * abs(set_um_s - last_um_s)
         steady = set_um_s == last_um_s and set_um_s > 0
         self._steady_checks = self._steady_checks + 1 if steady else 0
         self.steady = self._steady_checks >= _STEADY_CHECKS
@@ -168,10 +170,11 @@ class Supervisor:
         if axis.phase == HALTING:
             # A move that ends while the motor falls behind may have ended on someone.
             lags = self._lagging_checks > 1 and self.speed_um_s and not axis.manner & URGENT
+            lags = lags and (self._feels or self._slows)  # a heavy leaf lags too, but steadily
             risen_um_s = self.extra_um_s - self._usual_um_s  # the drive's lag only lessens that
             strains = risen_um_s > self._last_set_um_s >> 1 and axis.strains()
             struck = self._had_risen or strains or risen_um_s > 3 * self._overload_um_s
-            struck = struck and self._feels and (self.speed_um_s or strains)
+            struck = struck and self._feels and (self.speed_um_s != 0 or strains)
             if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)
             return

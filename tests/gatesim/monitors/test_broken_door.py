@@ -1148,3 +1148,12 @@ def test_a_limit_that_chatters_excuses_no_lift():
     events = at(1, fault="limit_chatter"), at(2.5, extra_load_kg=45), at(3, press="open")
     result = run(12, *events, start="closed", set={"control.ramp_s": 5})
     assert "overload" in [violation.monitor for violation in result.violations]
+
+
+@pytest.mark.parametrize("dropout_s", [3, 8.1])
+def test_a_dropout_that_it_has_ridden_through_excuses_nothing(monkeypatch, dropout_s):
+    monkeypatch.setattr(CatchingAxis, "_is_able", nothing)
+    events = at(0.5, obstacle_mm=800), at(1, press="close"), at(dropout_s, 0.01, fault="bus_silent")
+    result = run(12, *events, set={"drive.kind": "modbus", "brake.dc_delay_ms": 100})
+    assert "bus" not in str(result.residual_risks)
+    assert "force" in [violation.monitor for violation in result.violations]

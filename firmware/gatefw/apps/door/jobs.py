@@ -275,7 +275,7 @@ class Confirming(Job):
 
     def _prepare(self) -> None:
         self._way = self._limit = self._steady_ms = self._raw = 0
-        self._let_go_um = self._contact_um = 0
+        self._let_go_um = self._contact_um = self._asked_um = 0
         self._returning = self._changed = False
 
     def begin(self, way: int) -> None:
@@ -283,7 +283,7 @@ class Confirming(Job):
         self._way = way
         self._limit = LIMIT_OPEN if way > 0 else LIMIT_CLOSED
         self._returning = self._changed = False
-        self._ms = self._steady_ms = self._raw = 0
+        self._ms = self._steady_ms = self._raw = self._asked_um = 0
         self._let_go_um = self._contact_um = axis.position.um
         if axis.position.denies(way):
             axis.fail(faults.LIMIT_MISPLACED)
@@ -301,6 +301,10 @@ class Confirming(Job):
                 self._contact_um = axis.position.um
                 if self._returning and axis.pull.has_grown:
                     axis.fail(faults.STALL)  # something lies in the way
+            self._asked_um += axis.profile.speed_um_s // axis.ticks_per_s
+            uncounted = self._asked_um > _LEAVE_UM and axis.position.um == axis.start_um
+            if uncounted and axis.direction < 0:
+                axis.fail(faults.ENCODER_DEAD)  # only the count would end this move
             beyond = self._returning or abs(axis.position.um - self._contact_um) > _SAG_UM
             if self._changed and beyond and axis.wanted:
                 axis.pull.end()  # to ease it would take the leaf off the contact again
@@ -323,7 +327,7 @@ class Confirming(Job):
         self._let_go_um = self._contact_um
         self._returning = True
         self._changed = False
-        self._ms = self._steady_ms = 0
+        self._ms = self._steady_ms = self._asked_um = 0
         manner = BLIND | TO_TOP if self._way > 0 else BLIND
         axis.move(self._way, self._let_go_um + self._way * _RETURN_UM, axis.creep_um_s, manner)
         return 0

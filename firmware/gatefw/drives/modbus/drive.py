@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 
 class Drive(BaseDrive):
+    lag_checks = 2
+
     def __init__(self, settings: "Settings", inputs: Inputs, outputs: Outputs) -> None:
         super().__init__(settings, inputs, outputs)
         self._bank = Bank(settings, inputs, outputs, (settings["bus_address"],))

@@ -77,7 +77,7 @@ class Commands(Monitor):
         self._since: dict[str, Since] = defaultdict(partial(Since, tick_s))
         self._latches: dict[str, Latch] = defaultdict(Latch)
         self._start, self._forced, self._run = Begins(), Accumulator(), Accumulator()
-        self.replies = Replies()
+        self.replies, self._awaited = Replies(), Previous()
         self._position, self._aim_mm = Previous(), 0.0
 
     def __getstate__(self) -> dict[str, Any]:
@@ -95,7 +95,9 @@ class Commands(Monitor):
         since = self._since
         self.typed_stop = block.typed("stop")
         self.flooded = since["flood"](block.has(conditions.CONSOLE_FULL)) < FLOOD_S
-        self.answered = (since["typed"](self.typed_stop) < FLOOD_S) & block.said("ok")
+        okays = block.said("ok")
+        awaited = self._awaited(self._latches["stop"](self.typed_stop, okays)) | self.typed_stop
+        self.answered = (since["typed"](self.typed_stop) < FLOOD_S) & okays & awaited
         # A stop that a flood has held up counts again when it is heard.
         stops = block.has(conditions.STOP_HELD) | self.typed_stop | self.flooded & self.answered
         self.stopped_s = since["stop"](stops)

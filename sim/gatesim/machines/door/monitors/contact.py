@@ -138,8 +138,8 @@ class Contact(Commands):
         silent = block.has(conditions.EDGE_UNSOUND) & ~block.on("edge_pressed")
         self.misses_floor = arrives & presses & silent
         # At rest, it may know no more of its place than that the limit is operated.
-        presses = edge.floor_mm - self.door.limits.lead_mm >= edge.switch_mm + STOP_MM
-        rests = block.reports("closed") & silent & presses
+        deep = edge.floor_mm - self.door.limits.lead_mm >= edge.switch_mm + STOP_MM
+        rests = block.reports("closed") & silent & deep
         self.lost_floor = self._since["felt floor"](~rests) > STORING_S
 
     def _is_unprompted(self, block: Block) -> Flags:

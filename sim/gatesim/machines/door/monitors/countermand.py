@@ -54,7 +54,9 @@ class Countermand(DoorMonitor):
         asks |= (goto_s < _REPLY_S) & block.said("ok")
         opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
         ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
-        ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
+        # A door that may not turn round meets nobody as it rises on.
+        rises = now.opens & ~((aim_mm < 0) & self.door.is_vertical)
+        ahead |= block.on("beam_blocked") & np.where(now.running, ~rises, ~opens)
         other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
         other |= now.open.dead_man | now.close.dead_man
         troubled = block.has(conditions.IMMOBILE | conditions.ENCODER_BLIND) | ahead

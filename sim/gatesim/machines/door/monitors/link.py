@@ -9,7 +9,7 @@ from gatesim.machines.door.monitors.pin import Pin, blind
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, excuses
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch
+from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Since
 from gatesim.plant import conditions
 
 LOCKED_N, LOCKED_S = 200.0, 3.0
@@ -30,6 +30,7 @@ class Jam(DoorMonitor):
         self._pin, self._faults = Pin(situation), Begins()
         self._known, self._told, self._unplaced = Latch(), Latch(), Unplaced()
         self._hindered, self._since_known = Latch(), Accumulator()
+        self._started = Since(self.tick_s)
         weights_N = [self.door.hanging_force_N(place_mm) for place_mm in self.door.places_mm]
         self._middle_N = (max(weights_N) + min(weights_N)) / 2
         self._driven, self._locked, self._met = Accumulator(), Accumulator(), Gathered()
@@ -52,7 +53,8 @@ class Jam(DoorMonitor):
         # Where the weight is unknown, no relief is right for every height.
         unplaced = self._unplaced(block, now, block.has(conditions.ENCODER_WRONG | LIMIT_WRONG))
         hindrances = now.hindrances & ~conditions.LOAD_LOCKED
-        hindrances |= (now.stopped_s < LETTING_GO_S) * conditions.STOP_HELD  # it was halting
+        halting = now.stopped_s < np.minimum(LETTING_GO_S, self._started(now.starts))
+        hindrances |= halting * conditions.STOP_HELD
         hindered = self._hindered(blocked & (hindrances != 0), ~blocked | now.starts)
         owed = (self._since_known(known, self.tick_s) > LOCKED_S) & ~now.running
         link_N, hanging_N = block["link_force_N"], block["hanging_N"]

@@ -63,7 +63,7 @@ class Pin:
         self._stays, self._helped, self._unable = Lasting(), Latch(), Since(situation.tick_s)
         self._extra, self._speed, self._wound = Previous(), Previous(), Previous()
         self._run, self._ran, self._swing = Accumulator(), Accumulator(), Accumulator()
-        self._peak, self._rung = Highest(), Highest()
+        self._peak, self._rung, self._blow = Highest(), Highest(), Highest()
 
     def excuses(
         self, block: Block, jammed: Flags, blocked: Flags, seen: Flags, owed: Flags
@@ -79,6 +79,8 @@ class Pin:
         anew = now.starts & (now.pushing | ~now.touching)  # to leave someone only lessens it
         struck = self._seizes(jammed) & runs | block.has(conditions.EDGE_DEAF) & now.pushing
         struck = self._struck(struck, ~blocked | (link_N < self.allowed_N) & anew)
+        leaves = now.running & now.touching & ~now.pushing
+        struck &= ~leaves | (link_N <= self._blow(link_N * ~leaves, ~struck))
         swings = self._hung(extra_N != self._extra(extra_N)) < _JOLT_S
         freeing, let_go = self._is_freeing(block, jammed), self._is_let_go(block, blocked, owed)
         jolted, switched = self._jolts(block)

@@ -13,6 +13,7 @@ from gatesim.plant import conditions
 
 BACK_OFF_MM = 200  # that a sliding gate may close, to free what its opening edge has met
 _BOUNCE_S = 0.1  # a leaf that stands for less is only turning round
+_RIDDEN_S = 0.15  # a drive that still runs this long after a trouble has ridden through it
 _EASED_MM = 3.0  # that a leaf may move while its link is only eased
 _UNHELD = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.SPRING_BROKEN
 _TOO_HEAVY = conditions.SPRING_BROKEN | conditions.BRAKE_OVERLOADED
@@ -89,6 +90,7 @@ class Situation(Contact):
             & (self.run_mm > _EASED_MM)
             & (since["begun anew"](self.starts) < self.free_s)
         )
+        goes |= self.running & (self.free_s > _RIDDEN_S) & ~self.touching  # nothing has stopped it
         tries = block.on("drive_on") | block.on("brake_released")
         felt = np.where(tries, self.hindrances, self.hindrances & ~_HIDDEN)
         # A sag that nothing has failed of is no reason to wait.
@@ -114,7 +116,8 @@ class Situation(Contact):
         settled = still | self.running & (speed_mm_s < self.governed_mm_s)
         over = self._since["unheld"](block.has(_UNHELD)) > MOMENTUM_S
         self.unheld = self._unheld(block.conditions & _UNHELD, settled | over)
-        over = self._since["dead"](block.has(conditions.NO_TORQUE)) > MOMENTUM_S
+        dead_s = self._since["dead"](block.has(conditions.NO_TORQUE))
+        over = (dead_s > MOMENTUM_S) | self.running & (dead_s > _RIDDEN_S)
         self.undriven = self._dead(block.conditions & conditions.NO_TORQUE, still | over)
 
     def _see_backing_off(self, block: Block) -> None:
