@@ -25,10 +25,10 @@ def test_a_misplaced_limit_does_not_move_the_end(machine, settings):
     assert is_residual(result, "short of that end")
 
 
-def test_a_shutdown_that_ends_at_a_misplaced_limit_is_no_pass():
+def test_a_shutdown_that_ends_at_a_misplaced_limit_fails():
     keys = {"start": 40, "set": BY_LIMIT, "actual": {"limits.lead_mm": 30}}
     result = run("valve", None, 16, at(0.7, console="close"), at(12, shutdown=True), **keys)
-    assert is_residual(result, "emergency stroke ended")
+    assert says(result.violations, "emergency stroke ended")
 
 
 def test_a_limit_that_only_bounces_otherwise_explains_no_fault(monkeypatch):

@@ -12,7 +12,10 @@ FIRST_START = Cause(
     "the limit was wrong from the first power-up, and nothing had moved yet",
     "Commission it with `learn`, or check each input with `inputs`.",
 )
-DISPLACED = Cause("the limit sat further from its end than described", "Adjust the limit.")
+DISPLACED = Cause(
+    "the limit sat further from its end than described, and no count could show that",
+    "Adjust the limit.",
+)
 ONLY_WITNESS = Cause("the limit and the encoder were both wrong", "Inspect both.")
 
 _BOTH = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
@@ -44,8 +47,9 @@ class TrueEnd(Monitor):
         self._leaving_mm = leaving_mm
         self._travel_mm = actual.travel_mm
         self._lead_mm = actual.limits.lead_mm if remembers else actual.travel_mm
+        self._limit_mm = actual.limits.lead_mm
         self._memories = {
-            state: (Begins(), Accumulator(), Since(tick_s), Latch(True), Latch())
+            state: (Begins(), Accumulator(), Since(tick_s), Latch(True), Latch(), Latch())
             for state in ("open", "closed")
         }
 
@@ -56,10 +60,14 @@ class TrueEnd(Monitor):
             ("open", self._travel_mm - position_mm, conditions.OPEN_LIMIT_WRONG),
             ("closed", position_mm, conditions.CLOSED_LIMIT_WRONG),
         ):
-            begins, lasting, since, first, meets = self._memories[state]
+            begins, lasting, since, first, meets, counts = self._memories[state]
             lies = since(block.has(limit)) < _NOTICE_S
             from_start = first(block.never, ~lies | block.on("brake_released") | between)
             met = meets(lies & block.on("brake_released"), ~lies)
+            # A count that comes from the other limit shows one that operates too soon.
+            far = short_mm >= self._travel_mm - self._limit_mm
+            uncounted = block.has(conditions.ENCODER_WRONG | conditions.BOARD_DOWN)
+            counted = counts(far & ~uncounted, uncounted)
             reported = block.reports(state)
             wrong = reported & (short_mm > self._within_mm)
             exceeded = wrong & begins(reported) | (lasting(wrong, self._tick_s) > _NOTICE_S)
@@ -72,7 +80,7 @@ class TrueEnd(Monitor):
                 unless = [
                     (from_start & ~denied, FIRST_START),
                     (met & alone & ~denied, ONLY_WITNESS),
-                    (short_mm <= self._within_mm + self._displaced_mm, DISPLACED),
+                    ((short_mm <= self._within_mm + self._displaced_mm) & ~counted, DISPLACED),
                 ]
                 message = f"it reported {state} {{:.0f}} mm short of that end"
                 self.forbid(block, exceeded, message, short_mm, unless)

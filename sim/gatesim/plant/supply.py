@@ -129,7 +129,8 @@ def _inverter_voltage(supply: Supply, motor: Motor, step_s: float) -> complex:
 def step_supply(supply: Supply, motor: Motor, powered: bool, step_s: float) -> complex:
     """Return the motor's voltage. It counts only while `supply.on`."""
     wanted = supply.wanted and powered and not supply.dead
-    supply.at_ceiling = supply.kind >= CONTACTORS  # they do not make up for a sag
+    # Contactors always give all that there is, and a bridge does at full duty.
+    supply.at_ceiling = supply.kind >= CONTACTORS and abs(supply.reference) >= 1
     mains_V = supply.voltage_V * supply.voltage_share
     if supply.kind == CONTACTORS:
         position = supply.reference if wanted else 0.0

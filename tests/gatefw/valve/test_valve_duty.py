@@ -282,9 +282,10 @@ def test_the_event_of_an_end_gives_the_place_of_that_end(valve):
 
 @pytest.mark.parametrize(("line", "presses"), [("goto 0", False), ("close", True)])
 def test_only_close_presses_into_a_seat_that_it_remembers(valve, line, presses):
-    gate = valve("closed")
+    gate = valve(3).act(console="close").run(8).act(fault="power_loss", for_s=0.5).run(3)
+    before = gate.column("drive_on").sum()
     assert gate.ask(line) == "ok"
-    assert gate.run(3).column("drive_on").any() == presses
+    assert (gate.run(3).column("drive_on").sum() > before) == presses
 
 
 def test_no_safety_setting_changes_while_a_shutdown_pauses(valve):

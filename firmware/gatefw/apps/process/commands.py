@@ -26,7 +26,8 @@ class Commanded(Latching):
             return self._command(100 if word is tables.OPEN else 0)
         if not 0 <= number <= 100:
             return b"range"
-        if self.position.end and number == 50 + 50 * self.position.end:
+        end = self.position.end
+        if end and number == 50 + 50 * end and not self.trust.is_hearsay():
             # Unlike `open` and `close`, it does not press into a seat that it only remembers.
             return self.answer(naming.request(words.MOVE_ASKED, self.facts() | naming.THERE))
         return self._command(number)
@@ -51,7 +52,7 @@ class Commanded(Latching):
         self._asked_end = end = stroke.end_of(target_um)
         facts = self.facts()
         if end:
-            there = self.is_at(end) and not self.trust.is_hearsay()
+            there = self.is_at(end)
         else:
             # The same target again is worth no start, even if it was missed by a little.
             near_um = position.travel_um // (100 if target_um == stroke.target_um else 400)
@@ -60,9 +61,10 @@ class Commanded(Latching):
         return self.answer(naming.request(words.MOVE_ASKED, facts | naming.THERE * there))
 
     def is_at(self, end: int) -> bool:
-        """A seat that it only remembers is worth pressing into again."""
+        """A seat that it only remembers, or a limit that it has only read, is worth a try."""
         seats = self.stroke.by_force() & limit_of(end)
-        return (self.trust.proved if seats else self.position.end) == end
+        there = (self.trust.proved if seats else self.position.end) == end
+        return there and not self.trust.is_hearsay()
 
     def answer(self, event: int) -> bytes:
         order = self.decide(event)

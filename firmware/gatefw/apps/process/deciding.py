@@ -205,10 +205,10 @@ class Deciding(Actuator):
     def _go_by_hand(self) -> None:
         self.select(False)
         self.abandon()
-        self.trust.question(self._asked_end, self.stroke.by_force())
         self._go()
 
     def _go(self) -> None:
+        self.trust.question(self._asked_end, self.stroke.by_force())
         self.stroke.go(self._asked_um, self._asked_end, False)
 
     def _select_automatic(self) -> None:

@@ -210,6 +210,9 @@ class Controller(ProcessActuator):
         steady = moving and self.trust.sure and not self.fault
         if torque.follow(stem.um, position.travel_um, axis.direction if steady else 0):
             self.note(tables.TORQUE_RISING)
+        if self.stroke.slid_in:
+            self.stroke.slid_in = False
+            self.note(tables.TORQUE_RISING)
         if self.mode == words.PAUSING:
             self._follow_pause()
 
@@ -238,16 +241,21 @@ class Controller(ProcessActuator):
         target_um = scale(setpoint.wanted_uA, self.position.travel_um)
         end = stroke.end_of(target_um)
         rests = self.at_rest()
+        moving = axis.phase == MOVING
         if not self.position.known:
             if rests and not self.starts.wait_ms():
                 end = 1 if 2 * setpoint.wanted_uA > SPAN_UA else -1
                 self.step_to(self.end_um(end), end)
+            elif moving and end == -axis.direction:
+                self.decide(words.SIGNAL_GONE)
             return
-        onward = axis.phase == MOVING and (target_um - stroke.stem.um) * axis.direction > 0
+        onward = moving and (target_um - stroke.stem.um) * axis.direction > 0
         if onward or not self.starts.wait_ms():
             setpoint.note_served()
             if not (self.is_at(end) if end else rests and stroke.is_near(target_um)):
                 self.step_to(target_um, end)
+        elif moving and end != axis.direction:
+            self.decide(words.SIGNAL_GONE)  # to turn round costs a start, but to stop costs none
 
     def describe(self, writer: "Writer") -> None:
         super().describe(writer)

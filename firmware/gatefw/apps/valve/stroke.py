@@ -22,6 +22,7 @@ _UNANNOUNCED_PERCENT = const(85)
 _FORCING_PERCENT = const(104)  # so that a load just below the breakaway torque still moves
 _DEEP_EASE_PERCENT = const(160)
 _PROBE_PERCENT = const(320)  # of the easing that suits the back seat's torque
+_ELASTIC_PERCENT = const(45)  # the least wind-up, as a share of the most that a sound seat shows
 _BACKUP_PERCENT = const(115)  # the motor's slip stands behind the sensor
 
 
@@ -34,6 +35,8 @@ class GateStroke(Stroke):
         self.seat = Seat(self._settings, self._position)
         self._torque = torque
         self._forcing = self._first_forced = False
+        self.slid_in = False  # friction took the thrust that the seat needs
+        self._light_um = 0  # where the torque last left enough for the seat
         # The seat that flash says it was left in, until the count has a better word.
         self._left_in = stored_end
         self._boot_um = self._position.um
@@ -116,9 +119,23 @@ class GateStroke(Stroke):
     def take_end(self) -> None:
         if not self.pressing:
             self._trust.blame_limit(self.way, False)
+        self.slid_in = self._has_slid_in()
         Stroke.take_end(self)
         self.seat.note_block(0, False)
         self._forcing = self.wary = False
+
+    def _slide_percent(self) -> int:
+        percent: int = self._settings[
+            "open_slide_percent" if self.way > 0 else "close_slide_percent"
+        ]
+        return percent
+
+    def _has_slid_in(self) -> bool:
+        """Whether it went further under a high torque than the stem and the seat wind up."""
+        wind_um: int = self._settings["open_wind_um" if self.way > 0 else "close_wind_um"]
+        elastic_um = wind_um * (100 - self._slide_percent()) // _ELASTIC_PERCENT
+        slid = 0 < elastic_um < (self._position.um - self._light_um) * self.way
+        return slid and self._torque.is_sound()
 
     def note_missed_end(self) -> None:
         if not self._torque.runs_free:
@@ -164,7 +181,7 @@ class GateStroke(Stroke):
     def _start(self) -> None:
         self.stem.follow()
         self._forcing = self._forcing and self.urgent
-        self._start_um = self._position.um
+        self._start_um = self._light_um = self._position.um
         way = self.end or (1 if self.target_um > self.stem.um else -1)
         self._behind = self._trust.limits & limit_of(-way)
         # With the place unknown, the first torque may be that of a gate that is nearly closed.
@@ -241,6 +258,8 @@ class GateStroke(Stroke):
 
     def steer(self) -> None:
         Stroke.steer(self)
+        if self._torque.mNm * self.way < self._seat_mNm() // 100 * self._slide_percent():
+            self._light_um = self._position.um
         if self._axis.wanted:
             self._limit_torque()
 

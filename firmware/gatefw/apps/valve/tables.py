@@ -33,6 +33,8 @@ SETTINGS: "tuple[Row, ...]" = process.SETTINGS + (
     ("open_seat_um", "um", 50, 1_100_000, None, SAFETY, "search for the back seat"),
     ("close_wind_um", "um", 0, 100_000, 0, FIXED, "least wind-up in the seat"),
     ("open_wind_um", "um", 0, 100_000, 0, FIXED, "least wind-up in the back seat"),
+    ("close_slide_percent", "%", 0, 100, 100, FIXED, "of its torque: too little is left to seal"),
+    ("open_slide_percent", "%", 0, 100, 100, FIXED, "the same for the back seat"),
     ("seat_give_um", "um", 0, 100_000, 0, FIXED, "a seat yields this far; 0: unknown"),
     ("strain_mNm", "mN m", 0, _TORQUE, 0, FIXED, "torque that draws strain_mA"),
     ("strain_um_s", "um/s", 0, 500_000, 0, FIXED, "and the motor's slip at it"),

@@ -38,8 +38,8 @@ class Controller(ProcessActuator):
         super().__init__(settings, inputs, outputs, journal, drive)
         self._level = Level(settings)
         self._regulator = Regulator(settings)
-        self._level_ms = self._rested_s = 0
-        self._spilling = False  # automatic mode lowers the flap without a rest
+        self._level_ms = self._rested_s = self._last_um = 0
+        self._rushing = 0  # the way that automatic mode moves the flap without a rest
 
     @micropython.native
     def step(self) -> None:
@@ -57,7 +57,7 @@ class Controller(ProcessActuator):
         return -self.axis.take_sinking()
 
     def abandon(self) -> None:
-        self._spilling = False
+        self._rushing = 0
         self._regulator.restart()
 
     def reset(self) -> bytes:
@@ -75,8 +75,17 @@ class Controller(ProcessActuator):
         self._level_ms -= 1000
         level.pass_second(self.duty.standing and bool(self.switches.operated & OVERRIDE))
         self._rested_s = min(self._rested_s + 1, _LONGEST_REST_S) if self.at_rest() else 0
-        if self.automatic and level.trusted() and not (self.is_called() or self._spilling):
-            self._regulator.pass_second(level.um, self.position.end or self.trust.claim())
+        position = self.position
+        if self.automatic and not self.is_called():
+            if not self._rested_s:
+                level.note_move(position.um - self._last_um, position.travel_um)
+            if level.trusted() and not self._rushing:
+                self._regulator.pass_second(level.um, self._barred_way())
+        self._last_um = position.um
+
+    def _barred_way(self) -> int:
+        """The end that it stands at. A step at a limit that it has only read puts that in doubt."""
+        return 0 if self.trust.is_hearsay() else self.position.end or self.trust.claim()
 
     def standing_notice(self) -> int:
         level = self._level
@@ -90,12 +99,14 @@ class Controller(ProcessActuator):
 
     def regulate(self) -> None:
         level = self._level
-        if level.brimming:
-            # The float is about to operate, and may be stuck.
-            if not self._spilling and (self.position.end or self.trust.claim()) <= 0:
-                self._spilling = True
-                self.step_to(self.position.travel_um, 1)
-        elif self._spilling or not level.trusted():
+        # The float is about to operate and may be stuck, or the pool runs out.
+        way = 1 if level.brimming else -1 if level.draining else 0
+        if way and self._rushing != -way:
+            due = way > 0 or self.axis.wanted < 0 or not self.starts.wait_ms()
+            if due and not self._rushing and self._barred_way() != way:
+                self._rushing = way
+                self.step_to(self.position.travel_um if way > 0 else 0, way)
+        elif self._rushing or not level.trusted():
             self.decide(words.SIGNAL_GONE)
             self.abandon()
         # Once a second is enough, as the level is no fresher.

@@ -41,7 +41,7 @@ FAULTS: "tuple[Fault, ...]" = process.FAULTS + (
     (LEVEL_LOST, b"level_lost", NOTICE,
      "The level signal is outside 3.6 to 21 mA.", "Sensor, its supply, cable and shunt."),
     (LEVEL_FROZEN, b"level_frozen", NOTICE,
-     "The level signal shows no waves.", "Sensor, its vent, ice or silt around it."),
+     "The level signal ignores waves or the flap.", "Sensor, its vent, ice or silt around it."),
     (LEVEL_IMPLAUSIBLE, b"level_implausible", NOTICE,
      "The level jumped, or the float denies it.", "Sensor and float; then send `reset`."),
     (HIGH_LEVEL, b"high_level", NOTICE,

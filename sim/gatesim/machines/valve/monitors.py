@@ -10,10 +10,10 @@ from gatesim.machines.valve.trip import TorqueTrip, unsensed_margin_Nm
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous
-from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
+from gatesim.monitors.process.alarm import DARK_S, HEAVY_SHARE, FalseFault
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
-from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.duty import RESPONSE_S, STANDSTILL_S, Duty
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import Relief
@@ -23,6 +23,7 @@ from gatesim.plant import conditions
 
 # Finding an end and seating there, the move itself, and one correction.
 _MOST_STARTS = 4
+_SLIDING_S = 0.25  # so long a slide shows in the torque
 _SEALING_SHARE = 0.5  # of the seat's force as described
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 
@@ -49,7 +50,14 @@ class StemTorque(Monitor):
         super().__init__()
         self._allowed_Nm = described.screw.allowed_torque_Nm
         self._allowed_N = described.screw.thread.thrust_N(self._allowed_Nm)
-        self._unseen_N = actual.screw.thread.thrust_N(self._allowed_Nm)
+        self._unseen_N = {
+            way: actual.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * torque_Nm)
+            for way, torque_Nm in (
+                (-1, described.close_torque_Nm),
+                (0, min(described.bypass_torque_Nm, self._allowed_Nm / (1 + SEATING_TOLERANCE))),
+                (1, described.open_torque_Nm),
+            )
+        }
 
     def observe(self, block: Block) -> None:
         peak_Nm = block["stem_peak_Nm"]
@@ -59,7 +67,13 @@ class StemTorque(Monitor):
         self.forbid(block, peak_Nm > self._allowed_Nm, message, peak_Nm, welded)
         thrust_N = np.abs(block["link_force_N"])
         message = f"the stem took {{:.0f}} N, over the {self._allowed_N:.0f} that it allows"
-        unless = [*welded, (thrust_N <= self._unseen_N, SMOOTH_THREAD)]
+        # Only the torque that it has reason to give explains a thrust: a seat's, or a breakaway's.
+        presses = block["link_force_N"] * block["seat_force_N"] < 0
+        seat_N = np.where(block["link_force_N"] > 0, self._unseen_N[1], self._unseen_N[-1])
+        unless = [
+            *welded,
+            (thrust_N <= np.where(presses, seat_N, self._unseen_N[0]), SMOOTH_THREAD),
+        ]
         self.forbid(block, thrust_N > self._allowed_N, message, thrust_N, unless)
 
 
@@ -153,7 +167,7 @@ class TrueSeat(Monitor):
         wrong = block.reports(self._state) & ~seated
         moved = self._moved(block.on("brake_released"), block.never)
         orders = self._orders
-        sent = orders.standing & orders.insists & (orders.ordered_mm * self._direction > 0)
+        sent = orders.standing & (orders.ordered_mm * self._direction > 0)
         untried = ~moved & (self._ordered(sent, self._tick_s) <= RESPONSE_S)
         # At an unknown depth, a jam past the limit meets the seating torque as the seat would.
         driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
@@ -176,8 +190,11 @@ class SeatForce(Monitor):
 
     name = "true_end"
 
-    def __init__(self, described: Machine, actual: Machine, direction: int) -> None:
+    def __init__(
+        self, described: Machine, actual: Machine, tick_s: float, direction: int, duty: Duty
+    ) -> None:
         super().__init__()
+        self._tick_s, self._duty = tick_s, duty
         self._direction, self._seated = direction, Seated(described, actual, direction)
         torque_Nm = seat_torque_Nm(described, direction)
         working_N = described.stem_force_N(described.travel_mm * (direction > 0), direction)
@@ -185,6 +202,19 @@ class SeatForce(Monitor):
         self._needed_N = _SEALING_SHARE * left_N
         self._owed_N = actual.screw.thread.thrust_N((1 - SEATING_TOLERANCE) * torque_Nm)
         self._pressed, self._unsensed = Highest(), Gathered()
+        self._sliding_Nm = torque_Nm - described.screw.thread.raise_torque_Nm(self._needed_N)
+        self._slid, self._shown, self._alarmed = Accumulator(), Latch(), Latch()
+        self._dark, self._owed = Accumulator(), Deadline(STANDSTILL_S)
+
+    def _is_hushed(self, block: Block, weak: Flags, outside: Flags) -> Flags:
+        """The torque showed that the gate slid in with too little to spare, and no alarm came."""
+        way, down = self._direction, block.has(conditions.BOARD_DOWN)
+        slides = outside & (block["speed_mm_s"] * way > 0)
+        heavy = block["stem_torque_Nm"] * way > self._sliding_Nm
+        slid_s = self._slid(heavy & ~block.has(conditions.SENSOR_WRONG), slides * self._tick_s)
+        shown = self._shown(slides & (slid_s > _SLIDING_S), slides | down)
+        dark = weak & shown & ~self._alarmed(weak & block.on("fault_lamp"), outside)
+        return self._dark(dark, self._tick_s) > DARK_S
 
     def observe(self, block: Block) -> None:
         way, outside = self._direction, block["seat_force_N"] * self._direction >= 0
@@ -193,8 +223,15 @@ class SeatForce(Monitor):
         lacking_N = self._needed_N + block["seat_force_N"] * way
         weak = self._seated(block) & ~block.on("drive_on") & (lacking_N > 0)
         # The torque is all that it can measure, and friction may take the thrust on the way.
-        unless = [(pressed_N + lacking_N > self._owed_N, THRUST_TAKEN), *excuses(unsensed)]
-        unless.append((~block.reports("open" if way > 0 else "closed"), CUT_SHORT))
+        taken = (pressed_N + lacking_N > self._owed_N) & ~self._is_hushed(block, weak, outside)
+        # A shutdown must press again, whatever has cut it short.
+        duty = self._duty
+        owed = weak & duty.heeded & (duty.direction == way)
+        late, _, hindered = self._owed(owed, self._tick_s, duty.hindrances)
+        for rows, _ in hindered:
+            late = late & ~rows
+        cut = ~block.reports("open" if way > 0 else "closed") & ~late
+        unless = [(taken, THRUST_TAKEN), *excuses(unsensed), (cut, CUT_SHORT)]
         self.forbid(
             block, weak, "it stopped pressing, and the seat lacked {:.0f} N", lacking_N, unless
         )
@@ -277,6 +314,6 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         permits,
         Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),
-        *(SeatForce(described, actual, way) for way in _torque_seats(described)),
+        *(SeatForce(described, actual, tick_s, way, shutdown) for way in _torque_seats(described)),
         *(TrueSeat(described, actual, tick_s, way, orders) for way in _torque_seats(described)),
     ]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from gatemech.description.valve import Machine
-from gatesim.monitors.base import Block, Flags, Monitor
+from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
 from gatesim.monitors.process.deadline import Deadline
@@ -15,6 +16,32 @@ from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _SOUND_FROM_mA, _SOUND_TO_mA = 3.7, 20.9  # clearly inside the 3.6 to 21 mA of NAMUR NE 43
+
+SEEKING = Cause(
+    "its place was unknown, and only an end could show it",
+    "Back the board's supply up, or fit an absolute position sensor.",
+)
+
+
+class Straying:
+    """To stop costs no start, so the limit on starts excuses no move the wrong way."""
+
+    def __init__(self, tick_s: float, orders: Orders) -> None:
+        self._tick_s, self._orders = tick_s, orders
+        self._away, self._way = Accumulator(), Previous()
+
+    def judge(self, monitor: Monitor, block: Block, way: Column, target_mm: Column) -> None:
+        """`way` is 0 where no move is due."""
+        orders = self._orders
+        away = (way != 0) & block.on("drive_on") & (block["drive_direction"] == -way)
+        seeking = np.isfinite(target_mm) & ~orders.known
+        placed_way = way * (1 + seeking)
+        away_s = self._away((way != 0) & (placed_way == self._way(placed_way)), away * self._tick_s)
+        unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
+        unless += [*block.excuses(conditions.BRAKE_UNSOUND, orders.slid), (seeking, SEEKING)]
+        message = "automatic mode drove away from its setpoint for {:.0f} s"
+        # To read the signal, and to stop.
+        monitor.forbid(block, away & (away_s > 2 * RESPONSE_S), message, away_s, unless)
 
 
 def _signal_is_lost(block: Block, orders: Orders) -> Flags:
@@ -46,6 +73,7 @@ class SignalLoss(Monitor):
         percent = {"close": 0, "open": 100}.get(loss) if isinstance(loss, str) else loss
         self._target_mm = None if percent is None else orders.target_mm(percent)
         self._approach, self._lost = Approach(yardstick, tick_s), Accumulator()
+        self._straying = Straying(tick_s, orders)
         # The limit on starts holds this move back like any other.
         self._interval = StartInterval(control.starts_per_hour)
         self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S)
@@ -63,6 +91,7 @@ class SignalLoss(Monitor):
         approach, target_mm = self._approach, np.full(len(block), self._target_mm)
         due = self._lost(lost & ~block.has(conditions.BOARD_DOWN), self._tick_s) > self._wait_s
         way = approach.way(block, self._orders, target_mm)
+        self._straying.judge(self, block, way * due, target_mm)
         # With its place unknown, it finds a place between the ends by way of an end.
         seeking = np.isfinite(target_mm) & ~self._orders.known
         lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
@@ -88,7 +117,7 @@ class Following(Monitor):
         self._deadband = Setting("deadband_permille", control.deadband_percent / 100, (1, 250), 1e3)
         self._interval, self._lit = StartInterval(control.starts_per_hour), Since(tick_s)
         self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(STANDSTILL_S)
-        self._away, self._setpoint = Accumulator(), Previous()
+        self._straying = Straying(tick_s, orders)
 
     def observe(self, block: Block) -> None:
         orders, approach, setpoint_mA = self._orders, self._approach, block["setpoint_mA"]
@@ -101,15 +130,7 @@ class Following(Monitor):
         due = orders.automatic & ~orders.testing & (way != 0)
         due &= (setpoint_mA >= _SOUND_FROM_mA) & (setpoint_mA <= _SOUND_TO_mA)
         start_s = self._interval(block)
-
-        away = due & orders.known & block.on("drive_on") & (block["drive_direction"] == -way)
-        steady = setpoint_mA == self._setpoint(setpoint_mA)
-        away_s = self._away(due & steady, away * self._tick_s)
-        unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
-        unless += block.excuses(conditions.BRAKE_UNSOUND, orders.slid)
-        message = "automatic mode drove away from its setpoint for {:.0f} s"
-        # To read the signal, to wait for the next start, and to reverse.
-        self.forbid(block, away & (away_s > 2 * RESPONSE_S + start_s), message, away_s, unless)
+        self._straying.judge(self, block, way * due, target_mm)
 
         # With its place unknown, it goes by way of an end.
         lost_s = approach.lost_s(block, np.where(orders.known, way, np.sign(block["speed_mm_s"])))

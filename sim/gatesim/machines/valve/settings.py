@@ -43,6 +43,11 @@ def _seats(valve: Machine) -> Settings:
     def wind_um(torque_Nm: float) -> int:
         return round(1000 * _LEAST_WIND_SHARE * thread.thrust_N(torque_Nm) * give_mm_N)
 
+    def slide_percent(way: int, torque_Nm: float) -> int:
+        # A gate that takes this much to slide leaves its seat half of the force that is meant.
+        working_N = way * valve.stem_force_N(valve.travel_mm * (way > 0), way)
+        return max(50, min(100, int(50 + 50 * working_N / thread.thrust_N(torque_Nm))))
+
     def play_mm(position_mm: float) -> float:
         swing_N = valve.stem_force_N(position_mm, 1) - valve.stem_force_N(position_mm, -1)
         return swing_N / link.stiffness_N_mm + link.backlash_mm
@@ -58,6 +63,8 @@ def _seats(valve: Machine) -> Settings:
         "open_seat_um": round(1000 * open_mm),
         "close_wind_um": wind_um(valve.close_torque_Nm),
         "open_wind_um": wind_um(valve.open_torque_Nm),
+        "close_slide_percent": slide_percent(-1, valve.close_torque_Nm),
+        "open_slide_percent": slide_percent(1, valve.open_torque_Nm),
         "seat_give_um": round(1000 * thread.thrust_N(duty_Nm) / valve.seat.stiffness_N_mm),
         "closed_play_um": round(1000 * play_mm(0)),
         "open_play_um": round(1000 * play_mm(valve.travel_mm)),

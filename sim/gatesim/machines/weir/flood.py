@@ -10,27 +10,34 @@ from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.alarm import HEAVY_SHARE
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import STANDSTILL_S, Duty, driven_mm_s
+from gatesim.monitors.process.duty import HINDRANCES, STANDSTILL_S, Duty, driven_mm_s
 from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.mode import Automatic
+from gatesim.monitors.process.obedience import Approach
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.typed import Setting
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _RISE_SHARE = 0.5  # of the float's height above the setpoint: how far the pool may pass the float
 _FULL_SHARE = 0.9  # of the rated speed
 _CREEP_SHARE = 1 / 3
+_STEPPING_SHARE = 0.05
 
 OUTRUN = Cause(
     "more water came than the flap could pass in that time",
     "Set the float lower, or fit a faster drive or a wider flap.",
+)
+OUTDRAINED = Cause(
+    "the water ran out faster than the flap could be raised",
+    "Fit a faster drive, or allow more starts.",
 )
 FALSE_CALL = Cause(
     "the float or the sensor called a flood that was none, and a flood outranks the level",
     "Fit a second float, and answer the alarm at once.",
 )
 LEFT_DOWN = Cause(
-    "a flood had lowered the flap, and outside automatic mode nothing may raise it",
+    "a flood or automatic mode had lowered the flap, and in manual mode nothing may raise it",
     "Run it in automatic mode, or raise the flap after each flood.",
 )
 
@@ -117,17 +124,37 @@ class Draining(Monitor):
 
     name = "level"
 
-    def __init__(self, described: Machine, flood: Flood, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, flood: Flood, orders: Orders
+    ) -> None:
         super().__init__()
-        self._flood, self._orders, self._lowered = flood, orders, Latch()
+        control = described.control
+        self._tick_s, self._flood, self._orders = tick_s, flood, orders
+        self._setpoint = Setting("level_mm", described.load.level_mm, (100, 20_000))
         self._setpoint_mm, self._allowed_mm = described.load.level_mm, _band_mm(described)
+        self._rated_mm_s, self._area_m2 = yardstick.rated_mm_s, described.pool.area_m2
+        self._interval_s = 3600 / control.starts_per_hour
+        self._deadline = Deadline(STANDSTILL_S + LAG_FILTERS * control.filter_s + self._interval_s)
+        self._approach, self._unmanned = Approach(yardstick, tick_s), Latch()
 
     def observe(self, block: Block) -> None:
-        called, orders = self._flood.called, self._orders
-        lowers = called & self._flood.counts & (driven_mm_s(block, 1) > 0)
-        lowered = self._lowered(lowers, ~called & (orders.moves | orders.automatic))
-        below_mm = self._setpoint_mm - block["level_mm"]
-        drains = lowered & (below_mm > self._allowed_mm)
-        drains &= block["outflow_m3_s"] > block["inflow_m3_s"]
+        flood, orders, called = self._flood, self._orders, self._flood.called
+        lowers = called & flood.counts & (driven_mm_s(block, 1) > 0)
+        unmanned = self._unmanned(lowers | orders.chosen | orders.automatic, ~called & orders.moves)
+        below_mm = np.minimum(self._setpoint_mm, self._setpoint(block)[0]) - block["level_mm"]
+        falling_mm_s = 1000 * (block["outflow_m3_s"] - block["inflow_m3_s"]) / self._area_m2
+        drains = unmanned & (below_mm > self._allowed_mm) & (falling_mm_s > 0)
+
+        # Steps will do for a slow loss. One of the whole band in two intervals needs a stroke.
+        rapid = falling_mm_s * 2 * self._interval_s > self._allowed_mm
+        needed_mm_s = self._rated_mm_s * np.where(rapid, _CREEP_SHARE, _STEPPING_SHARE)
+        lost_s = self._tick_s * (1 + block["speed_mm_s"] / needed_mm_s)
+        lowered = self._approach.way(block, orders, np.full(len(block), -np.inf)) != 0
+        regulates = orders.automatic & ~called
+        hindrances = block.conditions & (HINDRANCES | conditions.SENSOR_WRONG)
+        late, _, unless = self._deadline(
+            drains & regulates & lowered, np.minimum(lost_s, self._tick_s), hindrances
+        )
+        unless += [(called, FALSE_CALL), (~regulates, LEFT_DOWN), (~late, OUTDRAINED)]
         message = "the pool ran out to {:.0f} mm below its setpoint"
-        self.forbid(block, drains, message, below_mm, [(called, FALSE_CALL), (~called, LEFT_DOWN)])
+        self.forbid(block, drains, message, below_mm, unless)

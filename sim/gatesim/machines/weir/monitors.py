@@ -191,7 +191,7 @@ def weir_monitors(
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     relief = RackRelief(allowed_N, tick_s, flood.chain)
     permits = Permits(described, tick_s, described.control.resume_auto, flood, orders, relief)
-    signal = WrongLevel(described, actual, tick_s)
+    signal = WrongLevel(described, actual, tick_s, orders)
     rated_mm_s = 1000 * described.rated_speed_m_s
     slowest_share = 1 if described.drive.kind == "contactors" else _HARD_STOP_SHARE
     return [
@@ -199,7 +199,7 @@ def weir_monitors(
         flood,
         orders,
         Overtopping(described, tick_s, flood, orders),
-        Draining(described, flood, orders),
+        Draining(described, yardstick, tick_s, flood, orders),
         signal,
         BlindRegulation(tick_s, flood, orders, signal),
         DeafFloat(described, wave_mm, tick_s),

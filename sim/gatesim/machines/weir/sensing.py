@@ -8,9 +8,12 @@ from gatesim.monitors.causes import CAUSES
 from gatesim.monitors.memory import Accumulator, Latch, Previous
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
 from gatesim.monitors.process.chain import ResetHold
+from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
 _SENSOR_SHARE = 0.02  # of its span: what a sound sensor and the float's mounting may differ by
+_STIRRED_SHARE = 0.1  # of the travel; a pool must answer such a move of the flap
+_ANSWER_S = 900.0  # and it has this long to do so
 LAG_FILTERS = 3  # a reading takes this many times `filter_s` to pass the wave filter
 
 
@@ -81,14 +84,19 @@ class WrongLevel(Monitor):
 
     name = "alarm"
 
-    def __init__(self, described: Machine, actual: Machine, tick_s: float) -> None:
+    def __init__(self, described: Machine, actual: Machine, tick_s: float, orders: Orders) -> None:
         super().__init__()
         control = described.control
         self._described, self._tick_s = described, tick_s
         self._jump_mm = control.jump_mm + 2 * actual.pool.wave_mm
-        # In a stilling well, which gives no time for it, a frozen signal looks like a sound one.
+        # In a stilling well, which has no `frozen_s`, only the flap's moves show a frozen signal.
+        self._stirred_mm, self._stirred = _STIRRED_SHARE * described.travel_mm, Latch()
+        self._orders = orders
         self._frozen_s = control.frozen_s or np.inf
-        self._sums = {name: Accumulator() for name in ("dark", "sound", "still", "shown", "seen")}
+        self._sums = {
+            name: Accumulator()
+            for name in ("dark", "sound", "still", "shown", "seen", "moved", "stirred")
+        }
         self._witnessed, self._jumped, self._accepted = Latch(), Latch(), Accepted(tick_s)
         self._before = Previous(np.nan)
         self.shown = np.zeros(0, bool)  # of the present block: the signal shows its fault
@@ -106,8 +114,13 @@ class WrongLevel(Monitor):
         witnessed = self._witnessed(sums["sound"](~wrong & ~down, tick_s) > DARK_S, forgets)
         jumps = wrong & witnessed & (step_mm > self._jump_mm)
         shows = is_lost(block["level_mA"]) | self._jumped(jumps, forgets | ~wrong)
-        shows |= sums["still"]((step_mm == 0) & ~down, tick_s) > self._frozen_s
-        self.shown = wrong & shows & ~down
+        still = (step_mm == 0) & ~down
+        shows |= sums["still"](still, tick_s) > self._frozen_s
+        regulates = self._orders.automatic & ~block.on("override")
+        moved_mm = sums["moved"](still, regulates * block["speed_mm_s"] * tick_s)
+        stirred = self._stirred(np.abs(moved_mm) > self._stirred_mm, ~still)
+        self.shown = wrong & (shows | stirred) & ~down
+        shows |= sums["stirred"](stirred, tick_s) > _ANSWER_S
         late = sums["shown"](dark & shows & ~down, tick_s) > DARK_S
         # A description whose limits let a wrong signal through for longer is at fault itself.
         late |= sums["seen"](dark & witnessed, tick_s) > self._frozen_s + DARK_S

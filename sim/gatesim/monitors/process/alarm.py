@@ -3,7 +3,8 @@
 import numpy as np
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.base import Block, Column, Flags, Monitor
+from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
+from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.monitors.process.chain import ResetHold
@@ -23,6 +24,13 @@ _LASTING = conditions.ENCODER_WRONG | conditions.LINK_PARTED | conditions.BRAKE_
 _LASTING |= conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _PASSING = conditions.IMMOBILE | conditions.LOAD_STIFF | conditions.MOTOR_HOT
 _PASSING |= conditions.CURRENT_WRONG
+
+_GONE = conditions.NO_SUPPLY | conditions.DRIVE_TRIPPING
+
+NO_CONTACT = Cause(
+    "a bridge has no contact that says it is ready, and nothing had tried it",
+    "Watch its supply, or move the machine at set intervals.",
+)
 
 
 def is_lost(signal_mA: Column) -> Flags:
@@ -44,11 +52,15 @@ class Lamp(Monitor):
     def _has_cause(self, block: Block) -> Flags:
         raise NotImplementedError
 
+    def _unknowable(self, block: Block) -> list[Excuse]:
+        """The rows in which nothing can have shown the cause."""
+        return []
+
     def observe(self, block: Block) -> None:
         dark = self._has_cause(block) & ~block.on("fault_lamp")
         down = block.conditions & conditions.BOARD_DOWN
         late, dark_s, unless = self._dark(dark, self._tick_s, down)
-        self.forbid(block, late, self.silence, dark_s, unless)
+        self.forbid(block, late, self.silence, dark_s, unless + self._unknowable(block))
 
 
 class Faulted(Lamp):
@@ -112,20 +124,27 @@ class FalseFault(Monitor):
 
 
 class Unable(Lamp):
-    """The drive is gone in a way that shows at rest, or the duty is overdue."""
+    """The drive is dead, tripped or cut off, or the duty is overdue."""
 
     silence = "it could not do its duty, and showed no alarm for {:.0f} s"
 
     def __init__(self, described: ProcessActuator, tick_s: float, duty: Duty) -> None:
         super().__init__(tick_s)
         self._duty = duty
-        self._visible = conditions.CHAIN_OPEN | conditions.BUS_CUT
-        if described.drive.kind != "dc":  # a bridge has no contact that says it is ready
-            self._visible |= conditions.NO_SUPPLY | conditions.DRIVE_TRIPPING
+        self._mute, self._shown = described.drive.kind == "dc", Accumulator()
 
-    def _has_cause(self, block: Block) -> Flags:
+    def _is_plain(self, block: Block) -> Flags:
         # Whoever holds stop knows why it stands, and nothing may have shown the duty yet.
         quiet: Flags = (
             self._duty.hindrances & (conditions.STOP_HELD | conditions.OVERRIDE_DEAF) != 0
         )
-        return block.has(self._visible) | (self._duty.overdue & ~quiet)
+        return block.has(conditions.CHAIN_OPEN | conditions.BUS_CUT) | self._duty.overdue & ~quiet
+
+    def _has_cause(self, block: Block) -> Flags:
+        return block.has(_GONE) | self._is_plain(block)
+
+    def _unknowable(self, block: Block) -> list[Excuse]:
+        # `Unanswered` demands the alarm after a try.
+        dark = self._is_plain(block) & ~block.on("fault_lamp") & ~block.has(conditions.BOARD_DOWN)
+        unseen = block.has(_GONE) & (self._shown(dark, self._tick_s) <= DARK_S)
+        return [(unseen & self._mute, NO_CONTACT)]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from gatesim.monitors.base import Block, Flags
-from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.lines import CONSOLE_S, typed_moves
 from gatesim.plant import conditions
@@ -32,12 +31,13 @@ class Chain:
         none = np.zeros(0, bool)
         self.unreset = none  # it may be waiting, which excuses a standstill
         self.barred = none  # it must be waiting, which forbids a start
-        self.unstored = none  # a restart came before the emergency stop could be in flash
+        self.unseen = none  # one came and went while the board was down
+        self._missed, self._unseen = Accumulator(), Latch()
         self._tick_s, self._tests = tick_s, tests
-        self._stop_held, self._seen, self._rested = Accumulator(), Accumulator(), Accumulator()
+        self._stop_held, self._seen = Accumulator(), Accumulator()
         self._unread, self._typed, self._starts = Latch(), Since(tick_s), Begins()
         self._unreset, self._barred, self._gestures = Latch(), Latch(), Begins()
-        self._restarted, self._stored = Latch(), Latch()
+        self._restarted = Latch()
         self._hold, self._recovers = ResetHold(tick_s), Begins()
 
     def see(self, block: Block) -> None:
@@ -52,8 +52,8 @@ class Chain:
         restarted = self._restarted(down, opened)
         seen = self._seen(opened, self._tick_s) >= _SEEN_S
         self.barred = self._barred(seen, (reset | ordered & restarted) & ~down)
-        rested_s = self._rested(self.barred & ~restarted & ~driven, self._tick_s)
-        self.unstored = restarted & ~self._stored(rested_s > STORING_S, ~self.barred)
+        missed = self._missed(block.has(conditions.CHAIN_OPEN), self._tick_s) >= _SEEN_S
+        self.unseen = self._unseen(missed & ~self.barred, self.barred | (reset | ordered) & ~down)
         # A drive that has run again is waiting for nobody, nor is a board that reports no fault.
         sound = np.logical_or.reduce([block.reports(state) for state in _SOUND_STATES])
         ran = (self._starts(driven) | self._recovers(sound) & ~down) & ~self.barred

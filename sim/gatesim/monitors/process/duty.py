@@ -3,7 +3,6 @@
 import numpy as np
 
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
-from gatesim.monitors.ends import DISPLACED
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
@@ -101,13 +100,13 @@ class Duty(Monitor):
         return self._left_mm(block) <= self._near_mm + self._displaced_mm
 
     def _judge_end(self, block: Block) -> None:
-        """A limit that operates too soon ends the stroke, but the duty is not done."""
+        """A limit that operates too soon ends no duty, since a stroke can feel its way past it."""
         left_mm = self._left_mm(block)
         short = self._at_its_limit(block) & (left_mm > self._near_mm)
         short = self._cut(short & ~self.owed & (self._ago(self.called) <= PULSE_S), ~short)
         ended = self._short(short & ~block.on("drive_on"), self._tick_s) > RESPONSE_S
         message = "its emergency stroke ended {:.0f} mm short"
-        self.forbid(block, ended, message, left_mm, [(ended, DISPLACED)])
+        self.forbid(block, ended, message, left_mm)
 
     def observe(self, block: Block) -> None:
         self.chain.see(block)

@@ -53,9 +53,11 @@ class Approach:
         return self._tick_s * (1 - gain_mm_s / self._least_mm_s)
 
     def misled(self, block: Block, orders: Orders, target_mm: Column) -> Bits:
-        """What may make it believe that it is there. `TrueEnd` judges the report of an end."""
+        """What may make it believe that it is there. A short move can try the limit of an end."""
         ahead = np.where(target_mm > 0, block.reports("open"), block.reports("closed"))
-        return orders.misled * (ahead | np.isfinite(target_mm))
+        untestable = ahead & (orders.misled & conditions.ENCODER_WRONG != 0)
+        bits: Bits = orders.misled * (untestable | np.isfinite(target_mm))
+        return bits
 
 
 def unseen_parting(block: Block, between: Flags) -> Bits:
@@ -138,8 +140,7 @@ class Unfinished(Monitor):
         rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S
         answered: Flags = ~orders.standing | (way == 0) & rests | block.on("fault_lamp")
         owed = self._open(orders.moves & ~answered, answered)
-        untried = ~orders.insists | block.has(conditions.ENCODER_WRONG)
-        misled = approach.misled(block, orders, target_mm) * untried
+        misled = approach.misled(block, orders, target_mm)
         misled |= unseen_parting(block, np.isfinite(target_mm))
         lost_s = approach.lost_s(block, way) * (way != 0)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)

@@ -24,6 +24,7 @@ _APART_S = 0.3  # of two orders that come closer, either may be heard last
 _TEST_REST_S = 5.0  # longer than a partial stroke's pause
 _SETTLED_S = 1.0  # at rest on a limit, until its contact is beyond doubt
 _SLIDING_MM_S = 0.1
+_STUCK_SHARE = 0.1  # of the travel; no sound limit stays operated for so far
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _BUTTONS = {"open": "open", "close": "close", "step": "auto"}
@@ -64,7 +65,6 @@ class Orders(Monitor):
         self.stays, self.home = stays, -1 if duty.direction > 0 else 1  # the end that it tests from
         self.standing = none  # nothing has come since that could have ended it
         self.ordered_mm = np.zeros(0)  # the target of the last sure order to move
-        self.insists = none  # that order is `open` or `close`, which may move it to try an end
         self.pressed = none  # a button or its line counts; a short press, only if it was obeyed
         self.chosen = none  # one of those asks for automatic mode
         self.undecided = none  # a call has just begun, and may yet prove to be noise
@@ -83,7 +83,7 @@ class Orders(Monitor):
         self._span_mm, self._ordered_mm = (math.inf, -math.inf), math.nan
         self._taps = {word: Tap(way, tick_s) for word, way in _WAYS.items()}
         self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()
-        self._calls, self._stop_lasted, self._insisted = Begins(), Accumulator(), Latch()
+        self._calls, self._stop_lasted = Begins(), Accumulator()
         self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
         self._since = {
             name: Since(tick_s)
@@ -106,6 +106,7 @@ class Orders(Monitor):
         }
         self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
         self._lowest, self._lowered, self._spent = Highest(), Accumulator(), Latch()
+        self._blind, self._stuck, self._exposed = Accumulator(), Accumulator(), Latch()
         self._impulse, self._pulled = Accumulator(), Accumulator()
         self._automatic = Automatic(tick_s, resumes)
         self._test_percent = Setting("test_percent", test_percent, (6, 50))
@@ -140,8 +141,8 @@ class Orders(Monitor):
         calls = self._calls(self._duty.called) | block.on("override")
         self.undecided = since["call"](calls) <= SHOWN_S
         self.sure = sure = alone & awake & ~overridden & ~self.undecided & ~faulted
-        self.moves = sure & (heard["open"] | heard["close"] | given["goto"] & self._placed)
-        self.insists = self._insisted(self.moves & ~given["goto"], self.moves)
+        findable = given["goto"] & (self._placed | np.isinf(goto_mm))
+        self.moves = sure & (heard["open"] | heard["close"] | findable)
         self._follow_target(heard["open"], heard["close"], goto_mm)
         share = self._test_percent(block)[1] / 100
         self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
@@ -250,7 +251,15 @@ class Orders(Monitor):
         self._placed = latches["placed"](at_end, down | faulted | block.has(_LIMITS_WRONG))
         # A sound encoder that has counted from a true end can deny any limit.
         anchored = latches["anchored"](at_end, down | block.has(conditions.ENCODER_WRONG))
-        self.misled = self._lies(lies * ~anchored, at_end)
+        self.misled = self._lies(lies * ~anchored, at_end) * ~self._is_exposed(block, at_end)
+
+    def _is_exposed(self, block: Block, at_end: Flags) -> Flags:
+        """A move has shown that the encoder counts nothing, or that a limit does not let go."""
+        driven = block.on("drive_on") & ~block.has(conditions.BOARD_DOWN)
+        share = driven * np.abs(block["drive_speed_mm_s"]) * self._tick_s / self._travel_mm
+        shown = self._blind(block.has(conditions.ENCODER_BLIND), share) > TARGET_SHARE
+        shown |= self._stuck(block.has(_LIMITS_WRONG), share) > _STUCK_SHARE
+        return self._exposed(shown, at_end)
 
     def _see_slide(self, block: Block) -> None:
         since, driven = self._since, block.on("drive_on")

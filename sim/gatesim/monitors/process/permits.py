@@ -6,7 +6,6 @@ from typing import NamedTuple
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Flags, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
-from gatesim.monitors.damage import NOT_STORED
 from gatesim.monitors.memory import Accumulator, Timeline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.lines import CONSOLE_S, Refusals, asks_for_move
@@ -22,6 +21,7 @@ _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
 
 _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
+_UNRESET = "after an emergency stop, with no reset"
 _PAST_DUTY = "the drive stayed on after its duty had ended"
 _PAST_FAULT = "the drive stayed on after a fault"
 _PAST_CATCH = "the drive went on after it had caught a slide"
@@ -280,11 +280,12 @@ class Permits(Monitor):
         self._stop_by_s = math.inf
         if time_s < self._stored_until_s:
             self._stored_until_s = math.inf if on else time_s + STORED_S
+        if on and self._duty.chain.unseen[row]:
+            self._forbid_start(block, row, _UNRESET, CAUSES[conditions.BOARD_DOWN])
         if not on:
             self._until_s = min(self._until_s, time_s + _START_S)
         elif self._duty.chain.barred[row]:
-            lost = NOT_STORED if self._duty.chain.unstored[row] else None
-            self._forbid_start(block, row, "after an emergency stop, with no reset", lost)
+            self._forbid_start(block, row, _UNRESET)
         elif self._duty.frozen[row]:
             self._forbid_start(block, row, "while its input told it to stay")
         elif time_s <= self._until_s:
