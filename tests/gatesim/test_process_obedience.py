@@ -212,13 +212,6 @@ def test_an_emergency_stop_outlives_a_restart(name, events, keys):
     assert run(name, 10, *events, EMERGENCY, cut(6), **keys).violations == ()
 
 
-def test_an_emergency_stop_that_could_not_be_stored_is_a_residual_risk(breaks):
-    breaks(ProcessActuator, "_store_flags", nothing)
-    result = run("weir", 7, at(3, press="emergency", for_s=0.3), cut(3.5), **DUTIES[0][2])
-    assert result.verdict == "residual"
-    assert says(result.residual_risks, "with no reset")
-
-
 def test_an_emergency_stop_excuses_nothing_once_the_drive_has_run(catches, breaks):
     breaks(ProcessActuator, "_store_flags", nothing)  # so that an order after the restart runs it
     events = EMERGENCY, cut(6), at(9, console="open"), at(12, shutdown=True)

@@ -317,3 +317,9 @@ def test_a_stem_that_parts_in_the_back_seat_ends_the_report_of_open(valve):
 def test_a_torque_that_froze_while_opening_reverses_no_shutdown(valve):
     gate = valve("closed").run(1).act(console="open").run(2.3).act(fault="torque_frozen").run(2)
     assert_seated(gate.act(shutdown=True).run(25))
+
+
+def test_a_gate_that_has_come_free_meets_its_seat_without_the_breakaway_torque(valve):
+    gate = valve(6).act(fault="limit_closed_dead").act(shutdown=True).run(0.8)
+    gate.act(extra_friction_N=70_000, for_s=6).run(25)
+    assert gate.column("stem_peak_Nm")[gate.column("seat_force_N") > 0].max() < 242

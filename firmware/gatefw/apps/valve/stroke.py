@@ -36,6 +36,7 @@ class GateStroke(Stroke):
         self._torque = torque
         self._forcing = self._first_forced = False
         self.slid_in = False  # friction took the thrust that the seat needs
+        self._blocked_um = 0  # where the last push was stopped
         self._light_um = 0  # where the torque last left enough for the seat
         # The seat that flash says it was left in, until the count has a better word.
         self._left_in = stored_end
@@ -108,6 +109,7 @@ class GateStroke(Stroke):
         self._axis.ease(_DEEP_EASE_PERCENT if deep else 100)
 
     def note_block(self) -> None:
+        self._blocked_um = self._position.um
         self._first_forced = self._forcing and not self.seat.was_forced
         slow = self._axis.profile.speed_um_s <= self._axis.creep_um_s
         self.seat.note_block(self.way if slow else 0, self._forcing)
@@ -164,6 +166,7 @@ class GateStroke(Stroke):
         before_um = self._position.um
         Stroke.settle(self)
         self.seat.shift(self._position.um - before_um)
+        self._blocked_um += self._position.um - before_um
         self.stem.follow()
         if self._position.known or abs(before_um - self._boot_um) > self._search_um():
             self._left_in = 0
@@ -260,8 +263,16 @@ class GateStroke(Stroke):
         Stroke.steer(self)
         if self._torque.mNm * self.way < self._seat_mNm() // 100 * self._slide_percent():
             self._light_um = self._position.um
+        if self._forcing and self._runs_free():
+            self._forcing = False  # or the seat would get the breakaway torque
         if self._axis.wanted:
             self._limit_torque()
+
+    def _runs_free(self) -> bool:
+        """Whether the gate has passed what stopped it, and takes little torque."""
+        passed = (self._position.um - self._blocked_um) * self.way > self._position.lead_um
+        light = self._torque.is_sound() and not self._torque.above_level
+        return passed and light and self._axis.phase == MOVING and not self._axis.easing
 
     def _run(self) -> None:
         Stroke._run(self)

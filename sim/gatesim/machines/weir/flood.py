@@ -77,7 +77,8 @@ class Flood(Duty):
         # A sound sensor stands in for the float: at once in automatic mode, and in any other
         # as soon as its reading is beyond doubt.
         down, sound = block.has(conditions.BOARD_DOWN), ~block.has(conditions.SENSOR_WRONG)
-        chosen = block.typed("auto") | block.on("step_pressed")
+        # A flood that it has heard refuses the order.
+        chosen = (block.typed("auto") | block.on("step_pressed")) & ~self.heeded
         left = typed_moves(block) | block.typed("stop", "manual") | block.reports("fault")
         pressed = block.on("open_pressed") | block.on("close_pressed")
         left |= self._pressed(pressed | block.has(conditions.STOP_HELD), 1) > 1  # or it is a spike
