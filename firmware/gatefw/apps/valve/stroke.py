@@ -8,7 +8,7 @@ A shutdown that is blocked tries again with care, and then with the breakaway to
 from gatefw.apps.process.stroke import Stroke
 from gatefw.apps.process.trust import limit_of
 from gatefw.apps.valve import tables
-from gatefw.apps.valve.seat import Seat
+from gatefw.apps.valve.seat import LEVEL_PERCENT, Seat
 from gatefw.apps.valve.stem import Stem
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import MOVING
@@ -272,6 +272,7 @@ class GateStroke(Stroke):
         """Whether the gate has passed what stopped it, and takes little torque."""
         passed = (self._position.um - self._blocked_um) * self.way > self._position.lead_um
         light = self._torque.is_sound() and not self._torque.above_level
+        light = light and self._strain.percent < LEVEL_PERCENT  # the signal may have frozen
         return passed and light and self._axis.phase == MOVING and not self._axis.easing
 
     def _run(self) -> None:
