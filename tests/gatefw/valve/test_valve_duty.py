@@ -282,9 +282,10 @@ def test_the_event_of_an_end_gives_the_place_of_that_end(valve):
 
 @pytest.mark.parametrize(("line", "presses"), [("goto 0", False), ("close", True)])
 def test_only_close_presses_into_a_seat_that_it_remembers(valve, line, presses):
-    gate = valve("closed")
+    gate = valve(3).act(console="close").run(8).act(fault="power_loss", for_s=0.5).run(3)
+    before = gate.column("drive_on").sum()
     assert gate.ask(line) == "ok"
-    assert gate.run(3).column("drive_on").any() == presses
+    assert (gate.run(3).column("drive_on").sum() > before) == presses
 
 
 def test_no_safety_setting_changes_while_a_shutdown_pauses(valve):
@@ -316,3 +317,9 @@ def test_a_stem_that_parts_in_the_back_seat_ends_the_report_of_open(valve):
 def test_a_torque_that_froze_while_opening_reverses_no_shutdown(valve):
     gate = valve("closed").run(1).act(console="open").run(2.3).act(fault="torque_frozen").run(2)
     assert_seated(gate.act(shutdown=True).run(25))
+
+
+def test_a_gate_that_has_come_free_meets_its_seat_without_the_breakaway_torque(valve):
+    gate = valve(6).act(fault="limit_closed_dead").act(shutdown=True).run(0.8)
+    gate.act(extra_friction_N=70_000, for_s=6).run(25)
+    assert gate.column("stem_peak_Nm")[gate.column("seat_force_N") > 0].max() < 242

@@ -8,7 +8,7 @@ A shutdown that is blocked tries again with care, and then with the breakaway to
 from gatefw.apps.process.stroke import Stroke
 from gatefw.apps.process.trust import limit_of
 from gatefw.apps.valve import tables
-from gatefw.apps.valve.seat import Seat
+from gatefw.apps.valve.seat import LEVEL_PERCENT, Seat
 from gatefw.apps.valve.stem import Stem
 from gatefw.compat import TYPE_CHECKING, const
 from gatefw.control.axis import MOVING
@@ -22,6 +22,7 @@ _UNANNOUNCED_PERCENT = const(85)
 _FORCING_PERCENT = const(104)  # so that a load just below the breakaway torque still moves
 _DEEP_EASE_PERCENT = const(160)
 _PROBE_PERCENT = const(320)  # of the easing that suits the back seat's torque
+_ELASTIC_PERCENT = const(45)  # the least wind-up, as a share of the most that a sound seat shows
 _BACKUP_PERCENT = const(115)  # the motor's slip stands behind the sensor
 
 
@@ -34,6 +35,9 @@ class GateStroke(Stroke):
         self.seat = Seat(self._settings, self._position)
         self._torque = torque
         self._forcing = self._first_forced = False
+        self.slid_in = False  # friction took the thrust that the seat needs
+        self._blocked_um = 0  # where the last push was stopped
+        self._light_um = 0  # where the torque last left enough for the seat
         # The seat that flash says it was left in, until the count has a better word.
         self._left_in = stored_end
         self._boot_um = self._position.um
@@ -105,6 +109,7 @@ class GateStroke(Stroke):
         self._axis.ease(_DEEP_EASE_PERCENT if deep else 100)
 
     def note_block(self) -> None:
+        self._blocked_um = self._position.um
         self._first_forced = self._forcing and not self.seat.was_forced
         slow = self._axis.profile.speed_um_s <= self._axis.creep_um_s
         self.seat.note_block(self.way if slow else 0, self._forcing)
@@ -116,9 +121,23 @@ class GateStroke(Stroke):
     def take_end(self) -> None:
         if not self.pressing:
             self._trust.blame_limit(self.way, False)
+        self.slid_in = self._has_slid_in()
         Stroke.take_end(self)
         self.seat.note_block(0, False)
         self._forcing = self.wary = False
+
+    def _slide_percent(self) -> int:
+        percent: int = self._settings[
+            "open_slide_percent" if self.way > 0 else "close_slide_percent"
+        ]
+        return percent
+
+    def _has_slid_in(self) -> bool:
+        """Whether it went further under a high torque than the stem and the seat wind up."""
+        wind_um: int = self._settings["open_wind_um" if self.way > 0 else "close_wind_um"]
+        elastic_um = wind_um * (100 - self._slide_percent()) // _ELASTIC_PERCENT
+        slid = 0 < elastic_um < (self._position.um - self._light_um) * self.way
+        return slid and self._torque.is_sound()
 
     def note_missed_end(self) -> None:
         if not self._torque.runs_free:
@@ -147,6 +166,7 @@ class GateStroke(Stroke):
         before_um = self._position.um
         Stroke.settle(self)
         self.seat.shift(self._position.um - before_um)
+        self._blocked_um += self._position.um - before_um
         self.stem.follow()
         if self._position.known or abs(before_um - self._boot_um) > self._search_um():
             self._left_in = 0
@@ -164,7 +184,7 @@ class GateStroke(Stroke):
     def _start(self) -> None:
         self.stem.follow()
         self._forcing = self._forcing and self.urgent
-        self._start_um = self._position.um
+        self._start_um = self._light_um = self._position.um
         way = self.end or (1 if self.target_um > self.stem.um else -1)
         self._behind = self._trust.limits & limit_of(-way)
         # With the place unknown, the first torque may be that of a gate that is nearly closed.
@@ -241,8 +261,19 @@ class GateStroke(Stroke):
 
     def steer(self) -> None:
         Stroke.steer(self)
+        if self._torque.mNm * self.way < self._seat_mNm() // 100 * self._slide_percent():
+            self._light_um = self._position.um
+        if self._forcing and self._runs_free():
+            self._forcing = False  # or the seat would get the breakaway torque
         if self._axis.wanted:
             self._limit_torque()
+
+    def _runs_free(self) -> bool:
+        """Whether the gate has passed what stopped it, and takes little torque."""
+        passed = (self._position.um - self._blocked_um) * self.way > self._position.lead_um
+        light = self._torque.is_sound() and not self._torque.above_level
+        light = light and self._strain.percent < LEVEL_PERCENT  # the signal may have frozen
+        return passed and light and self._axis.phase == MOVING and not self._axis.easing
 
     def _run(self) -> None:
         Stroke._run(self)
