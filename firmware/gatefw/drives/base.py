@@ -47,6 +47,10 @@ class BaseDrive:
         """Begin or end a pulse that clears a trip."""
         self.fault = 0
 
+    def is_loaded(self) -> bool:
+        """False if its current shows that a motor which lags has met nothing."""
+        return True
+
     def is_silent(self) -> bool:
         """Whether the last request got no answer."""
         return False

@@ -32,6 +32,7 @@ class Drive(BaseDrive):
         self._dead_ticks = ticks(settings, settings["dead_time_ms"])
         self._limit_code: int = settings["current_limit_code"]
         self._proving_um_s: int = settings["proving_um_s"]
+        self._loaded_mA: int = settings["rated_mA"] * 3 >> 2
         self._side = self._wanted_code = self._ceiling_code = self._high_ticks = 0
         # At this duty even a blocked motor stays under the limit. So a frozen reading cannot take
         # all torque away, and with it the means to free someone.
@@ -42,6 +43,9 @@ class Drive(BaseDrive):
 
     def ready(self, operated: int, idle_ticks: int) -> bool:
         return idle_ticks >= self._dead_ticks
+
+    def is_loaded(self) -> bool:
+        return self.current_mA() > self._loaded_mA  # with less, its supply has sagged
 
     @micropython.native
     def run(self, demand_um_s: int, direction: int) -> None:

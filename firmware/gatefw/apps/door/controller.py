@@ -265,9 +265,12 @@ class Controller(Actuator):
             if abs(target_um - position.um) <= NEAR_UM and self.axis.phase == IDLE:
                 signal = naming.LINE_STAY
         event = self.senses.request(signal, target_um)
-        turns = (
-            event == words.BARRED and self.fault and self.axis.wanted < 0 < self.senses.asked_way
-        )
+        way = self.senses.asked_way
+        if way > 0:
+            turns = self.fault
+        else:
+            turns = word is tables.GOTO and not self.switches.operated & BUTTON_OPEN
+        turns = turns and event == words.BARRED and self.axis.wanted == -way
         if turns or (event == words.STEP_BARRED and signal != naming.LINE_STEP):
             event = words.STEP_BARRED
             self.decide(event)  # it stops, and the reply says why it does no more
@@ -323,7 +326,9 @@ class Controller(Actuator):
         )
         stands = fault == faults.STALL or (fault == faults.BRAKE_STUCK and self.axis.strains())
         # A motor without current presses on nobody.
-        event = self.senses.stall(stands) if hindered and self.axis.current_flows() else words.FAULT
+        blind = self.guards.passed or self.fault  # then it feels for far less
+        presses = self.axis.current_flows() and (blind or self.drive.is_loaded())
+        event = self.senses.stall(stands) if hindered and presses else words.FAULT
         if hindered and self.mode != words.FREEING_UP:
             self.axis.load.note_surplus(self.supervisor.surplus_um_s(fault in STALLS))
         self._weighed = fault

@@ -54,14 +54,14 @@ class Countermand(DoorMonitor):
         asks |= (goto_s < _REPLY_S) & block.said("ok")
         opens = np.where(now.running & (goto_s > STOP_S), now.opens, aim_mm > 0)
         ahead = np.where(opens, block.has(FAULTY[1]), block.has(FAULTY[-1]))
-        # A door that may not turn round meets nobody as it rises on.
-        rises = now.opens & ~((aim_mm < 0) & self.door.is_vertical)
-        ahead |= block.on("beam_blocked") & np.where(now.running, ~rises, ~opens)
+        ahead |= block.on("beam_blocked") & np.where(now.running, ~now.opens, ~opens)
         other = goto | ~now.aims | now.touching | now.caught | now.awaiting_button
         other |= now.open.dead_man | now.close.dead_man
         troubled = block.has(conditions.IMMOBILE | conditions.ENCODER_BLIND) | ahead
         lasts = self._since["untroubled"](~troubled) > _BLIP_S
-        other |= lasts | (self._since["troubled"](troubled) < STOP_S) & ~now.running
+        other |= (
+            lasts | (self._since["troubled"](troubled) < np.minimum(STOP_S, goto_s)) & ~now.running
+        )
         rests = block.reports("stopped") | block.reports("open") | block.reports("closed")
         bound = self._latches["goto"](asks, other | rests)
         away_mm = self._sums["away"](bound, np.maximum(0, -np.sign(aim_mm) * now.risen_mm))
