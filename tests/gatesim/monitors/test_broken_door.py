@@ -241,3 +241,17 @@ def test_a_dropout_that_it_has_ridden_through_excuses_nothing(monkeypatch, dropo
     result = run(12, *events, set={"drive.kind": "modbus", "brake.dc_delay_ms": 100})
     assert "bus" not in str(result.residual_risks)
     assert "force" in [violation.monitor for violation in result.violations]
+
+
+def test_short_runs_do_not_excuse_a_lift(monkeypatch):
+    monkeypatch.setattr(Pull, "begin", nothing)
+    starts = [at(1 + 2.3 * number, console="open") for number in range(9)]
+    stops = [at(2.2 + 2.3 * number, console="stop") for number in range(9)]
+    result = run(22, at(0.5, extra_load_kg=70), *starts, *stops, start="closed")
+    assert "overload" in [violation.monitor for violation in result.violations]
+
+
+def test_a_blow_that_comes_as_the_motor_coasts_must_not_stay():
+    events = at(0.5, obstacle_mm=43), at(0.6, fault="edge_deaf"), at(1.2, press="close")
+    result = run(18, *events, set={"drive.kind": "contactors"})
+    assert "force" in [violation.monitor for violation in result.violations]

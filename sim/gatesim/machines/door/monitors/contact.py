@@ -110,7 +110,9 @@ class Contact(Commands):
         alone = np.where(self.caught, aloft, alone) & (self._since["booted"](down) > READY_S)
         stalls |= self._faults(block.reports("fault")) & hard & alone
         counted = self.door.encoder.fitted & ~block.has(conditions.ENCODER_WRONG) & ~down
-        stalls |= self.pushing & (force_N > BLOW_N) & counted
+        # It shows as well in a motor that only coasts, unless something else has stopped that.
+        coasts = (self._since["pushed"](self.pushing) < SWING_S) & ~block.has(conditions.IMMOBILE)
+        stalls |= (self.pushing | coasts) & (force_N > BLOW_N) & counted
         self.unprompted = self._is_unprompted(block)
         hindered = block.conditions & ~(_EDGES_WRONG | conditions.LOAD_LOCKED) != 0
         self.bound_on = self.unprompted & (self._since["hindrance"](hindered) > 2 * LETTING_GO_S)

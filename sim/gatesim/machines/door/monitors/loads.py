@@ -22,7 +22,10 @@ UNPLACED = Cause(
 )
 HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
 LIGHTER = Cause("the leaf was lighter than described, which hid the load", "Run `learn`.")
-IN_STEPS = Cause("it was started again and again", "Leave nothing on the leaf to hold on to.")
+IN_STEPS = Cause(
+    "it was started again and again, though it had shown a fault",
+    "Leave nothing on the leaf to hold on to.",
+)
 
 _STARTING_S = 0.5  # for which a door reports a move that has not begun
 
@@ -128,7 +131,7 @@ class Overload(DoorMonitor):
         self._places_mm = tuple(door.places_mm)
         self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
         self._heaviest_N = tuple(max(self._weights_N[at:]) for at in range(len(self._weights_N)))
-        self._counted = _Rise()
+        self._counted, self._told = _Rise(), Latch()
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
         self._weighs = door.encoder.fitted and door.drive.kind != "contactors"
         self._lied = Accumulator()
@@ -146,6 +149,7 @@ class Overload(DoorMonitor):
         shows = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         heavy = shows | (block["extra_load_N"] >= self._limit_N)
         hidden = self._hidden(heavy & ~shows, ~heavy)
+        told = self._told(heavy & block.reports("fault"), ~heavy)
         lifted_mm = self._in_all(heavy, position_mm)
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
         counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN) & ~block.reports("fault")
@@ -166,7 +170,7 @@ class Overload(DoorMonitor):
                 (now.open.dead_man & block.reports("fault"), HELD_OPEN),
                 (guarded & hidden & (run_mm <= LIFT_MM), LIGHTER),
                 (guarded & (~plain | unplaced & (run_mm <= LIFT_MM)), UNPLACED),
-                (guarded & (run_mm <= LIFT_MM), IN_STEPS),
+                (guarded & told & (run_mm <= LIFT_MM), IN_STEPS),
             ]
             message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"
             self.forbid(block, exceeded, message, lifted_mm, unless)
