@@ -69,12 +69,15 @@ class Touches(History):
                 return words.BEAM if axis.wanted < 0 else words.BEAM_LATE
         way = axis.wanted
         if way and tripped & (guards.opening if way > 0 else guards.closing):
-            # A leaf that still runs the other way has touched nobody on this side.
+            # A leaf that still runs the other way has touched nobody on this side. Nor has an
+            # opening that is yet to begin, and to back off from that would close on someone.
             leaves = axis.direction == -way and phase > ARRESTING
-            touches = 0 if leaves else tripped & edge_ahead(way)
-            if phase == IDLE and touches & guards.faulty():
-                return words.BEAM  # nor has one that stands, if that edge is known to be faulty
-            return self._touch(way) if touches else words.BEAM
+            touches = not leaves and (way < 0 or axis.manner & BLIND)
+            edge = tripped & edge_ahead(way)
+            if edge and touches and not (phase == IDLE and edge & guards.faulty()):
+                return self._touch(way)
+            self._owes = self._owes and not edge
+            return words.BEAM
         if axis.slipping and new_edges & tripped & CLOSING_EDGE and phase > ARRESTING:
             return self._touch(-1)
         return 0

@@ -147,7 +147,11 @@ class Moment:
             return w.BEAM if door.wanted < 0 else w.BEAM_LATE
         if tripped & EDGE[door.wanted]:
             leaving = door.way == -door.wanted and driven
-            return w.BEAM if leaving else self._touch(door.wanted)
+            return (
+                w.BEAM
+                if leaving or (door.wanted > 0 and not door.blind)
+                else self._touch(door.wanted)
+            )
         if tripped & BEAM and door.wanted < 0:
             return w.BEAM
         return self._touch(-1) if door.slipping and new & tripped & CLOSING_EDGE else 0
