@@ -41,6 +41,10 @@ class Unanswered(Monitor):
         """Flag the rows in which anything else asks for a move up, and for one down."""
         return block.never, block.never
 
+    def _alarms(self, block: Block, stuck: Flags) -> Flags:
+        """Flag the rows in which the lamp answers for a command."""
+        return block.on("fault_lamp")
+
     def observe(self, block: Block) -> None:
         unheard = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
         deaf = self._deaf(block.has(unheard) | (block["t_s"] < 1.5 * self._tick_s)) < _READY_S
@@ -59,7 +63,7 @@ class Unanswered(Monitor):
         up, down = up | also_up, down | also_down
         asks = up | down | steps
         refuses = self._refuses_rightly(block, self._opens(up, asks), self._closes(down, asks))
-        void = deaf | block.on("fault_lamp") | refuses
+        void = deaf | self._alarms(block, block.has(_STUCK)) | refuses
         void |= ~block.has(_STUCK) & self.only_if_stuck
         void |= np.abs(block["speed_mm_s"]) > 1
         waited_s = self._waited(self._asked(asks & ~void, void | busy), self._tick_s)

@@ -230,6 +230,7 @@ class SeatForce(Monitor):
         late, _, hindered = self._owed(owed, self._tick_s, duty.hindrances)
         for rows, _ in hindered:
             late = late & ~rows
+        taken &= ~late | (pressed_N >= self._owed_N)
         cut = ~block.reports("open" if way > 0 else "closed") & ~late
         unless = [(taken, THRUST_TAKEN), *excuses(unsensed), (cut, CUT_SHORT)]
         self.forbid(
@@ -245,8 +246,10 @@ class StemRelief(Relief):
 
 
 class FalseGateFault(FalseFault):
-    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float) -> None:
-        super().__init__(yardstick, tick_s)
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, orders: Orders
+    ) -> None:
+        super().__init__(yardstick, tick_s, orders)
         self._heavy_Nm = HEAVY_SHARE * described.trip_torque_Nm
 
     def _own_cause(self, block: Block) -> Flags:
@@ -310,7 +313,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         PartialStroke(described, tick_s, shutdown, orders),
         StrokeBounds(described, yardstick, tick_s, orders),
         Hunting(shutdown),
-        FalseGateFault(described, yardstick, tick_s),
+        FalseGateFault(described, yardstick, tick_s, orders),
         permits,
         Starts(permits, control.starts_per_hour),
         *common_monitors(described, actual, tick_s, shutdown, orders),

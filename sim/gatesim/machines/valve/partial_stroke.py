@@ -8,7 +8,6 @@ from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.lines import typed_moves
 from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.monitors.process.yardstick import Yardstick
@@ -37,8 +36,8 @@ class PartialStroke(Lamp):
         driven = block.on("drive_on")
         asked = block.typed("test") & ~driven
         # These take the gate over, or take an alarm away.
-        ended = typed_moves(block) | block.typed("auto", "manual", "stop")
-        ended |= block.typed("reset") & (self._alarmed(block.on("fault_lamp")) < DARK_S)
+        alarmed = self._alarmed(block.on("fault_lamp")) < DARK_S
+        ended = self._orders.told | self._orders.reset & alarmed
         ended |= block.has(conditions.BOARD_DOWN) | self._duty.counts | self._orders.pressed
         testing = self._testing(asked, ended | (self._active(driven | asked) > DARK_S))
         lying = block.has(conditions.SENSOR_WRONG | _LIMITS_WRONG)

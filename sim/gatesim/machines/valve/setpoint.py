@@ -9,6 +9,7 @@ from gatesim.monitors.memory import Accumulator, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S
+from gatesim.monitors.process.news import TROUBLE, News
 from gatesim.monitors.process.obedience import END_SHARE, Approach
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
@@ -117,7 +118,7 @@ class Following(Monitor):
         self._deadband = Setting("deadband_permille", control.deadband_percent / 100, (1, 250), 1e3)
         self._interval, self._lit = StartInterval(control.starts_per_hour), Since(tick_s)
         self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(STANDSTILL_S)
-        self._straying = Straying(tick_s, orders)
+        self._straying, self._news = Straying(tick_s, orders), News(tick_s, DARK_S)
 
     def observe(self, block: Block) -> None:
         orders, approach, setpoint_mA = self._orders, self._approach, block["setpoint_mA"]
@@ -135,7 +136,7 @@ class Following(Monitor):
         # With its place unknown, it goes by way of an end.
         lost_s = approach.lost_s(block, np.where(orders.known, way, np.sign(block["speed_mm_s"])))
         hindrances = block.conditions & HINDRANCES | approach.misled(block, orders, target_mm)
-        dark = self._lit(block.on("fault_lamp")) > DARK_S
+        dark = self._lit(self._news(block, due | block.has(TROUBLE))) > DARK_S
         late, behind_s, unless = self._deadline(due & dark, lost_s, hindrances, start_s)
         message = "automatic mode fell {:.0f} s behind its setpoint, and showed no alarm"
         self.forbid(block, late, message, behind_s, unless)

@@ -11,8 +11,6 @@ from gatesim.monitors.process.alarm import HEAVY_SHARE
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, STANDSTILL_S, Duty, driven_mm_s
-from gatesim.monitors.process.lines import typed_moves
-from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.obedience import Approach
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import Setting
@@ -57,10 +55,9 @@ class Flood(Duty):
         super().__init__(yardstick, tick_s, 1)
         self._described = described
         self._float_mm, self._sure_mm = described.float_mm, surely_high_mm(described, wave_mm)
-        self._automatic = Automatic(tick_s, described.control.resume_auto)
+        self.orders = Orders(described, yardstick, tick_s, self, described.control.resume_auto)
         self._lag_s, self._shown = LAG_FILTERS * described.control.filter_s, Accumulator()
         self._unfloated, self._stood_in = Since(tick_s), Latch()
-        self._pressed = Accumulator()
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         high = block.on("override") | (block["level_mm"] > self._float_mm)
@@ -77,12 +74,8 @@ class Flood(Duty):
         # A sound sensor stands in for the float: at once in automatic mode, and in any other
         # as soon as its reading is beyond doubt.
         down, sound = block.has(conditions.BOARD_DOWN), ~block.has(conditions.SENSOR_WRONG)
-        # A flood that it has heard refuses the order.
-        chosen = (block.typed("auto") | block.on("step_pressed")) & ~self.heeded
-        left = typed_moves(block) | block.typed("stop", "manual") | block.reports("fault")
-        pressed = block.on("open_pressed") | block.on("close_pressed")
-        left |= self._pressed(pressed | block.has(conditions.STOP_HELD), 1) > 1  # or it is a spike
-        covered = self._automatic(block, chosen & ~left & ~down, left) & sound
+        self.orders.observe(block)  # only now, since what it must refuse depends on the call
+        covered = self.orders.automatic & sound
         shown_s = self._shown((block["level_mm"] > self._sure_mm) & sound & ~down, self._tick_s)
         covered |= shown_s > self._lag_s
         return super()._hindrances(block) | (block.conditions & conditions.OVERRIDE_DEAF) * ~covered

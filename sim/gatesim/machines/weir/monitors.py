@@ -174,8 +174,10 @@ class RackRelief(Relief):
 
 
 class FalseFlapFault(FalseFault):
-    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float) -> None:
-        super().__init__(yardstick, tick_s)
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, orders: Orders
+    ) -> None:
+        super().__init__(yardstick, tick_s, orders)
         self._heavy_N = HEAVY_SHARE * described.overload_N
 
     def _own_cause(self, block: Block) -> Flags:
@@ -187,7 +189,7 @@ def weir_monitors(
 ) -> list[Monitor]:
     yardstick, wave_mm = Yardstick.of(described, actual), doubt_mm(described, actual)
     flood = Flood(described, yardstick, wave_mm, tick_s)
-    orders = Orders(described, yardstick, tick_s, flood, described.control.resume_auto)
+    orders = flood.orders
     allowed_N = _OVERLOAD_MARGIN * described.overload_N
     relief = RackRelief(allowed_N, tick_s, flood.chain)
     permits = Permits(described, tick_s, described.control.resume_auto, flood, orders, relief)
@@ -197,7 +199,6 @@ def weir_monitors(
     return [
         Level(described.load.level_mm, expect),
         flood,
-        orders,
         Overtopping(described, tick_s, flood, orders),
         Draining(described, yardstick, tick_s, flood, orders),
         signal,
@@ -209,7 +210,7 @@ def weir_monitors(
         permits,
         Starts(permits, described.control.starts_per_hour),
         Overload(yardstick, described.overload_N, tick_s),
-        FalseFlapFault(described, yardstick, tick_s),
+        FalseFlapFault(described, yardstick, tick_s, orders),
         FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),
     ]

@@ -19,11 +19,11 @@ HEAVY_SHARE = 0.9  # of the force at which it must trip
 
 _MISPLACED_SHARE = 0.001  # of the travel
 
-# These spoil the count, which may show only at the next end.
-_LASTING = conditions.ENCODER_WRONG | conditions.LINK_PARTED | conditions.BRAKE_UNSOUND
-_LASTING |= conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_LIMITS = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_MISCOUNTS = conditions.ENCODER_WRONG | conditions.BRAKE_UNSOUND
+_MOVING_MM_S = 0.1
 _PASSING = conditions.IMMOBILE | conditions.LOAD_STIFF | conditions.MOTOR_HOT
-_PASSING |= conditions.CURRENT_WRONG
+_PASSING |= conditions.CURRENT_WRONG | conditions.LINK_PARTED | _LIMITS | _MISCOUNTS
 
 _GONE = conditions.NO_SUPPLY | conditions.DRIVE_TRIPPING
 
@@ -85,7 +85,7 @@ class Abandoned(Lamp):
     def _has_cause(self, block: Block) -> Flags:
         orders, down = self._orders, block.has(conditions.BOARD_DOWN)
         faulted = block.reports("fault")
-        acted = block.typed("reset") | self._hold(block) | orders.moves | orders.chosen & ~faulted
+        acted = orders.reset | self._hold(block) | orders.moves | orders.chosen & ~faulted
         acted &= ~down
         # A restart before the fault can be in flash finds the mode as it was.
         was_automatic = self._automatic(orders.automatic) > 0
@@ -99,9 +99,9 @@ class FalseFault(Monitor):
 
     name = "false_fault"
 
-    def __init__(self, yardstick: Yardstick, tick_s: float) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, orders: Orders) -> None:
         super().__init__()
-        self._yardstick = yardstick
+        self._yardstick, self._orders = yardstick, orders
         self._spoiled, self._troubled = Latch(), Since(tick_s)
         self._latched, self._begins = Latch(), Begins()
 
@@ -115,7 +115,10 @@ class FalseFault(Monitor):
         misplaced = left_mm < yardstick.lead_mm + max(0, yardstick.displaced_mm)
         off_mm = max(abs(yardstick.displaced_mm), abs(yardstick.deepened_mm))
         misplaced &= off_mm > _MISPLACED_SHARE * yardstick.travel_mm
-        caused = self._spoiled(block.has(_LASTING) | misplaced, block.never)
+        # A spoiled count may show only at the next end, which also mends it.
+        spoils = block.has(_MISCOUNTS) & (np.abs(block["drive_speed_mm_s"]) > _MOVING_MM_S)
+        spoils |= block.has(_LIMITS) & ~self._orders.anchored | block.has(conditions.LINK_PARTED)
+        caused = self._spoiled(spoils | misplaced, self._orders.at_end)
         caused |= self._troubled(block.has(_PASSING) | self._own_cause(block)) <= RESPONSE_S
         # The duty reports its move in the place of a fault, so only rest shows that one is gone.
         rests = block.reports("closed") | block.reports("open") | block.reports("stopped")

@@ -1,14 +1,13 @@
 """The monitors that the weir and the valve take as they are."""
 
 from gatemech.description.process import ProcessActuator
-from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.axis import STILL_MM_S, axis_monitors
 from gatesim.monitors.base import Monitor
 from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
-from gatesim.monitors.process.alarm import DARK_S, Abandoned, Faulted, Unable
+from gatesim.monitors.process.alarm import Abandoned, Faulted, Unable
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Unfinished, WrongWay
+from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Stuck, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
 from gatesim.monitors.process.slide import Slide, SlideAlarm
@@ -31,7 +30,7 @@ def common_monitors(
         Abandoned(tick_s, orders),
         TrueEnd(actual, tick_s, within_mm, displaced_mm=yardstick.displaced_mm),
         Damage(tick_s),
-        Unanswered(actual, tick_s, DARK_S),
+        Stuck(actual, tick_s),
         Unfinished(yardstick, tick_s, orders),
         WrongWay(yardstick, tick_s, duty, orders),
         NeedlessStart(yardstick, tick_s, orders),

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from gatemech.description.base import Actuator
+from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
@@ -14,6 +16,7 @@ from gatesim.monitors.process.duty import (
     driven_mm_s,
     driven_way,
 )
+from gatesim.monitors.process.news import TROUBLE, News
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -123,6 +126,17 @@ class NeedlessStart(Monitor):
         self.forbid(block, repeated & driven & ~orders.undecided, message, None, unless)
 
 
+class Stuck(Unanswered):
+    """A notice that stood before the drive was stuck says nothing of that."""
+
+    def __init__(self, actual: Actuator, tick_s: float) -> None:
+        super().__init__(actual, tick_s, DARK_S)
+        self._news = News(tick_s, DARK_S)
+
+    def _alarms(self, block: Block, stuck: Flags) -> Flags:
+        return self._news(block, stuck)
+
+
 class Unfinished(Monitor):
     name = "unanswered"
 
@@ -130,7 +144,7 @@ class Unfinished(Monitor):
         super().__init__()
         self._orders, self._approach = orders, Approach(yardstick, tick_s)
         self._open, self._deadline = Latch(), Deadline(DARK_S)
-        self._driven = Since(tick_s)
+        self._driven, self._news = Since(tick_s), News(tick_s, DARK_S)
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
@@ -138,7 +152,8 @@ class Unfinished(Monitor):
         way = approach.way(block, orders, target_mm)
         # To pass through the target is not to reach it.
         rests = self._driven(block.on("drive_on") | orders.moves) > RESPONSE_S
-        answered: Flags = ~orders.standing | (way == 0) & rests | block.on("fault_lamp")
+        alarms = self._news(block, orders.standing & ~orders.moves | block.has(TROUBLE))
+        answered: Flags = ~orders.standing | (way == 0) & rests | alarms
         owed = self._open(orders.moves & ~answered, answered)
         misled = approach.misled(block, orders, target_mm)
         misled |= unseen_parting(block, np.isfinite(target_mm))

@@ -9,6 +9,15 @@ from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, SHOWN_S, Duty, driven_mm_s
+from gatesim.monitors.process.hearing import (
+    BUTTONS,
+    PRESS_S,
+    Bars,
+    Button,
+    Lines,
+    rivals_of,
+    says_automatic,
+)
 from gatesim.monitors.process.lines import goto_percent
 from gatesim.monitors.process.mode import Automatic
 from gatesim.monitors.process.taps import Tap
@@ -19,7 +28,6 @@ from gatesim.plant import conditions
 RELEASE_S = 1.3  # an input may be taken to stand this much longer, against its bounce
 TARGET_SHARE = 0.02  # of the travel, around a target between the ends
 
-_PRESS_S = 0.1  # a shorter press may be taken for noise
 _APART_S = 0.3  # of two orders that come closer, either may be heard last
 _TEST_REST_S = 5.0  # longer than a partial stroke's pause
 _SETTLED_S = 1.0  # at rest on a limit, until its contact is beyond doubt
@@ -27,15 +35,15 @@ _SLIDING_MM_S = 0.1
 _STUCK_SHARE = 0.1  # of the travel; no sound limit stays operated for so far
 _UNHEARD = conditions.BOARD_DOWN | conditions.STOP_HELD | conditions.CONSOLE_FULL
 _LIMITS_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
-_BUTTONS = {"open": "open", "close": "close", "step": "auto"}
 _WAYS = {"open": 1, "close": -1, "auto": 0}
 
 
 class Orders(Monitor):
     """It judges nothing. The monitors after it read its columns, which are of the present block.
 
-    An order is *sure* if the controller must have heard it and had no reason to refuse it. Only a
-    sure order is owed, or takes an earlier permit away. Any order may give a permit.
+    An order is *sure* if the controller must have heard it and had no reason to refuse it, or has
+    answered `ok`. Only a sure order is owed, or takes an earlier permit away. Any order may give a
+    permit. One that was refused ends nothing.
     """
 
     def __init__(
@@ -70,6 +78,10 @@ class Orders(Monitor):
         self.undecided = none  # a call has just begun, and may yet prove to be noise
         self.automatic = none  # it is surely in automatic mode
         self.known = none  # it has been at an end since its boot, so it knows its place
+        self.told = none  # a line that moves, stops or selects a mode was not refused
+        self.reset = none  # a typed `reset` was not refused
+        self.at_end = none  # it stands at a true end, with sound limits and encoder
+        self.anchored = none  # a sound encoder has counted from there
         self._placed = none  # it believes so, though its encoder may be wrong
         self.slid = none  # the load has just slid on an unsound brake, or is held near there
         # The span of the targets that it may be heading for. An end is infinitely far.
@@ -84,7 +96,11 @@ class Orders(Monitor):
         self._taps = {word: Tap(way, tick_s) for word, way in _WAYS.items()}
         self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()
         self._calls, self._stop_lasted = Begins(), Accumulator()
-        self._held = {name: (Begins(), Accumulator()) for name in _BUTTONS}
+        self._buttons = {word: Button(name, tick_s) for name, word in BUTTONS.items()}
+        self._lines, self._bars = Lines(self._tests), Bars(tick_s, duty, stays)
+        self._proofs = {word: (Latch(), Latch(), Begins()) for word in _WAYS}
+        self._stopped = self._tests_now = self._superseded = none
+        self._starts, self._newer = Begins(), Latch()
         self._since = {
             name: Since(tick_s)
             for name in (
@@ -98,6 +114,8 @@ class Orders(Monitor):
                 "busy",
                 "unsettled",
                 "down",
+                "input",
+                "called",
             )
         }
         self._latches = {
@@ -124,31 +142,39 @@ class Orders(Monitor):
         goto_mm = self._gotos(block)
         given = {word: block.typed(word) for word in ("open", "close", "auto")}
         given |= {"goto": ~np.isnan(goto_mm), "test": block.typed("test") & self._tests}
-        heard = {word: flags.copy() for word, flags in given.items()}
         count = block.typed("stop", "manual", "reset").astype(int) + sum(given.values())
-        begins_of: dict[str, Flags] = {}
-        for button, word in _BUTTONS.items():
-            (begins, held), pressed = self._held[button], block.on(f"{button}_pressed")
-            begun, held_s = begins(pressed), held(pressed, self._tick_s)
-            count += begun
-            begins_of[word] = begun
-            given[word] |= begun
-            heard[word] |= (held_s >= _PRESS_S) & (held_s < _PRESS_S + self._tick_s - 1e-9)
-        self.given = np.logical_or.reduce([*given.values(), *heard.values()])
-        alone = self._recent(since["order"](count > 0) < _APART_S, count) == 1
+        for word, button in self._buttons.items():
+            count += button.arrives(block)
+            given[word] |= button.begun
+        recent = since["order"](count > 0) < _APART_S
+        alone = self._recent(recent, count) == 1
         awake = since["deaf"](block.has(_UNHEARD) | (block["t_s"] < 1.5 * self._tick_s)) >= READY_S
-        overridden = since["duty"](self._duty.counts) <= RELEASE_S
+        over_s = since["duty"](self._duty.counts)
         calls = self._calls(self._duty.called) | block.on("override")
         self.undecided = since["call"](calls) <= SHOWN_S
-        self.sure = sure = alone & awake & ~overridden & ~self.undecided & ~faulted
-        findable = given["goto"] & (self._placed | np.isinf(goto_mm))
-        self.moves = sure & (heard["open"] | heard["close"] | findable)
-        self._follow_target(heard["open"], heard["close"], goto_mm)
+        self.sure = sure = alone & awake & (over_s > RELEASE_S) & ~self.undecided & ~faulted
+        self._lines.see(block, sure, self._placed)
+        heard, owed = dict(self._lines.heard), self._lines.owed
+        self.told = np.logical_or.reduce([rows for word, rows in heard.items() if word != "test"])
+        owed = owed | self._see_buttons(block, given, heard, over_s)
+        # Once it has taken an order, it is done with the duty before.
+        counts = self._duty.counts & ~self._newer(owed, self._duty.called)
+        self.given = np.logical_or.reduce([*given.values(), *(heard[word] for word in given)])
+        for row in heard["goto"].nonzero()[0]:
+            goto_mm[row] = self.target_mm(self._lines.percent[row])
         share = self._test_percent(block)[1] / 100
         self.test_mm = self._travel_mm * (1 - share if self.home > 0 else share)
-        left = self._see_ends(block, heard, begins_of, down | overridden)
-        self.taken_over = left = left | faulted | self._duty.counts & self.stays
-        self.automatic = self._automatic(block, sure & heard["auto"], left)
+        taps, proved = self._see_taps(block, heard, over_s <= RELEASE_S)
+        for word, flags in proved.items():
+            heard[word], owed = heard[word] | flags, owed | flags
+        self.moves = owed & (heard["open"] | heard["close"] | heard["goto"])
+        self._follow_target(heard["open"], heard["close"], goto_mm)
+        left = self._see_ends(block, heard, taps, down | counts)
+        self.taken_over = left = left | faulted | counts & self.stays
+        # Its own word for the mode settles any doubt, since that only adds demands.
+        admitted = says_automatic(block) & ~recent & ~left
+        self.automatic = self._automatic(block, owed & heard["auto"] | admitted, left)
+        self.reset = self._lines.reset
         tested = given["test"]
         self._see_test(block, tested, left | down)
         heeded = self._duty.heeded & self.stays
@@ -156,7 +182,7 @@ class Orders(Monitor):
 
         # A restart may find automatic mode in flash.
         chosen = latches["chosen"](given["auto"], block.never)
-        anywhere = given["auto"] | down & chosen
+        anywhere = given["auto"] | heard["auto"] | down & chosen
         up = anywhere | given["open"] | heard["open"]
         back = anywhere | given["close"] | heard["close"]
         up |= tested & (self.home > 0)
@@ -166,9 +192,9 @@ class Orders(Monitor):
         elif self._duty.direction < 0:
             back |= self._duty.called | self.anew & ~self.moves
         held_s = self._stop_held(block.has(conditions.STOP_HELD) & ~down, self._tick_s)
-        stopped = sure & block.typed("stop", "manual")
-        stopped |= (held_s >= _PRESS_S) & (since["down"](down) >= READY_S)
-        goto_mm = np.where(tested & ~given["goto"], self.test_mm, goto_mm)
+        stopped = self._lines.owed & (heard["stop"] | heard["manual"])
+        stopped |= (held_s >= PRESS_S) & (since["down"](down) >= READY_S)
+        goto_mm = np.where(tested & np.isnan(goto_mm), self.test_mm, goto_mm)
         self._follow_span(up, back, goto_mm, self.anew | self._stops(stopped))
 
     def _gotos(self, block: Block) -> Column:
@@ -178,18 +204,60 @@ class Orders(Monitor):
                 goto_mm[block.row_of(stimulus)] = self.target_mm(percent)
         return goto_mm
 
+    def _see_buttons(
+        self, block: Block, given: dict[str, Flags], heard: dict[str, Flags], over_s: Column
+    ) -> Flags:
+        """Add the presses that had to be taken to `heard`, and flag them."""
+        barred, awake = self._bars(block)
+        free = awake & (over_s > RELEASE_S) & ~self.undecided
+        # Automatic mode only adds demands, so it counts unless the duty is likely to bar it.
+        least_s = RELEASE_S - _APART_S
+        rests = (block.reports("stopped") | block.reports("closed")) & (not self.stays)
+        unfelt = self._since["input"](block.on("override")) > least_s
+        uncalled = self._since["called"](self._duty.counts & self._duty.called) > least_s
+        likely = awake & (uncalled | rests & unfelt)
+        arrivals = given | {"stop": block.typed("stop", "manual")}
+        taken = block.never
+        for word, button in self._buttons.items():
+            button.see(block, barred, likely if word == "auto" else free, rivals_of(word, arrivals))
+            heard[word], taken = heard[word] | button.heard, taken | button.heard
+        return taken
+
+    def _see_taps(
+        self, block: Block, heard: dict[str, Flags], doubted: Flags
+    ) -> tuple[dict[str, tuple[Flags, Flags]], dict[str, Flags]]:
+        """Return what each `Tap` finds, and where a long press in doubt proves to be obeyed."""
+        # A board that is down hears no stop.
+        held = block.has(conditions.STOP_HELD) & ~block.has(conditions.BOARD_DOWN)
+        self._stopped = (self._stop_lasted(held, 1) > 1) | heard["stop"] | heard["manual"]
+        self._tests_now = heard["test"] & block.reports("open" if self.home > 0 else "closed")
+        superseded = heard["open"] | heard["close"] | heard["goto"] | heard["auto"]
+        self._superseded = superseded = superseded | self._stopped | self._tests_now
+        unbidden = self._starts(block.on("drive_on")) & ~doubted & ~self.slid
+        taps, proved = {}, {}
+        for word, tap in self._taps.items():
+            button, (lasted, shown, begins) = self._buttons[word], self._proofs[word]
+            obeyed, along = tap(block, button.tried, superseded)
+            # Near the duty, only a change in what the drive does can show it.
+            taps[word] = obeyed & ~(button.tried & doubted), along & ~doubted
+            anew = button.begun | superseded
+            shows = obeyed & ~button.tried if tap.way else unbidden & ~block.reports("fault")
+            pending = lasted(button.lasted & ~superseded, anew)
+            proved[word] = begins(pending & shown(shows, anew))
+        return taps, proved
+
     def _see_ends(
-        self, block: Block, heard: dict[str, Flags], begun: dict[str, Flags], void: Flags
+        self,
+        block: Block,
+        heard: dict[str, Flags],
+        taps: dict[str, tuple[Flags, Flags]],
+        void: Flags,
     ) -> Flags:
         """Find what ends an order, and return what ends automatic mode too.
 
-        Noise does neither, nor does `reset`, nor a `test` that must be refused.
+        Noise does neither, nor does `reset`, nor anything that was refused.
         """
-        stopped = self._stop_lasted(block.has(conditions.STOP_HELD), 1) > 1
-        tested = heard["test"] & block.reports("open" if self.home > 0 else "closed")
-        superseded = heard["open"] | heard["close"] | heard["goto"] | heard["auto"] | tested
-        superseded |= stopped | block.typed("stop", "manual")
-        taps = {word: tap(block, begun[word], superseded) for word, tap in self._taps.items()}
+        superseded, stopped, tested = self._superseded, self._stopped, self._tests_now
         obeyed = taps["open"][0] | taps["close"][0]
         self.chosen = heard["auto"] | taps["auto"][0]
         ended = superseded | obeyed | self.chosen | void
@@ -205,10 +273,12 @@ class Orders(Monitor):
             past = past_mm > TARGET_SHARE * self._travel_mm
             passed = self._passed[way](along & past & meant, ~along)
             self.ordered_mm = np.where(passed, way * np.inf, self.ordered_mm)
-            obeyed |= passed & testing | along & begun[word] & ~testing & ~self.standing
+            obeyed |= (
+                passed & testing | along & self._buttons[word].tried & ~testing & ~self.standing
+            )
         left = stopped | obeyed | heard["open"] | heard["close"]
         self.pressed = left | self.chosen
-        return left | heard["goto"] | block.typed("stop", "manual")
+        return left | heard["goto"]
 
     def _follow_target(self, opens: Flags, closes: Flags, goto_mm: Column) -> None:
         self.ordered_mm = np.full(len(goto_mm), self._ordered_mm)
@@ -247,10 +317,12 @@ class Orders(Monitor):
         # It may say so sooner than this, but to keep silent gains it nothing.
         settled = self._since["unsettled"](between | doubted | block.on("drive_on")) > _SETTLED_S
         at_end = settled | (block.reports("open") | block.reports("closed")) & ~doubted
+        self.at_end = at_end
         self.known = latches["known"](at_end, doubted)
         self._placed = latches["placed"](at_end, down | faulted | block.has(_LIMITS_WRONG))
         # A sound encoder that has counted from a true end can deny any limit.
         anchored = latches["anchored"](at_end, down | block.has(conditions.ENCODER_WRONG))
+        self.anchored = anchored
         self.misled = self._lies(lies * ~anchored, at_end) * ~self._is_exposed(block, at_end)
 
     def _is_exposed(self, block: Block, at_end: Flags) -> Flags:
