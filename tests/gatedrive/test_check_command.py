@@ -10,6 +10,8 @@ import pytest
 
 from gatesim.proof import check
 
+pytestmark = pytest.mark.xdist_group("check")  # so that one worker checks, once
+
 PRESETS = ["door", pytest.param("slider", marks=pytest.mark.long)]
 
 

@@ -193,6 +193,7 @@ def test_random_scenarios_violate_nothing(name, seed):
 
 
 @pytest.mark.parametrize("name", MACHINES)
+@pytest.mark.long
 def test_most_random_scenarios_meet_an_emergency(name):
     description = MACHINES[name]
     scenarios = (make_scenario(description, draw(name, seed)) for seed in range(12))

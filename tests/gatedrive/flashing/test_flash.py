@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from gatedrive.client import connect
 from gatefw.storage import records
 from support.virtual import PATIENCE_S, cable, files_in, needs_terminals, virtual_board
@@ -10,6 +12,7 @@ from support.virtual import PATIENCE_S, cable, files_in, needs_terminals, virtua
 pytestmark = needs_terminals
 
 
+@pytest.mark.long
 def test_a_blank_board_is_flashed_and_opens_the_door(gatedrive):
     command = [sys.executable, "-m", "gatedrive", "board", "door", "--blank"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as board:

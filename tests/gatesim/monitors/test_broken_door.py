@@ -2,6 +2,7 @@
 
 import pytest
 
+from gatefw.apps.door import senses, words
 from gatefw.apps.door.orders import Orders
 from gatefw.apps.memory import Memory
 from gatefw.control.axis import Axis
@@ -255,3 +256,17 @@ def test_a_blow_that_comes_as_the_motor_coasts_must_not_stay():
     events = at(0.5, obstacle_mm=43), at(0.6, fault="edge_deaf"), at(1.2, press="close")
     result = run(18, *events, set={"drive.kind": "contactors"})
     assert "force" in [violation.monitor for violation in result.violations]
+
+
+def test_a_lead_that_was_open_at_the_start_excuses_no_crush():
+    stops = at(1.2, press="close"), at(5, press="stop"), at(6, obstacle_mm=600)
+    closes = at(7, fault="phase_loss"), at(9, press="close")
+    result = run(13, *stops, *closes, set={"drive.kind": "contactors"})
+    assert any("peak force" in violation.message for violation in result.violations)
+
+
+def test_a_late_stop_does_not_excuse_standing_on_someone(monkeypatch):
+    monkeypatch.setattr(senses.Senses, "stall", lambda *_: words.FAULT)
+    events = at(0.5, obstacle_mm=3500), at(0.6, fault="edge_deaf"), at(1.2, press="close")
+    result = run(12, *events, at(7, press="stop"), preset="slider")
+    assert any("force stayed" in violation.message for violation in result.violations)

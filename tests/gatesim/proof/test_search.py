@@ -19,6 +19,8 @@ from gatesim.proof.search.door.world import MACHINES, DoorWorld
 pytestmark = pytest.mark.xdist_group("door search")  # so that one worker searches, once
 
 ROOT = Path(__file__).parents[3]
+# `make prove` searches the sliding gate in CI.
+QUICK_FIRST = ["door", pytest.param("slider", marks=pytest.mark.long)]
 SCENARIOS = sorted((ROOT / "tests" / "gatesim" / "scenarios" / "door").glob("*.toml"))
 
 
@@ -49,12 +51,13 @@ def test_it_visits_every_state_and_tells_a_shortest_counterexample():
     assert found.tell(world).endswith("5. double: 12")
 
 
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize("machine", QUICK_FIRST)
 def test_the_rules_hold_in_every_state(machine):
     world, reached = PROOF.searched(machine)
     assert [found.tell(world) for found in reached.counterexamples.values()] == []
 
 
+@pytest.mark.long
 def test_every_mode_and_every_event_is_reached():
     cells = {cell for machine in MACHINES for cell in PROOF.searched(machine)[1].users}
     assert {mode for mode, _ in cells} == set(range(w.MODE_COUNT))
@@ -100,6 +103,7 @@ def test_a_claim_that_is_taken_for_the_end_is_found(monkeypatch):
     assert rules.TRUE_END in breadth.search(DoorWorld("door")).counterexamples
 
 
+@pytest.mark.long
 def test_a_sample_of_the_safety_cells_cannot_be_changed_unnoticed():
     fates = list(PROOF.fates(PROOF.all_mutants()[::12]))
     assert [fate.mutant for fate in fates if not (fate.rule or fate.excuse)] == []
@@ -116,7 +120,7 @@ def test_a_scenario_takes_only_steps_that_were_searched(path):
     assert PROOF.unvisited("door", simulation.rig.cells) == []
 
 
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize("machine", QUICK_FIRST)
 def test_a_campaign_takes_only_steps_that_were_searched(machine):
     runs = run_campaign(load_description(machine), 1, range(120), 1)
     cells = {cell for run in runs for cell in run.cells}

@@ -46,6 +46,7 @@ _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at cree
 _FELT_S = 0.15  # and from such a blow until the drive ends
 _SLACK_N = 1000.0  # a weight that cannot leave a motor unnoticed
 _PROVING_S = 0.5  # a start that waits longer for its current has been held up
+_START_MM = 50.0
 _EASED_S = 0.05
 _MOVING_MM_S = 2.0
 _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
@@ -68,7 +69,8 @@ class Force(DoorMonitor):
         self._ordinary, self._loses = Latch(), Begins()
         self._pushed, self._proving = Since(self.tick_s), Accumulator()
         self._chain_opens, self._paid_out, self._has_tried = Begins(), Latch(), Latch()
-        self._eased = Accumulator()
+        self._eased, self._stood = Accumulator(), Accumulator()
+        self._begun_open, self._ran_open = Latch(), Latch()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -79,6 +81,10 @@ class Force(DoorMonitor):
         self.keep_largest("peak_contact_force_N", force_N)
         self.keep_largest("above_150_N_s", dynamic_s)
         self.keep_largest("above_25_N_s", total_s)
+        # A motor that has lost a lead shows that as it starts, so such a close need not be made.
+        lead_open = block.has(conditions.MOTOR_OPEN)
+        begun = self._begun_open(now.starts & lead_open, ~now.running)
+        ran_open = self._ran_open(begun & (now.run_mm > _START_MM), ~lead_open)
         if not (self._in_contact or touching.any()):
             return  # and all that it remembers ends with a contact
         self._in_contact = bool(touching[-1])
@@ -88,7 +94,13 @@ class Force(DoorMonitor):
         rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, over))
         message = "peak force {:.0f} N is above 400 N"
         helped = self._has_helped(block)
-        self.forbid(block, rising, message, force_N, self._unstoppable(block, rising, over, helped))
+        self.forbid(
+            block,
+            rising,
+            message,
+            force_N,
+            self._unstoppable(block, rising, over, helped, ran_open),
+        )
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
@@ -116,7 +128,9 @@ class Force(DoorMonitor):
         unhelped_s = self._unhelped(now.touching, self.tick_s * unhelped)
         return (unhelped_s <= _HELP_S) & self.door.edge.fitted
 
-    def _unstoppable(self, block: Block, rising: Flags, over: Flags, helped: Flags) -> list[Excuse]:
+    def _unstoppable(
+        self, block: Block, rising: Flags, over: Flags, helped: Flags, ran_open: Flags
+    ) -> list[Excuse]:
         """Why the leaf could not be stopped in time."""
         now = self.now
         tried = helped & ~now.pushing
@@ -128,10 +142,14 @@ class Force(DoorMonitor):
         # Even where the edge is silent, the encoder shows so hard a blow.
         counted = ~block.has(conditions.ENCODER_WRONG) & self.door.encoder.fitted
         blow = counted & (self._added(now.pushing, force_N - self._before(force_N)) > BLOW_N)
-        heeded = self._blow(blow, self.tick_s) <= _FELT_S
+        blow_s = self._blow(blow, self.tick_s)
+        heeded = blow_s <= _FELT_S
+        unless = block.excuses(conditions.CONTACTOR_HELD | conditions.BOARD_DOWN)
+        self.forbid(block, ~heeded, "it pushed on for {:.2f} s beyond 1,500 N", blow_s, unless)
         guided = now.passes | now.chosen & now.dead_man
         undriven = self._undriven_by_fault(block)
         undriven = np.where(helped, undriven, undriven & ~conditions.LOW_VOLTAGE)
+        undriven = np.where(ran_open, undriven & ~conditions.MOTOR_OPEN, undriven)
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & conditions.LINK_PARTED)
@@ -196,7 +214,11 @@ class Force(DoorMonitor):
         met = self._met(np.where(apart, 0, waiting | self._slowing(block)), apart)
         met = np.where(helped, met, met & ~(_SLOWING | conditions.LOW_VOLTAGE))
         # What comes after the controller has dawdled for no reason does not excuse it.
-        slow = self._slow((met == 0) & (idle_s > _REVERSAL_S) & ~now.stalled, apart)
+        stood_s = self._stood(idle & ~block.on("drive_on"), self.tick_s)
+        dawdles = np.where(now.stalled, stood_s > _PROVING_S, idle_s > _REVERSAL_S)
+        slow = self._slow(
+            (np.where(now.stalled, met & ~conditions.EDGE_DEAF, met) == 0) & dawdles, apart
+        )
         diligent = (idle_s <= START_S) & ~slow
         passed = self._faulty(now.passes | now.chosen & now.dead_man, apart)
         # A light touch that had lasted unsensed leaves too little of the time that is allowed.
