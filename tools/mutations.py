@@ -99,7 +99,7 @@ MUTATIONS = [Mutation(*row) for row in (
     ("brake drops with the torque", "seam.py", "~POWER_LINES", "~(POWER_LINES ^ BRAKE_RELEASE)",
      "any_height"),
     ("current proof", AXIS, "if self.current_flows() or (", "if True or (", "without_current"),
-    ("frozen current signal", AXIS, "self.fail(CURRENT_SENSOR)", "self._begin(PROVING)",
+    ("frozen current signal", AXIS, "self.fail(CURRENT_SENSOR)  #", "self._begin(PROVING)  #",
      "frozen_one"),
     ("torque before release", "control/load.py", "opening + closing >> 1", "0", "after_the_torque"),
     ("torque until the brake holds", AXIS, "if self.ticks > self.engage_ticks:", "if True:",
