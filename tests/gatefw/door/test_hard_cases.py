@@ -5,7 +5,7 @@ import pytest
 
 from gatemech import load_description
 from gatesim.proof.check import check_cases, run_case
-from support.runs import at, column, run
+from support.runs import at, below, column, run
 from support.story import fields
 
 AT_AN_OBSTACLE = at(0.5, obstacle_mm=800), at(1, press="close")
@@ -325,3 +325,17 @@ def test_a_door_in_the_us_is_judged_as_one_whatever_is_set():
     held = at(0.5, obstacle_mm=1900), at(0.5, fault="edge_wire_open"), at(1, 4.45, press="close")
     result = run(13, *held, at(0.8, console="set region_us 0"), set={"control.region": "us"})
     assert "force" in [violation.monitor for violation in result.violations]
+
+
+def test_a_deaf_edge_that_misses_the_floor_is_lifted_off_a_hand():
+    events = at(0, obstacle_mm=18), at(0, fault="edge_deaf"), at(1, press="close")
+    result = run(16, *events, start=200, set={"edge.floor_mm": 12})
+    assert result.fault == "edge_deaf"
+    assert result.position_mm > 60
+
+
+def test_the_weak_brake_of_a_sprung_door_is_helped_by_the_motor():
+    springs = {"counterbalance.closed_force_N": 1100, "counterbalance.open_force_N": 100}
+    worn = below(910, fault="brake_worn", size_percent=5)
+    result = run(10, at(1, press="close"), worn, below(900, 1, beam="blocked"), set=springs)
+    assert result.trace["position_mm"].min() > 860
