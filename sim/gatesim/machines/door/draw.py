@@ -45,7 +45,6 @@ class _Dice:
         self._way = -1 if door.is_vertical or random.random() < 0.5 else 1
         self._aimed = random.random() < _AIMED_SHARE
         self._has_fault = False
-        self._is_us = door.control.region == "us"
         self._place_mm = 0.0  # of the obstacle
 
     def family(self) -> Family:
@@ -55,7 +54,6 @@ class _Dice:
             changes["control.auto_close_s"] = 2
         if random.random() < 0.25:
             changes["control.region"] = "us"
-            self._is_us = True
         trunk = {"set": changes, "actual": self._tolerances()}
         events: list[Keys] = []
         if random.random() < 0.1:
@@ -197,13 +195,13 @@ class _Dice:
         return events
 
     def _setting(self) -> str:
-        """None loosens a protection: the monitors would rightly fail whoever does that."""
+        """Only `region_us 0` can loosen a protection, and the monitors judge by the description."""
         random, door = self._random, self._door
         speed_mm_s = random.uniform(door.slow_speed_mm_s, door.close_speed_mm_s)
         lines = (
             f"auto_close_s {random.randrange(4)}",
             f"warning_ms {random.randrange(5000, 8000)}",
-            f"region_us {max(random.randrange(2), self._is_us)}",
+            f"region_us {random.randrange(2)}",
             f"close_speed_um_s {round(1000 * speed_mm_s)}",
             f"slow_zone_um {round(1000 * (door.control.slow_zone_mm + random.uniform(0, 500)))}",
             f"service_cycles {random.randrange(3)}",
