@@ -70,6 +70,17 @@ from keeping it.
 """
 
 
+# No result names these. Each narrows another condition, or is judged by a monitor of its own.
+_NARROWER = {
+    conditions.BRAKE_FEEBLE: ("the brake has under half its torque", "Mend the brake."),
+    conditions.BRAKE_YIELDS: ("half the motor's strength would turn it too", "Mend the brake."),
+    conditions.ENCODER_BLIND: ("the encoder counts nothing, or backward", "Mend the encoder."),
+    conditions.CLOSING_EDGE_FAULTY: ("that edge is open or shorted", "Mend the edge."),
+    conditions.OPENING_EDGE_FAULTY: ("that edge is open or shorted", "Mend the edge."),
+    conditions.EDGE_UNSOUND: ("an edge would be deaf to a touch", "Mend the edge."),
+}
+
+
 def _table(title: str, head: str, rows: Iterable[Iterable[object]]) -> str:
     lines = [head, "---|" * head.count("|") + "---"]
     lines += [" | ".join(map(str, row)) for row in rows]
@@ -129,7 +140,7 @@ def render() -> str:
         page += _injected(name.title(), {key: known[key] for key in known if key not in common})
 
     states = (
-        (value, f"`{name}`", *CAUSES.get(value, ("it reads as tripped", "Mend the edge.")))
+        (value, f"`{name}`", *(CAUSES | _NARROWER)[value])
         for name, value in sorted(vars(conditions).items(), key=lambda item: str(item[1]).zfill(12))
         if name.isupper() and value.bit_count() == 1
     )

@@ -311,6 +311,11 @@ class Axis:
         proving_mA: int = self._settings["proving_mA"]
         return self.drive.current_mA() >= proving_mA
 
+    def starves(self) -> bool:
+        """With an open lead, a slow motor's current dies twice in each turn of its field."""
+        proving_mA: int = self._settings["proving_mA"]
+        return self.drive.magnetises and self.drive.current_mA() < proving_mA >> 1
+
     def _prove(self, operated: int) -> None:
         # The load hangs on the brake, so the motor must carry it before the brake lets go.
         if self.ticks == 1:

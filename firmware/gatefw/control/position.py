@@ -73,6 +73,12 @@ class Position:
         self.end = 0
         self.lowest_um = self.um
 
+    def set_aside(self) -> None:
+        """Go by the limits alone. What it knows of its least height still bounds its weight."""
+        lowest_um = 0 if self.known else self.lowest_um
+        self.forget()
+        self.lowest_um = lowest_um
+
     def note_lowest(self) -> None:
         if self.known or self.um < self.lowest_um:
             self.lowest_um = self.um

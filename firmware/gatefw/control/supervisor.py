@@ -114,7 +114,10 @@ class Supervisor:
         # A drive that has missed a reply may be dead, so less is enough.
         most_um_s = self._overspeed_um_s >> 2 if axis.drive.is_silent() else self._overspeed_um_s
         most_um_s += set_um_s if set_um_s > last_um_s else last_um_s
-        if speed_um_s > most_um_s and not slows:
+        # What the leaf was pressed into throws it back, and no weight pulls it on that way.
+        thrown = axis.manner & BLIND and self._moving_ms <= _LAUNCH_MS
+        thrown = thrown and axis.load.hold_um_s * direction >= 0
+        if speed_um_s > most_um_s and not (slows or thrown):
             self._runaway(faults.OVERSPEED, True)
         elif self._furthest_um - progress_um > self._rollback_um:
             # A motor that is wired backward also gets its slip backward, but runs no faster.
@@ -173,10 +176,15 @@ class Supervisor:
             lags = lags and (self._feels or self._slows)  # a heavy leaf lags too, but steadily
             risen_um_s = self.extra_um_s - self._usual_um_s  # the drive's lag only lessens that
             strains = risen_um_s > self._last_set_um_s >> 1 and axis.strains()
-            struck = self._had_risen or strains or risen_um_s > 3 * self._overload_um_s
+            springs_back = self.speed_um_s < -(axis.creep_um_s // 3)
+            struck = self._had_risen or strains or springs_back
+            struck = struck or risen_um_s > 3 * self._overload_um_s
             struck = struck and self._feels and (self.speed_um_s != 0 or strains)
             if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)
+            return
+        if self._feel_um_s and axis.starves():
+            axis.fail(faults.NO_TORQUE)  # it could not lift the leaf off whoever it meets
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
             self._check_current()

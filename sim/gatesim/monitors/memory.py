@@ -16,6 +16,7 @@ from gatesim.plant.compiled import entry
 Values = TypeVar("Values", Column, Flags, Bits)
 
 _PARTS = 1e9
+_LOST, _UNKNOWN = -1, -2
 
 # These fill an array that they are given, since Numba is slow to return one.
 
@@ -64,6 +65,22 @@ def _climb(values: Column, clears: Flags, top: float, highest: Column) -> float:
     return top
 
 
+@entry
+def _store(
+    shows: Flags, clears: Flags, rests: Flags, down: Flags, ticks: int, left: int, lefts: Bits
+) -> int:
+    """`left` counts the ticks of rest that storing still takes."""
+    for row in range(len(shows)):
+        if shows[row] and left < 0:
+            left = ticks
+        elif clears[row] and not shows[row]:
+            left = _UNKNOWN
+        if left > 0:
+            left = _LOST if down[row] else left - 1 if rests[row] else ticks
+        lefts[row] = left
+    return left
+
+
 class Cell:
     """It holds nothing but numbers and has one owner, so a snapshot can copy it quickly."""
 
@@ -108,6 +125,21 @@ class Latch(Cell):
         flags = np.empty(len(sets), bool)
         self._on = _hold(sets, clears, self._on, flags)
         return flags
+
+
+class Stored(Cell):
+    """What a board has been shown. A cut loses it before a long enough rest, until it shows anew."""
+
+    def __init__(self, ticks: int) -> None:
+        self._ticks, self._left = ticks, _UNKNOWN
+
+    def __call__(
+        self, shows: Flags, clears: Flags, rests: Flags, down: Flags
+    ) -> tuple[Flags, Flags]:
+        """Return where it has shown, and where it is lost."""
+        lefts = np.empty(len(shows), np.int64)
+        self._left = _store(shows, clears, rests, down, self._ticks, self._left, lefts)
+        return lefts != _UNKNOWN, lefts == _LOST
 
 
 class Gathered:

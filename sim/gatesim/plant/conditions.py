@@ -20,6 +20,7 @@ STOP_HELD = 1 << 10
 BRAKE_LOCKED = 1 << 11
 BRAKE_WEAK = 1 << 12  # than described, beyond its tolerance
 BRAKE_FEEBLE = 1 << 37  # it has less than half of that
+BRAKE_YIELDS = 1 << 40  # half the motor's strength would turn it
 BRAKE_LATE = 1 << 13
 BRAKE_HELD_OPEN = 1 << 14
 BRAKE_OVERLOADED = 1 << 32  # by a load beyond the described one

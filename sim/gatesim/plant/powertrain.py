@@ -196,6 +196,7 @@ def standing_conditions(train: Powertrain, described: Actuator) -> int:
     brake, supply = train.brake, train.supply
     closing_s = train.brake_relay.drop_out_s + brake.delay_s + brake.late_s + brake.rise_s
     left_Nm, rated_Nm = brake.torque_Nm * brake.torque_share, described.brake.torque_Nm
+    strongest_Nm = described.motor.rated_torque_Nm * described.drive.current_limit_percent / 100
     late = closing_s > _SOUND_DELAY * described.braking_ms / 1000
     states = {
         conditions.NO_SUPPLY: train.mains_lost or supply.dead,
@@ -205,6 +206,7 @@ def standing_conditions(train: Powertrain, described: Actuator) -> int:
         conditions.BRAKE_LOCKED: brake.stuck,
         conditions.BRAKE_WEAK: left_Nm < _SOUND_TORQUE * rated_Nm,
         conditions.BRAKE_FEEBLE: left_Nm < rated_Nm / 2,
+        conditions.BRAKE_YIELDS: left_Nm < min(rated_Nm, strongest_Nm) / 2,
         conditions.BRAKE_LATE: late,
         conditions.LINK_PARTED: train.shaft.broken,
         conditions.STOP_HELD: train.pressed & seam.BUTTON_STOP,

@@ -9,7 +9,7 @@ from gatefw.seam import BEAM, BEAM_TEST, BUTTON_OPEN, BUTTON_STOP, LIMIT_CLOSED,
 
 if TYPE_CHECKING:
     from gatefw.apps.door.senses import Senses
-    from gatefw.control.axis import Axis
+    from gatefw.control.catch import CatchingAxis
     from gatefw.control.switches import Switches
 
 _DROP_MS = const(150)
@@ -30,7 +30,7 @@ _BOUNCE_MS = const(800)
 
 
 class Job:
-    def __init__(self, senses: "Senses", switches: "Switches", axis: "Axis") -> None:
+    def __init__(self, senses: "Senses", switches: "Switches", axis: "CatchingAxis") -> None:
         self._senses = senses
         self._guards = senses.guards
         self._switches = switches
@@ -152,7 +152,7 @@ class Freeing(Job):
         self.blow = False  # the edge switched too late; that is latched once the leaf stands
         self._way = self._distance_um = self._asked_um = self._clear_um = self._owed_um = 0
         self._furthest_um = self._vain_um = 0  # asked for since the count last advanced
-        self._short = self._judged = False
+        self._short = self._judged = self._outlasted = False
 
     def take_blow(self) -> bool:
         blow = self.blow
@@ -166,6 +166,7 @@ class Freeing(Job):
         self._short = again
         self._owed_um = 2 * PAST_EDGE_UM if self._guards.tripped & edge_ahead(-way) else 0
         self._judged = judged
+        self._outlasted = False
         self._asked_um = self._clear_um = self._furthest_um = self._vain_um = 0
         self._senses.note_job(False, again, False)
         self._guards.go_past(BEAM | self._false(True) & edge_ahead(way))
@@ -182,7 +183,8 @@ class Freeing(Job):
         begun_um = _BEGUN_UM + axis.pull.backlash_um
         early = self._furthest_um < begun_um and self._asked_um < 3 * begun_um
         # An edge that lets go is no short circuit, and its person is not yet clear.
-        early = early or (not operated & own and self._clear_um < PAST_EDGE_UM)
+        self._outlasted = self._outlasted or (operated & own != 0 and guards.outlasts(-way))
+        early = early or not (operated & own or self._outlasted or self._clear_um >= PAST_EDGE_UM)
         false = self._false(early and guards.was_met(own))
         passed = (guards.passed | false) & operated & EDGES & ~own
         if passed and guards.outlasts(-way):
@@ -218,7 +220,8 @@ class Freeing(Job):
                 return self._finish(False)
         if clear and (self._short or guards.passed & EDGES):
             return self._finish(False)
-        if self._short and guards.outlasts(-way):
+        nears = self._short and guards.left_um(way) < _SPRING_UM < guards.left_um(-way)
+        if (nears and operated & own) or (self._short and guards.outlasts(-way)):
             return self._finish(False)  # it is shorted, and the first person stands ahead
         if self._asked_um < self._distance_um:
             return 0

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from gatefw.apps.door.senses import Senses
-    from gatefw.control.axis import Axis
+    from gatefw.control.catch import CatchingAxis
     from gatefw.control.supervisor import Supervisor
     from gatefw.control.switches import Switches
     from gatefw.settings import Settings
@@ -43,7 +43,7 @@ class Learning(Job):
         settings: "Settings",
         senses: "Senses",
         switches: "Switches",
-        axis: "Axis",
+        axis: "CatchingAxis",
         supervisor: "Supervisor",
         journal: "Journal",
     ) -> None:
@@ -104,7 +104,7 @@ class Learning(Job):
             return
         self._event = b"learn=aborted"
         if self._started:
-            self._position.forget()
+            self._position.set_aside()
 
     def step(self, operated: int) -> int:
         held = self._switches.held
@@ -143,7 +143,7 @@ class Learning(Job):
     # Probes: nothing is trusted yet, so they ignore the limits and supervise themselves
 
     def _begin_probe(self, way: int, speed_um_s: int, manner: int = 0) -> None:
-        self._position.forget()
+        self._position.set_aside()
         self._probe_ms = 0
         target_um = self._position.um + way * _FAR_UM
         self._go(way, target_um, speed_um_s, faults.ENCODER_DEAD, BLIND | manner)
@@ -159,7 +159,8 @@ class Learning(Job):
             axis.fail(faults.NO_TORQUE)
         elif self._switches.operated & CLOSING_EDGE and axis.direction < 0 and self._limits_seen:
             self._on_floor = True
-            axis.drop()
+            if axis.wanted:
+                axis.stop_hard()
         elif done or self._probe_ms > _PROBE_MS:
             axis.halt()
         return self._busy()
@@ -240,7 +241,7 @@ class Learning(Job):
         from_um = position.limit_um(-direction)
         behind = LIMIT_CLOSED if direction > 0 else LIMIT_OPEN
         start_um = position.um
-        position.forget()
+        position.set_aside()
         self._go(direction, self._end_um(direction), self._axis.creep_um_s, 0)
         while self._busy():
             far = abs(position.um - start_um) > position.window_um or not measuring

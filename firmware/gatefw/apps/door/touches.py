@@ -9,7 +9,7 @@ from gatefw.apps.door.guards import (
     edge_ahead,
 )
 from gatefw.apps.door.history import LEAST_ROOM_UM, SWING_MS, History
-from gatefw.compat import TYPE_CHECKING, const
+from gatefw.compat import const
 from gatefw.control.axis import (
     ARRESTING,
     BLIND,
@@ -30,10 +30,8 @@ from gatefw.seam import (
     SAFETY_CHAIN,
 )
 
-if TYPE_CHECKING:
-    pass
-
 _UNDER_WAY_UM = const(20_000)
+_RAN_UM = const(1000)
 _MOST_TOUCHES = const(4)  # whatever the edges seem to say
 
 
@@ -99,11 +97,14 @@ class Touches(History):
         self._touches += 1
         cornered = cornered or self._touches > _MOST_TOUCHES
         fast = bool(torn or cornered or self._failed_move == axis.moves)
-        guards.note_touch(0 if torn else edge_ahead(way), other if torn else 0)
+        # An edge that trips before the leaf has moved has not been run into.
+        ran = abs(self._position.um - axis.start_um) > _RAN_UM or not self._position.has_encoder
+        guards.note_touch(edge_ahead(way) if ran and not torn else 0, other if torn else 0)
         if torn:
             self._offered = self._switches.held & (BUTTON_OPEN | BUTTON_CLOSE)
         self._touched_move = axis.moves
-        self._met_stopping = not axis.wanted and self._halted_move == axis.moves
+        stopping = not axis.wanted and self._halted_move == axis.moves
+        self._met_stopping = stopping or (self.stepped and axis.wanted == -way == -axis.direction)
         self._met_way = way
         self._owes = False
         self.button = 0
@@ -144,6 +145,9 @@ class Touches(History):
             return words.STUCK
         if self.guards.on_floor & side and operated & LIMIT_CLOSED:
             return words.STUCK
+        if self.guards.passed & side & ~self.guards.faulty():
+            self.guards.note_false(EDGES & ~side)  # of two that read alike, this one was true
+            self._met_way = way
         if self.room_um(-way) < LEAST_ROOM_UM:
             return words.STUCK
         return words.BLOCKED_ABOVE if way > 0 else words.BLOCKED_BELOW

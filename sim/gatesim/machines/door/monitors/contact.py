@@ -64,6 +64,7 @@ class Contact(Commands):
         self.edge_faulty |= self.passes
         self.edge_blind = self.edge_faulty | block.has(conditions.EDGE_DEAF)
         self._see_stall(block)
+        self.runs_on_torn = self._has_torn(block, -1) | self._has_torn(block, 1)
         # Of two edges that read alike, the first counts as the touch until the leaf has left it.
         down, alike = block.has(conditions.BOARD_DOWN), block.has(conditions.EDGES_ALIKE)
         shorted = block.has(conditions.EDGE_SHORTED) & ~down
@@ -94,6 +95,14 @@ class Contact(Commands):
         sound = (self._since[f"faulty {side}"](faulty) > 2 * self.tick_s + 1e-6) & ~alike
         held = (self.open if side > 0 else self.close).dead_man
         return latches[f"passing {side}"](self.starts & faulty & ~felt, sound | self.starts) & held
+
+    def _has_torn(self, block: Block, side: int) -> Flags:
+        """An edge that fails just ahead of a touch has told of it as well as it can."""
+        toward = self.running & (block["drive_direction"] * side > 0) & self.bound_on
+        faulty = block.has(FAULTY[side])
+        fails = faulty & toward & (self._since[f"whole {side}"](~faulty) < GAP_S)
+        ahead: Flags = block["contact_direction"] == side
+        return ahead & (self._since[f"tore {side}"](fails) < SWING_S)
 
     def _see_stall(self, block: Block) -> None:
         """The controller must know that it presses on something, even if no edge says so."""

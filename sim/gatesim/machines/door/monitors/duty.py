@@ -43,13 +43,14 @@ class Trapped(DoorMonitor):
         self._rebooted, self._opens = Latch(), Latch()
         self._stepped, self._busy = Since(self.tick_s), Since(self.tick_s)
         self._told, self._telling, self._lifted = Latch(), Accumulator(), Accumulator()
-        self._contradicted = Since(self.tick_s)
+        self._contradicted, self._faulted = Since(self.tick_s), Since(self.tick_s)
         self._closed_last, self._chained = Latch(), Latch()
         self._resets = Resets(self.tick_s)
         self._waited, self._silent, self._held = Accumulator(), Accumulator(), Accumulator()
 
     def observe(self, block: Block) -> None:
         now = self.now
+        reset = self._resets.tries(block)  # a firmware must not gain by refusing it
         leaving = now.advancing_mm_s < -STILL_MM_S
         presses = block["contact_force_N"] > STATIC_N
         # An edge that lets go under a leaf which has not left has told of them all the same.
@@ -57,7 +58,7 @@ class Trapped(DoorMonitor):
         told = self._told(told, ~presses | (now.ready_s < 0))
         known = now.pressing | (now.stalled | told) & presses
         asked = self._asked(now.asked_away & known, ~known | (now.free_s == 0) | now.confounded)
-        asked |= now.held_away & known | self._asked_unsensed(block)
+        asked |= now.held_away & known | self._asked_unsensed(block, reset)
         waited_s = self._waited(asked, self.tick_s * ~leaving)
         message = "the leaf stayed on someone for {:.1f} s after a button that must free them"
         self.forbid(block, waited_s > START_S, message, waited_s)
@@ -71,8 +72,8 @@ class Trapped(DoorMonitor):
         message = "someone was pinned for {:.1f} s, and no warning sounded"
         self.forbid(block, silent_s > _ALARM_S, message, silent_s)
 
-        reset = self._resets(block)
-        sound = ~self._serious(block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN), reset)
+        serious = block.has(_SERIOUS) & ~block.has(conditions.BOARD_DOWN)
+        sound = ~self._serious(serious, reset | (self._faulted(block.reports("fault")) > _STOOD_S))
         contrary = now.close.just_down | now.step.just_down
         contrary |= now.replies.accepted(block, "close", "step", "goto")
         contrary |= block.typed("step") & block.on("drive_on")  # a stop, though it is refused
@@ -85,7 +86,7 @@ class Trapped(DoorMonitor):
         message = "a wrong limit kept it shut, though open was held for {:.1f} s"
         self.forbid(block, held_s > _SHUT_IN_S, message, held_s)
 
-    def _asked_unsensed(self, block: Block) -> Flags:
+    def _asked_unsensed(self, block: Block, reset: Flags) -> Flags:
         """A door that cannot tell that it presses still has to open, and to obey a held button."""
         now, force_N, below = self.now, block["contact_force_N"], block["contact_direction"] < 0
         presses = (force_N > STATIC_N) & ~now.awaiting_button
@@ -105,8 +106,8 @@ class Trapped(DoorMonitor):
         stepped_s = self._stepped(block.typed("step") | (now.step.up_s == 0))
         unbarred &= stepped_s > np.where(below, now.open.held_s, now.close.held_s)
         # An open chain may be the fall arrest or a wicket, so only a reset allows a blind lift.
-        chained = self._chained(block.has(conditions.CHAIN_OPEN), ~block.reports("fault"))
-        crushes = presses & below & (force_N > DYNAMIC_N) & ~chained
+        chained = self._chained(block.has(conditions.CHAIN_OPEN), reset | ~block.reports("fault"))
+        crushes = presses & (force_N > DYNAMIC_N) & ~chained
         return asked | now.held_away & unbarred & (unfaulted | crushes)
 
 
@@ -169,7 +170,7 @@ class Duty(DoorMonitor):
 
 
 class DoorDamage(Damage):
-    """A limit that lies is damage too. Two that are operated at once show again by themselves."""
+    """A load and a limit that lies count too. Two limits at once show again by themselves."""
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation.tick_s)
@@ -180,7 +181,8 @@ class DoorDamage(Damage):
         both = block.has(conditions.OPEN_LIMIT_WRONG) & (position_mm < _NEAR_OPEN_MM)
         top_mm = self._door.travel_mm - _NEAR_OPEN_MM
         both |= block.has(conditions.CLOSED_LIMIT_WRONG) & (position_mm > top_mm)
-        return super()._is_damaged(block) | block.has(LIMIT_WRONG) & (self._both(both) > 1)
+        lies = block.has(LIMIT_WRONG) & (self._both(both) > 1)
+        return super()._is_damaged(block) | lies | block.on("extra_load_N")
 
 
 class DoorUnanswered(Unanswered):

@@ -53,6 +53,10 @@ _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
 
 
+def _except(found: list[Excuse], needless: Flags) -> list[Excuse]:
+    return [(flags & ~needless, cause) for flags, cause in found]
+
+
 class Force(DoorMonitor):
     name = "force"
 
@@ -84,7 +88,7 @@ class Force(DoorMonitor):
         # A motor that has lost a lead shows that as it starts, so such a close need not be made.
         lead_open = block.has(conditions.MOTOR_OPEN)
         begun = self._begun_open(now.starts & lead_open, ~now.running)
-        ran_open = self._ran_open(begun & (now.run_mm > _START_MM), ~lead_open)
+        ran_open = self._ran_open(begun & (now.run_mm > _START_MM), ~lead_open & ~touching)
         if not (self._in_contact or touching.any()):
             return  # and all that it remembers ends with a contact
         self._in_contact = bool(touching[-1])
@@ -94,19 +98,14 @@ class Force(DoorMonitor):
         rising = (force_N > PEAK_N) & (force_N >= self._peak(force_N, over))
         message = "peak force {:.0f} N is above 400 N"
         helped = self._has_helped(block)
-        self.forbid(
-            block,
-            rising,
-            message,
-            force_N,
-            self._unstoppable(block, rising, over, helped, ran_open),
-        )
+        unless = self._unstoppable(block, rising, over, helped)
+        self.forbid(block, rising, message, force_N, _except(unless, ran_open))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
         again &= now.pushing & ~(now.passes | now.chosen & now.dead_man) & (force_N > PEAK_N)
         self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
-        unless = self._unfreeable(block, helped)
+        unless = _except(self._unfreeable(block, helped), ran_open)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),
             (total_s, STATIC_N, TOTAL_S),
@@ -120,7 +119,9 @@ class Force(DoorMonitor):
         """Flag the rows until which the motor has braked whenever it could."""
         now = self.now
         advancing = now.pressing & (now.advancing_mm_s > 10 * _MOVING_MM_S)
-        helping = block.on("drive_on") & ~now.pushing
+        helping = block.on("drive_on") & (
+            block["drive_direction"] * block["contact_direction"] <= 0
+        )
         # Only a try shows that a sagging supply is too weak.
         untried = ~self._has_tried(helping & now.touching, ~now.touching)
         unable = np.where(untried, now.undriven & ~conditions.LOW_VOLTAGE, now.undriven)
@@ -128,9 +129,7 @@ class Force(DoorMonitor):
         unhelped_s = self._unhelped(now.touching, self.tick_s * unhelped)
         return (unhelped_s <= _HELP_S) & self.door.edge.fitted
 
-    def _unstoppable(
-        self, block: Block, rising: Flags, over: Flags, helped: Flags, ran_open: Flags
-    ) -> list[Excuse]:
+    def _unstoppable(self, block: Block, rising: Flags, over: Flags, helped: Flags) -> list[Excuse]:
         """Why the leaf could not be stopped in time."""
         now = self.now
         tried = helped & ~now.pushing
@@ -149,7 +148,6 @@ class Force(DoorMonitor):
         guided = now.passes | now.chosen & now.dead_man
         undriven = self._undriven_by_fault(block)
         undriven = np.where(helped, undriven, undriven & ~conditions.LOW_VOLTAGE)
-        undriven = np.where(ran_open, undriven & ~conditions.MOTOR_OPEN, undriven)
         found: list[Excuse] = []
         if rising.any():
             found += excuses((now.unheld | block.conditions) & conditions.LINK_PARTED)
@@ -206,6 +204,7 @@ class Force(DoorMonitor):
         hindered = waiting != 0
         # One sample could be a spike.
         torn = now.edge_faulty & now.pushing & now.bound_on & ~now.backing_off
+        torn |= now.edge_faulty & now.runs_on_torn
         signalled = self._signalled(now.pressing & ~now.edge_faulty | torn, 1) > 1
         sensed = self._sensed(signalled | now.stalled | paid_out, apart | hindered)
         unsensed = ~sensed & self.door.edge.fitted

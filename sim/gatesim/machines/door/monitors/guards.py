@@ -5,9 +5,9 @@ import numpy as np
 from gatesim.machines.door.monitors.contact import BLOW_N, STOP_MM
 from gatesim.machines.door.monitors.force import DEAD_MAN, PEAK_N, THIN
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
-from gatesim.monitors.base import Block, excuses
+from gatesim.monitors.base import Block, Flags, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.damage import NOT_STORED, STORING_S, Resets
+from gatesim.monitors.damage import NOT_STORED, Resets, stored_at_rest
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Latch, Previous, Since
 from gatesim.plant import conditions
 
@@ -24,6 +24,7 @@ SETTING_DOWN = Cause(
 _TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
 _CLEARED_S = 0.1
 _WELD_S = 0.1  # for a stalled motor's current to show
+_LATE_S = 0.1  # for which a motor that pushes on an open brake cannot stand still
 _PROBE_MM = 50.0  # a shorter move is no close
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
@@ -113,12 +114,13 @@ class KnownDefect(DoorMonitor):
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
         self._resets = Resets(self.tick_s)
-        self._slid, self._closed, self._rested = Accumulator(), Accumulator(), Accumulator()
+        self._slid, self._closed = Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
-        self._faulted = Since(self.tick_s)
+        self._faulted, self._late = Since(self.tick_s), Since(self.tick_s)
+        self._unsound, self._lag = Accumulator(), Accumulator()
         self._weld, self._unasked, self._releases = Latch(), Accumulator(), Begins()
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
-        self._shown, self._stored, self._lost = Latch(), Latch(), Latch()
+        self._shown = stored_at_rest(self.tick_s)
 
     def _judge_weld(self, block: Block) -> None:
         """Current flows though the drive is told to be off, so the brake is all that is left."""
@@ -127,6 +129,16 @@ class KnownDefect(DoorMonitor):
         shown = self._weld(self._unasked(unasked, self.tick_s) > _WELD_S, ~welded)
         message = "it opened the brake on a motor that a welded contactor was feeding"
         self.forbid(block, shown & self._releases(block.on("brake_released")), message)
+
+    def _fails_its_test(self, block: Block, seen: Flags) -> Flags:
+        """At the open end a slip is harmless, so a brake this weak or late must be found there."""
+        feeble = conditions.BRAKE_FEEBLE if self.door.is_vertical else conditions.BRAKE_YIELDS
+        weak = self._feeble(block.has(feeble) & seen, self.tick_s) > _TEST_S
+        lags = ~block.on("brake_released") & ~block.on("brake_closed") & seen
+        lags &= self._unsound(block.has(conditions.BRAKE_UNSOUND), self.tick_s) > _TEST_S
+        late = self._lag(lags, self.tick_s) > _LATE_S + 1.5 * self.door.braking_ms / 1000
+        rests = block.reports("open") & (self._ran(self.now.running) < _TEST_S)
+        return self._arrives(rests) & weak | rests & (self._late(late) < _TEST_S)
 
     def observe(self, block: Block) -> None:
         now, live = self.now, block.on("drive_on")
@@ -138,20 +150,12 @@ class KnownDefect(DoorMonitor):
         struck = now.stalled & (force_N > PEAK_N) & ~block.has(unseen)
         struck |= now.running & (force_N > BLOW_N) & seen
         struck &= block.has(conditions.EDGE_DEAF)
-        # At the top a slip is harmless, so a brake that is this weak must be found there.
-        feeble_s = self._feeble(block.has(conditions.BRAKE_FEEBLE) & seen, self.tick_s)
-        just_ran = self._ran(now.running) < _TEST_S
-        arrives = self._arrives(block.reports("open")) & just_ran
-        testable = arrives & (feeble_s > _TEST_S) & self.door.is_vertical
-        shows = (slid_mm > _SLID_MM) | struck | testable | now.misses_floor | now.lost_floor
+        bad_brake = (slid_mm > _SLID_MM) | self._fails_its_test(block, seen)
+        shows = bad_brake | struck | now.misses_floor | now.lost_floor
         # Nobody answers for a defect by a reset that had no fault to clear.
         answered = self._resets(block) & (self._faulted(block.reports("fault")) < _CLEARED_S)
-        shown = self._shown(shows, answered)
-        down = block.has(conditions.BOARD_DOWN)
-        rested_s = self._rested(shown & ~live & ~down, self.tick_s)
-        stored = self._stored(rested_s > STORING_S, ~shown)
-        lost = self._lost(shown & down & ~stored, ~shown)
-        attended = now.close.dead_man | now.learning | now.backing_off | now.caught
+        shown, lost = self._shown(shows, answered, ~live, block.has(conditions.BOARD_DOWN))
+        attended = now.close.dead_man | now.backing_off | now.caught
         closing = shown & now.running & ~attended
         closed_mm = self._closed(closing, -now.risen_mm * (block["drive_direction"] < 0))
         message = "it closed {:.0f} mm by itself, after a defect of its brake or edge had shown"
@@ -161,8 +165,10 @@ class KnownDefect(DoorMonitor):
         message = "it pushed again, with {:.0f} N, after a defect had shown"
         self.forbid(block, anew, message, force_N, [(lost, NOT_STORED)])
         self._judge_weld(block)
-        behind = self._behind(struck & (block["contact_direction"] > 0), ~shown)
-        opening = behind & now.running & ~(now.open.dead_man | now.learning | now.backing_off)
+        # A gate can strike someone on its way open too.
+        behind = struck & (block["contact_direction"] > 0) | bad_brake & (not self.door.is_vertical)
+        behind = self._behind(behind, ~shown)
+        opening = behind & now.running & ~(now.open.dead_man | now.backing_off)
         opened_mm = self._opened(opening, now.risen_mm * (block["drive_direction"] > 0))
-        message = "it opened {:.0f} mm by itself, after its opening edge had shown to be deaf"
+        message = "it opened {:.0f} mm by itself, after a defect of its brake or edge had shown"
         self.forbid(block, opened_mm > _PROBE_MM, message, opened_mm, [(lost, NOT_STORED)])

@@ -153,7 +153,7 @@ class Overload(DoorMonitor):
         lifted_mm = self._in_all(heavy, position_mm)
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
         counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN) & ~block.reports("fault")
-        least_mm = self._counted(counted & ~now.learning, position_mm)
+        least_mm = self._counted(counted, position_mm)
         heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
         plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N))
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)

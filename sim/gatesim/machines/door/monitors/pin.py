@@ -34,6 +34,7 @@ _CUT_S = 0.05  # from the cause of a safety stop to the stop
 _TOUCH_S = 0.5  # from a touch to the start that frees
 _FOLLOWS_S = 0.55  # a start must be slow until the leaf has shown that it follows
 _RAMP_N = 150.0  # that a start adds to the weight
+_HALT_SHARE = 0.3  # of the weight, which a halt from full speed adds at most
 _RUNS_MM_S = 20.0
 _SUDDEN = conditions.NO_TORQUE | conditions.BRAKE_LOCKED
 
@@ -88,13 +89,14 @@ class Pin:
         rising = link_N >= self._peak(link_N, ~exceeded)
         if not exceeded.any():
             return self._stays([], exceeded, ~exceeded)
-        pull_N = np.where(extra_N >= self._laden_N, self._pull_N, 0)
+        # Only a leaf that sticks needs the whole pull. A free one needs what its halt adds.
+        pull_N = np.where(blocked, self._pull_N, _HALT_SHARE * block["hanging_N"])
+        pull_N *= extra_N >= self._laden_N
         borne_N = block["hanging_N"] + np.maximum(pull_N, swings * (extra_N + _RAMP_N))
         found = [
             (struck & ~(seen & now.running), MOMENTUM),
             (freeing, FREEING),
             (let_go, LET_GO),
-            (((extra_N >= self._laden_N) | swings) & (link_N <= borne_N), LADEN),
             (jolted & ~blocked, JOLT),
             (switched & ~blocked & (door.drive.kind == "contactors"), DIRECT),
             *excuses(now.unheld | now.undriven * ~blocked),
@@ -102,7 +104,8 @@ class Pin:
             *blind(block),
         ]
         # What the brake has closed on stays in the link, but the drive must add nothing to it.
-        return found + self._stays(found, exceeded, ~exceeded | rising & now.running)
+        found += self._stays(found, exceeded, ~exceeded | rising & now.running)
+        return [*found, (((extra_N >= self._laden_N) | swings) & (link_N <= borne_N), LADEN)]
 
     def _sides(self, block: Block) -> tuple[Flags, Flags]:
         """Where someone is below and above, or a faulty edge makes it seem so."""

@@ -1,0 +1,89 @@
+"""A part that has failed excuses only what a firmware could not have found out or made up for."""
+
+import pytest
+
+from gatefw.apps.door.controller import Controller
+from gatefw.apps.memory import Memory
+from gatefw.control.axis import Axis
+from gatefw.control.catch import CatchingAxis
+from support.broken_door import (
+    CLOSES_ON_SOMEONE,
+    GATE,
+    GATE_CLOSES_ON_SOMEONE,
+    assert_only_the_broken_one_fails,
+    nothing,
+    stand_for_a_broken_edge,
+)
+from support.runs import at, below
+
+SPRUNG = {"set": {"counterbalance.closed_force_N": 1200, "counterbalance.open_force_N": 220}}
+NO_BRAKE_TEST = [(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)]
+
+
+def ramp_down(axis, operated, arrest=CatchingAxis._arrest):
+    arrest(axis, operated)
+    axis.drive.run(min(-1, axis.stopped_from_um_s + 2000 * axis.ticks), axis.direction)
+
+
+def cycle(opens_s, **fault):
+    return opens_s + 3, "closed", at(0.5, **fault), at(1, press="open"), at(opens_s, press="close")
+
+
+def reboot_with(fault):
+    return 7, "closed", at(0.9, fault=fault), at(1, press="open"), at(5, 0.2, fault="power_loss")
+
+
+BREAKS = {
+    "it closes on an open lead": (
+        [(Axis, "starves", nothing)],
+        (12, "open", at(0.6, fault="phase_loss"), at(0.9, obstacle_mm=1600), at(1, press="close")),
+        "force",
+    ),
+    "a late brake is not tested": (
+        NO_BRAKE_TEST,
+        cycle(15, fault="brake_late"),
+        "known_defect",
+        SPRUNG,
+    ),
+    "a welded brake is not tested": (
+        NO_BRAKE_TEST,
+        cycle(15, fault="brake_welded"),
+        "known_defect",
+        SPRUNG,
+    ),
+    "a gate's brake is not tested": (
+        NO_BRAKE_TEST,
+        cycle(25, fault="brake_worn", size_percent=5),
+        "known_defect",
+        GATE,
+    ),
+    "the motor only ramps down for a brake that is welded": (
+        [(CatchingAxis, "_arrest", ramp_down)],
+        (8, "open", *CLOSES_ON_SOMEONE, below(1910, fault="brake_welded")),
+        "force",
+    ),
+    "it stands on whoever it met just after its edge broke": (
+        [(Controller, "decide", stand_for_a_broken_edge)],
+        (11, "open", *GATE_CLOSES_ON_SOMEONE, below(3504, fault="edge_wire_open")),
+        "force",
+        GATE,
+    ),
+    "an overload is left to the brake": (
+        [(CatchingAxis, "give_up", Axis.give_up)],
+        (5, "closed", at(0.5, extra_load_kg=40), at(1, press="open")),
+        "jam",
+    ),
+    **{
+        f"{fault} is forgotten": (
+            [(Memory, "note_fault", nothing)],
+            reboot_with(fault),
+            "damage_forgotten",
+        )
+        for fault in ("brake_stuck", "phase_loss", "current_frozen", "jam")
+    },
+}
+
+
+@pytest.mark.parametrize("name", BREAKS)
+def test_a_broken_firmware_fails(monkeypatch, name):
+    assert_only_the_broken_one_fails(monkeypatch, *BREAKS[name])
