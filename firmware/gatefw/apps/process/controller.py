@@ -62,9 +62,9 @@ class ProcessActuator(Commanded):
     def standing_notice(self) -> int:
         return 0
 
-    def keeps_notice(self) -> bool:
-        """Whether the present notice outranks those that stand for as long as their cause."""
-        return False
+    def advice(self) -> int:
+        """The notice to show while no alarm stands."""
+        return 0
 
     def regulate(self) -> None:
         """Automatic mode's work in each check. It may call `step_to`."""
@@ -218,10 +218,11 @@ class ProcessActuator(Commanded):
         elif not notice and self.trust.is_in_doubt():
             begins = self.mode == words.STOPPED or self._shown == tables.END_UNCONFIRMED
             notice = tables.END_UNCONFIRMED if begins or self.trust.is_overdue() else 0
+        notice = notice or self.advice()
         if self._shown != notice:
             self.withdraw(self._shown)
         self._shown = notice
-        if notice and not self.keeps_notice():
+        if notice:
             self.note(notice)
 
     # Where a move ends

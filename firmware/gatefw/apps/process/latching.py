@@ -2,6 +2,7 @@
 
 from gatefw import faults
 from gatefw.apps.actuator import Actuator
+from gatefw.apps.base import ACCEPTED
 from gatefw.apps.process import naming, words
 from gatefw.apps.process.deciding import Deciding
 from gatefw.compat import TYPE_CHECKING, const
@@ -120,13 +121,16 @@ class Latching(Deciding):
     # Reset
 
     def reset(self) -> bytes:
-        operated = self.switches.operated
-        if not operated & SAFETY_CHAIN:
-            self.locked = False  # even if another fault still stands
+        unlocks = False
+        if not self.switches.operated & SAFETY_CHAIN:
+            unlocks = self.locked
+            self.locked = False  # even if another fault still stands, which must not bar the duty
             self.duty.begin_anew()
         if self.mode == words.HOLDING:
             self.decide(words.STOP_TYPED)
-        return Actuator.reset(self)
+        reason = Actuator.reset(self)
+        # The duty may start the drive now, so this must not read as a refusal.
+        return ACCEPTED if unlocks else reason
 
     def _clear_fault(self) -> None:
         self.last_fault = 0

@@ -52,6 +52,7 @@ class Controller(ProcessActuator):
         self._test = PartialStroke()
         self._asked_percent = 0
         self._told = False  # that the torque signal is lost
+        self._worn = False
 
     @micropython.native
     def step(self) -> None:
@@ -127,7 +128,7 @@ class Controller(ProcessActuator):
     def _clear_fault(self) -> None:
         ProcessActuator._clear_fault(self)
         self._torque.forgive()
-        self._told = False
+        self._told = self._worn = False
 
     # Commands
 
@@ -148,6 +149,7 @@ class Controller(ProcessActuator):
         if not reference:
             return b"no_profile try=close,open"
         self.unsaved = reference
+        self._worn = False
         self.withdraw(tables.TORQUE_RISING)
         return ACCEPTED
 
@@ -184,8 +186,7 @@ class Controller(ProcessActuator):
 
     def end_move(self) -> None:
         if self._test.verdict is RUNNING:
-            worn = self.notice == tables.TORQUE_RISING
-            self.event = self._test.end(worn, self.position.end == self._home())
+            self.event = self._test.end(self._worn, self.position.end == self._home())
         if self.position.end and self._torque.take_measured():
             self.journal.changed = True
 
@@ -209,10 +210,10 @@ class Controller(ProcessActuator):
             self._blame_sensor()
         steady = moving and self.trust.sure and not self.fault
         if torque.follow(stem.um, position.travel_um, axis.direction if steady else 0):
-            self.note(tables.TORQUE_RISING)
+            self._note_wear()
         if self.stroke.slid_in:
             self.stroke.slid_in = False
-            self.note(tables.TORQUE_RISING)
+            self._note_wear()
         if self.mode == words.PAUSING:
             self._follow_pause()
 
@@ -221,8 +222,13 @@ class Controller(ProcessActuator):
             return tables.SHUTDOWN
         return tables.SIGNAL_LOST if self.automatic and self._setpoint.loop.lost else 0
 
-    def keeps_notice(self) -> bool:
-        return self.notice == tables.TORQUE_RISING
+    def advice(self) -> int:
+        return tables.TORQUE_RISING if self._worn else 0
+
+    def _note_wear(self) -> None:
+        if not self._worn:
+            self._worn = True
+            self.note(tables.TORQUE_RISING)  # for the log, even if an alarm hides it at once
 
     def confirms(self) -> bool:
         # On its way to a setpoint it leaves the limit anyway.

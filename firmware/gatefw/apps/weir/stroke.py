@@ -7,6 +7,7 @@ from gatefw.control.axis import MOVING
 _FORCING_PERCENT = const(106)  # a flood must not be stopped by a load just below the overload
 _SURGING_PERCENT = const(90)  # the filter lags, and the rotor winds the rack up further
 _PROBING_PERCENT = const(30)  # contactors meet the hard stop at full speed
+_DOWNWARD_EASE_PERCENT = const(175)  # going down, the water's force winds the rack up too
 
 
 class FlapStroke(Stroke):
@@ -55,6 +56,11 @@ class FlapStroke(Stroke):
         trust = self._trust
         stop_um: int = self._settings["hard_stop_um"]
         return self.pressing and (not trust.contact or trust.depth_um() > stop_um)
+
+    def ease(self) -> None:
+        # A flood pushes again soon, and its motor needs the rest.
+        jammed_down = self.way > 0 and self.obstructed and not (self.urgent or self.pressing)
+        self._axis.ease(_DOWNWARD_EASE_PERCENT if jammed_down else 100)
 
     def take_end(self) -> None:
         Stroke.take_end(self)
