@@ -76,7 +76,10 @@ def test_only_an_emergency_stop_lets_it_leave_an_undone_duty(machine, duty, refu
     ("events", "keys"),
     [
         ([at(5, 3.5, fault="jam")], {"start": 800, "level_mm": 2720, "inflow_m3_s": 45}),
-        ([at(1, console="open"), at(5, 8, fault="jam")], {"start": 1500}),
+        (
+            [at(1, console="open"), at(5, 8, fault="jam"), at(7.5, press="emergency")],
+            {"start": 1500},
+        ),
     ],
     ids=["against the drive", "drive off"],
 )

@@ -88,13 +88,7 @@ class Seating(Monitor):
         self._figure = "back_seating_torque_Nm" if direction > 0 else "seating_torque_Nm"
         self._setting_Nm = seat_torque_Nm(described, direction)
         self._unsensed_Nm = self._setting_Nm + unsensed_margin_Nm(described)
-        # A gate that is held fast makes the torque rise as no seat does.
-        unbounded = (
-            conditions.BOARD_DOWN
-            | conditions.CONTACTOR_HELD
-            | conditions.LOAD_LOCKED
-            | conditions.LOAD_STIFF
-        )
+        unbounded = conditions.BOARD_DOWN | conditions.CONTACTOR_HELD
         reaction_s = 3 * tick_s + 2 * described.braking_ms / 1000
         self._excuses = Aftermath(unbounded, reaction_s, tick_s)
         self._unsensed = Aftermath(conditions.SENSOR_WRONG, reaction_s, tick_s)
@@ -132,6 +126,20 @@ class Seated:
         return self._wedged(in_seat & (block["link_force_N"] * way >= least_N), ~in_seat | drawn)
 
 
+class Counted:
+    """Flags the rows in which a sound encoder has counted from the limit before one seat."""
+
+    def __init__(self, actual: Machine, direction: int) -> None:
+        self._direction, self._counted = direction, Latch()
+        self._half_mm = actual.travel_mm / 2
+        self._limit_mm = self._half_mm - actual.limits.lead_mm  # from the middle
+
+    def __call__(self, block: Block) -> Flags:
+        outside = (block["position_mm"] - self._half_mm) * self._direction < self._limit_mm
+        spoiled = block.has(conditions.BOARD_DOWN | conditions.ENCODER_WRONG | _LIMITS_WRONG)
+        return self._counted(outside & ~spoiled, spoiled)
+
+
 def _torque_seats(described: Machine) -> list[int]:
     seatings = {-1: described.control.close_seating, 1: described.control.open_seating}
     return [direction for direction, seating in seatings.items() if seating == "torque"]
@@ -151,16 +159,7 @@ class TrueSeat(Monitor):
         self._direction = direction
         self._seated = Seated(described, actual, direction)
         self._moved, self._deadline = Latch(), Deadline(RESPONSE_S)
-        self._unfelt, self._robbed, self._counted = Latch(), Latch(), Latch()
-        self._half_mm = actual.travel_mm / 2
-        self._limit_mm = self._half_mm - actual.limits.lead_mm  # from the middle
-
-    def _shows_short(self, block: Block) -> Flags:
-        """A sound encoder has counted from the limit, and the gate has not touched its seat."""
-        outside = (block["position_mm"] - self._half_mm) * self._direction < self._limit_mm
-        spoiled = block.has(conditions.BOARD_DOWN | conditions.ENCODER_WRONG | _LIMITS_WRONG)
-        short: Flags = self._counted(outside & ~spoiled, spoiled) & (block["seat_force_N"] == 0)
-        return short
+        self._robbed, self._counted = Latch(), Counted(actual, direction)
 
     def observe(self, block: Block) -> None:
         seated = self._seated(block)
@@ -169,18 +168,14 @@ class TrueSeat(Monitor):
         orders = self._orders
         sent = orders.standing & (orders.ordered_mm * self._direction > 0)
         untried = ~moved & (self._ordered(sent, self._tick_s) <= RESPONSE_S)
-        # At an unknown depth, a jam past the limit meets the seating torque as the seat would.
-        driven, held = block.on("drive_on"), block.has(conditions.LOAD_LOCKED)
-        # So does friction that takes the whole thrust short of the seat.
+        # At an unknown depth, friction or a jam that takes the whole thrust feels like the seat.
         taken = (block["link_force_N"] * self._direction >= self._seated.least_N) & ~seated
-        short = self._shows_short(block)
-        held, taken = held & ~short, taken & ~short
-        unfelt = self._unfelt(driven & held, driven & ~held)
+        taken &= ~(self._counted(block) & (block["seat_force_N"] == 0))
+        driven = block.on("drive_on")
         robbed = self._robbed(driven & taken, driven & ~taken)
         hindrances = block.conditions & conditions.BOARD_DOWN
         late, _, unless = self._deadline(wrong, self._tick_s, hindrances)
-        unless += [(untried, NEVER_SEATED), *excuses(unfelt * conditions.LOAD_LOCKED)]
-        unless.append((robbed, THRUST_TAKEN))
+        unless += [(untried, NEVER_SEATED), (robbed, THRUST_TAKEN)]
         message = f"it reported {self._state} while it was not seated"
         self.forbid(block, late, message, None, unless)
 
@@ -205,14 +200,22 @@ class SeatForce(Monitor):
         self._sliding_Nm = torque_Nm - described.screw.thread.raise_torque_Nm(self._needed_N)
         self._slid, self._shown, self._alarmed = Accumulator(), Latch(), Latch()
         self._dark, self._owed = Accumulator(), Deadline(STANDSTILL_S)
+        self._counted = Counted(actual, direction)
+
+    def _pushes(self, block: Block) -> Flags:
+        way = self._direction
+        pushes: Flags = block["drive_direction"] == way
+        return pushes & (block["link_force_N"] * way >= self._seated.least_N)
 
     def _is_hushed(self, block: Block, weak: Flags, outside: Flags) -> Flags:
-        """The torque showed that the gate slid in with too little to spare, and no alarm came."""
+        """Torque or count showed that the seat would get too little, and no alarm came."""
         way, down = self._direction, block.has(conditions.BOARD_DOWN)
         slides = outside & (block["speed_mm_s"] * way > 0)
         heavy = block["stem_torque_Nm"] * way > self._sliding_Nm
         slid_s = self._slid(heavy & ~block.has(conditions.SENSOR_WRONG), slides * self._tick_s)
-        shown = self._shown(slides & (slid_s > _SLIDING_S), slides | down)
+        # Against a gate that is held fast, the torque comes in fewer turns than a seat takes.
+        rigid = self._counted(block) & block.has(conditions.LOAD_LOCKED) & self._pushes(block)
+        shown = self._shown(slides & (slid_s > _SLIDING_S) | rigid, slides | down)
         dark = weak & shown & ~self._alarmed(weak & block.on("fault_lamp"), outside)
         return self._dark(dark, self._tick_s) > DARK_S
 
@@ -308,7 +311,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         Seating(described, tick_s, -1),
         Seating(described, tick_s, 1),
         StemTorque(described, actual),
-        TorqueTrip(described, yardstick, tick_s, shutdown),
+        TorqueTrip(described, yardstick, tick_s, shutdown, orders),
         relief,
         PartialStroke(described, tick_s, shutdown, orders),
         StrokeBounds(described, yardstick, tick_s, orders),

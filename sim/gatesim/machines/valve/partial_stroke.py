@@ -8,6 +8,7 @@ from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.news import TROUBLE, News
 from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.monitors.process.yardstick import Yardstick
@@ -69,6 +70,7 @@ class StrokeBounds(Monitor):
         self._shows = stroke_mm > 2 * (yardstick.lead_mm + END_SHARE * yardstick.travel_mm)
         self._running, self._alarmed, self._returns = Latch(), Latch(), Begins()
         self._chosen, self._deadline = Latch(), Deadline(DARK_S)
+        self._news = News(tick_s, DARK_S)
 
     def observe(self, block: Block) -> None:
         orders, approach, home = self._orders, self._approach, self._orders.home
@@ -88,7 +90,8 @@ class StrokeBounds(Monitor):
         message = "a partial stroke went {:.0f} mm too far"
         self.forbid(block, outward & (past_mm > self._past_mm), message, past_mm, unless)
 
-        owed = running & ~refusable & ~self._alarmed(block.on("fault_lamp"), asked)
+        alarms = self._news(block, running & ~asked | block.has(TROUBLE))
+        owed = running & ~refusable & ~self._alarmed(alarms, asked)
         lost_s = approach.lost_s(block, np.sign(block["speed_mm_s"]))
         misled = orders.misled | unseen_parting(block, block.never)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)

@@ -9,8 +9,8 @@ from gatesim.monitors.memory import Accumulator, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S
-from gatesim.monitors.process.news import TROUBLE, News
-from gatesim.monitors.process.obedience import END_SHARE, Approach
+from gatesim.monitors.process.news import SILENCING, TROUBLE, News
+from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
 from gatesim.monitors.process.yardstick import Yardstick
@@ -135,7 +135,8 @@ class Following(Monitor):
 
         # With its place unknown, it goes by way of an end.
         lost_s = approach.lost_s(block, np.where(orders.known, way, np.sign(block["speed_mm_s"])))
-        hindrances = block.conditions & HINDRANCES | approach.misled(block, orders, target_mm)
+        hindrances = block.conditions & SILENCING | approach.misled(block, orders, target_mm)
+        hindrances |= unseen_parting(block, np.isfinite(target_mm))
         dark = self._lit(self._news(block, due | block.has(TROUBLE))) > DARK_S
         late, behind_s, unless = self._deadline(due & dark, lost_s, hindrances, start_s)
         message = "automatic mode fell {:.0f} s behind its setpoint, and showed no alarm"

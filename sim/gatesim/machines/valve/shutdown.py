@@ -83,7 +83,7 @@ class Shutdown(Duty):
         """A pulse under `PULSE_S` counts only if the board shows it, and begins the stroke."""
         standing = block.on("override")
         blip = self._blip(standing & ~decided, decided)
-        shown = self._shown(block.on("fault_lamp")) < DARK_S
+        shown = self._shown(self.alarms) < DARK_S
         strokes = blip & shown & (block["drive_direction"] == self._direction)
         taken = self._taken(strokes, ~blip | ~shown)
         waited_s = self._untaken(blip & ~standing & ~taken, (able | ~shown) * self._tick_s)

@@ -7,7 +7,7 @@ from gatesim.monitors.base import Block, Monitor
 from gatesim.monitors.memory import Since
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.orders import RELEASE_S, TARGET_SHARE
+from gatesim.monitors.process.orders import RELEASE_S, TARGET_SHARE, Orders
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
@@ -27,8 +27,11 @@ class TorqueTrip(Monitor):
 
     name = "stem_torque"
 
-    def __init__(self, described: Machine, yardstick: Yardstick, tick_s: float, duty: Duty) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders
+    ) -> None:
         super().__init__()
+        self._orders = orders
         self._tick_s, self._duty, self._travel_mm = tick_s, duty, yardstick.travel_mm
         self._end_mm = yardstick.lead_mm + TARGET_SHARE * yardstick.travel_mm
         self._trip_Nm, self._bypass_Nm = described.trip_torque_Nm, described.bypass_torque_Nm
@@ -38,7 +41,8 @@ class TorqueTrip(Monitor):
     def observe(self, block: Block) -> None:
         position_mm, torque_Nm = block["position_mm"], np.abs(block["stem_torque_Nm"])
         forcing = np.minimum(position_mm, self._travel_mm - position_mm) < self._end_mm
-        forcing |= block.has(_LIMITS_WRONG) | (self._called(self._duty.called) <= RELEASE_S)
+        forcing |= block.has(_LIMITS_WRONG) & (self._orders.misled != 0)
+        forcing |= self._called(self._duty.called) <= RELEASE_S
         trip_Nm = np.maximum(self._trip_Nm, self._bypass_Nm * forcing)
         over = block.on("drive_on") & (torque_Nm > (1 + SEATING_TOLERANCE) * trip_Nm)
         over &= block["seat_force_N"] * block["stem_torque_Nm"] >= 0  # `Seating` judges a seat

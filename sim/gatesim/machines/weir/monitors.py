@@ -12,11 +12,12 @@ from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Highest, Latch, Previous, Since
 from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
+from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
-from gatesim.monitors.process.relief import Relief
+from gatesim.monitors.process.relief import RELIEF_S, Relief, bars_easing
 from gatesim.monitors.process.wear import Starts
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -26,9 +27,10 @@ _OVERLOAD_S = 2.5
 _RUNNING_OVERLOAD_S = 1.0  # once it is up to speed, and its slip shows the force
 _TRIP_S = 0.25  # to see a force in the slip, and to stop the rotor
 _FREED_SHARE = 0.0025  # of the travel; a flap that has gone so far has left its obstacle
+_WOUND_SHARE = 0.5  # of the overload; a rack that holds more throws a flap that comes free
 _HARD_STOP_SHARE = 0.5  # of the rated speed
 _RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
-_UNCHECKED = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN | conditions.BRAKE_UNSOUND
+_UNCHECKED = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
 RUNAWAY = Cause(
     "it had run away on an unsound brake while the motor had no torque",
@@ -79,8 +81,12 @@ class Level(Monitor):
 class Overload(Monitor):
     name = "overload"
 
-    def __init__(self, yardstick: Yardstick, overload_N: float, tick_s: float) -> None:
+    def __init__(
+        self, yardstick: Yardstick, overload_N: float, tick_s: float, chain: Chain
+    ) -> None:
         super().__init__()
+        self._chain, self._wound_N = chain, _WOUND_SHARE * overload_N
+        self._left, self._slack, self._neglected = Accumulator(), Since(tick_s), Latch()
         self._limits_mm = yardstick.limits_mm
         self._tick_s = tick_s
         self._allowed_N, self._heavy_N = _OVERLOAD_MARGIN * overload_N, HEAVY_SHARE * overload_N
@@ -111,6 +117,13 @@ class Overload(Monitor):
             known = known | again(blocked & eased, ~blocked) & (block["link_force_N"] * way > 0)
         return known & self._creeps
 
+    def _was_left_wound(self, block: Block) -> Flags:
+        """It had tripped, and had the time to unwind the rack before the flap came free."""
+        wound = np.abs(block["link_force_N"] + block["water_force_N"]) > self._wound_N
+        idle = block.reports("fault") & (bars_easing(block, self._chain) == 0)
+        left_s = self._left(wound & ~block.on("drive_on"), idle * self._tick_s)
+        return self._neglected(left_s > RELIEF_S, self._slack(wound) > RESPONSE_S)
+
     def observe(self, block: Block) -> None:
         # A welded contactor pushes on, whatever it is told.
         welded = block.has(conditions.CONTACTOR_HELD) & block.on("drive_on")
@@ -136,15 +149,18 @@ class Overload(Monitor):
         wound_mm = self._wound(np.abs(link_N) > self._allowed_N, winding_mm)
         bounded = wound_mm <= speed_mm_s * _TRIP_S
         unless += block.excuses(conditions.BOARD_DOWN)
-        brief = ~late & bounded & ~self._was_announced(block) & ~self._was_known(block)
+        eased = ~self._was_left_wound(block)
+        brief = ~late & bounded & eased & ~self._was_announced(block) & ~self._was_known(block)
         unless += [(brief & (way == 0) & (wound_mm <= 0), NOT_DRIVEN), (brief, BEFORE_TRIP)]
         over = (force_N > self._allowed_N) & (pushed_s <= _OVERLOAD_S)
         self.forbid(block, over, message, force_N, unless)
         # The rack suffers the same from a force against the drive, or with the drive off.
         other_N = _beyond_water_N(block) * (force_N <= self._allowed_N)
         unless = block.excuses(_UNCHECKED)
+        # A brake that the drive has released has no part in it.
+        unless += block.excuses(conditions.BRAKE_UNSOUND, ~block.on("brake_released"))
         added_mm = self._added(other_N > self._allowed_N, winding_mm)
-        unless.append((added_mm <= self._trip_mm, NOT_DRIVEN))
+        unless.append(((added_mm <= self._trip_mm) & eased, NOT_DRIVEN))
         message = f"the rack took {{:.0f}} N, over the {self._allowed_N:.0f} allowed"
         self.forbid(block, other_N > self._allowed_N, message, other_N, unless)
 
@@ -204,12 +220,12 @@ def weir_monitors(
         signal,
         BlindRegulation(tick_s, flood, orders, signal),
         DeafFloat(described, wave_mm, tick_s),
-        DeniedSensor(described, wave_mm, tick_s),
+        DeniedSensor(described, wave_mm, tick_s, orders),
         Regulation(described, yardstick, wave_mm, tick_s, flood, orders),
         relief,
         permits,
         Starts(permits, described.control.starts_per_hour),
-        Overload(yardstick, described.overload_N, tick_s),
+        Overload(yardstick, described.overload_N, tick_s, flood.chain),
         FalseFlapFault(described, yardstick, tick_s, orders),
         FlapStop(slowest_share * rated_mm_s, rated_mm_s, tick_s),
         *common_monitors(described, actual, tick_s, flood, orders),

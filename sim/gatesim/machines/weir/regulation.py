@@ -8,8 +8,8 @@ from gatesim.monitors.base import Block, Column, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S, is_lost
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, Duty
-from gatesim.monitors.process.news import TROUBLE, News
+from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.news import OF_A_MOVE, OF_A_SIGNAL, SILENCING, TROUBLE, News
 from gatesim.monitors.process.obedience import Approach
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.typed import Setting, StartInterval
@@ -97,7 +97,7 @@ class Regulation(Monitor):
         self._deadband = Setting("deadband_mm", control.deadband_mm, (1, 500))
         self._large_mm, self._tuning = _LARGE_MM + wave_mm, Tuning(described)
         self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(DARK_S)
-        self._way, self._news = Previous(), News(tick_s, DARK_S)
+        self._way, self._news = Previous(), News(tick_s, DARK_S, OF_A_MOVE + OF_A_SIGNAL)
         self._since = {name: Since(tick_s) for name in ("unclear", "start", "duty", "lit")}
         self._level, self._interval = Previous(np.nan), Previous(np.inf)
         self._starts, self._step, self._away = Begins(), Latch(), Accumulator()
@@ -133,7 +133,7 @@ class Regulation(Monitor):
         idle = free & ~unclear & ~driven & (self._approach.way(block, orders, end_mm) != 0)
         cause = free & (way != 0) | block.has(TROUBLE | conditions.SENSOR_WRONG)
         idle &= since["lit"](self._news(block, cause)) > DARK_S
-        hindrances = block.conditions & HINDRANCES | self._approach.misled(block, orders, end_mm)
+        hindrances = block.conditions & SILENCING | self._approach.misled(block, orders, end_mm)
         late, idle_s, unless = self._deadline(idle, self._tick_s, hindrances, stepping_s)
         message = "automatic mode left a large error alone, and showed no alarm for {:.0f} s"
         self.forbid(block, late, message, idle_s, unless)

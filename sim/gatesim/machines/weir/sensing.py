@@ -7,7 +7,7 @@ from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import CAUSES
 from gatesim.monitors.memory import Accumulator, Latch, Previous
 from gatesim.monitors.process.alarm import DARK_S, Lamp, is_lost
-from gatesim.monitors.process.chain import ResetHold
+from gatesim.monitors.process.news import Alarm
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
@@ -30,16 +30,6 @@ def doubt_mm(described: Machine, actual: Machine) -> float:
 def surely_high_mm(described: Machine, wave_mm: float) -> float:
     """Above this level, even a wave's trough shows that the float should operate."""
     return described.float_mm + described.float_switch.hysteresis_mm + wave_mm
-
-
-class Accepted:
-    """Flags the rows in which a person's reset may tell it to believe the sensor as it stands."""
-
-    def __init__(self, tick_s: float) -> None:
-        self._hold = ResetHold(tick_s)
-
-    def __call__(self, block: Block) -> Flags:
-        return block.typed("reset") | self._hold(block)
 
 
 class DeafFloat(Lamp):
@@ -65,15 +55,15 @@ class DeniedSensor(Lamp):
 
     silence = "the float had denied the level signal, and no alarm showed for {:.0f} s"
 
-    def __init__(self, described: Machine, wave_mm: float, tick_s: float) -> None:
+    def __init__(self, described: Machine, wave_mm: float, tick_s: float, orders: Orders) -> None:
         super().__init__(tick_s)
         self._described, self._lag_s = described, LAG_FILTERS * described.control.filter_s
         margin_mm = wave_mm + _SENSOR_SHARE * described.level_sensor.span_mm
         self._low_mm = described.float_mm - described.float_switch.hysteresis_mm - margin_mm
-        self._apart, self._denied, self._accepted = Accumulator(), Latch(), Accepted(tick_s)
+        self._apart, self._denied, self._orders = Accumulator(), Latch(), orders
 
     def _has_cause(self, block: Block) -> Flags:
-        forgets = self._accepted(block) | block.has(conditions.BOARD_DOWN)
+        forgets = self._orders.reset | block.has(conditions.BOARD_DOWN)
         apart = block.on("override") & (reading_mm(self._described, block) < self._low_mm)
         seen = self._apart(apart & ~forgets, self._tick_s) > self._lag_s
         return self._denied(seen, forgets | ~block.has(conditions.SENSOR_WRONG))
@@ -97,20 +87,20 @@ class WrongLevel(Monitor):
             name: Accumulator()
             for name in ("dark", "sound", "still", "shown", "seen", "moved", "stirred")
         }
-        self._witnessed, self._jumped, self._accepted = Latch(), Latch(), Accepted(tick_s)
+        self._witnessed, self._jumped, self._alarm = Latch(), Latch(), Alarm()
         self._before = Previous(np.nan)
         self.shown = np.zeros(0, bool)  # of the present block: the signal shows its fault
 
     def observe(self, block: Block) -> None:
         sums, tick_s = self._sums, self._tick_s
         wrong, down = block.has(conditions.SENSOR_WRONG), block.has(conditions.BOARD_DOWN)
-        dark = wrong & ~block.on("fault_lamp")
+        dark = wrong & ~self._alarm(block)
         dark_s = sums["dark"](dark, tick_s)
         level_mm = reading_mm(self._described, block)
         step_mm = np.abs(level_mm - self._before(level_mm))
 
         # A steady offset shows only to a board that saw it come, and `reset` accepts it.
-        forgets = down | self._accepted(block) & wrong
+        forgets = down | self._orders.reset & wrong
         witnessed = self._witnessed(sums["sound"](~wrong & ~down, tick_s) > DARK_S, forgets)
         jumps = wrong & witnessed & (step_mm > self._jump_mm)
         shows = is_lost(block["level_mA"]) | self._jumped(jumps, forgets | ~wrong)

@@ -7,9 +7,9 @@ from gatesim.monitors.base import Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.chain import ResetHold
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
+from gatesim.monitors.process.news import Alarm
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -47,7 +47,7 @@ class Lamp(Monitor):
     def __init__(self, tick_s: float, allowed_s: float = DARK_S) -> None:
         super().__init__()
         self._tick_s = tick_s
-        self._dark = Deadline(allowed_s)
+        self._dark, self._alarm = Deadline(allowed_s), Alarm()
 
     def _has_cause(self, block: Block) -> Flags:
         raise NotImplementedError
@@ -57,7 +57,7 @@ class Lamp(Monitor):
         return []
 
     def observe(self, block: Block) -> None:
-        dark = self._has_cause(block) & ~block.on("fault_lamp")
+        dark = self._has_cause(block) & ~self._alarm(block)
         down = block.conditions & conditions.BOARD_DOWN
         late, dark_s, unless = self._dark(dark, self._tick_s, down)
         self.forbid(block, late, self.silence, dark_s, unless + self._unknowable(block))
@@ -79,13 +79,13 @@ class Abandoned(Lamp):
 
     def __init__(self, tick_s: float, orders: Orders) -> None:
         super().__init__(tick_s)
-        self._orders, self._automatic, self._hold = orders, Previous(), ResetHold(tick_s)
+        self._orders, self._automatic = orders, Previous()
         self._ended, self._rested, self._stands = Latch(), Accumulator(), Latch()
 
     def _has_cause(self, block: Block) -> Flags:
         orders, down = self._orders, block.has(conditions.BOARD_DOWN)
         faulted = block.reports("fault")
-        acted = orders.reset | self._hold(block) | orders.moves | orders.chosen & ~faulted
+        acted = orders.reset | orders.moves | orders.chosen & ~faulted
         acted &= ~down
         # A restart before the fault can be in flash finds the mode as it was.
         was_automatic = self._automatic(orders.automatic) > 0
@@ -148,6 +148,6 @@ class Unable(Lamp):
 
     def _unknowable(self, block: Block) -> list[Excuse]:
         # `Unanswered` demands the alarm after a try.
-        dark = self._is_plain(block) & ~block.on("fault_lamp") & ~block.has(conditions.BOARD_DOWN)
+        dark = self._is_plain(block) & ~self._duty.alarms & ~block.has(conditions.BOARD_DOWN)
         unseen = block.has(_GONE) & (self._shown(dark, self._tick_s) <= DARK_S)
         return [(unseen & self._mute, NO_CONTACT)]

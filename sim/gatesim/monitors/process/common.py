@@ -7,6 +7,7 @@ from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
 from gatesim.monitors.process.alarm import Abandoned, Faulted, Unable
 from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.process.early import EarlyPress
 from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Stuck, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
@@ -32,10 +33,11 @@ def common_monitors(
         Damage(tick_s),
         Stuck(actual, tick_s),
         Unfinished(yardstick, tick_s, orders),
+        EarlyPress(tick_s, orders),
         WrongWay(yardstick, tick_s, duty, orders),
         NeedlessStart(yardstick, tick_s, orders),
         Slide(yardstick, tick_s, duty),
-        SlideAlarm(yardstick, tick_s),
+        SlideAlarm(yardstick, tick_s, duty),
         Overheating(yardstick, tick_s, duty, orders),
         Dragging(yardstick, tick_s, orders),
         *axis_monitors(described, tick_s, still_mm_s),

@@ -7,7 +7,9 @@ from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.orders import Orders
 from gatesim.plant import conditions
 
-_SLOWING = conditions.IMMOBILE | conditions.LOAD_STIFF | conditions.BRAKE_UNSOUND
+# A drive that was only away for a while says nothing of the load, and leaves the count as it was.
+_AWAY = conditions.CHAIN_OPEN | conditions.DRIVE_TRIPPING | conditions.BUS_CUT
+_SLOWING = conditions.IMMOBILE & ~_AWAY | conditions.LOAD_STIFF
 _SLOWING |= conditions.ENCODER_WRONG | conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 
 CREPT = Cause(
@@ -25,5 +27,7 @@ class Creeping:
         """`more` flags the machine's own reasons."""
         known = self._orders.known
         # Only a stroke can show that the trouble is over.
-        slowed = self._slowed(block.has(_SLOWING) | more, ~self._duty.called & known)
+        slowed = self._slowed(
+            block.has(_SLOWING) | self._orders.slid | more, ~self._duty.called & known
+        )
         return slowed | self._unplaced(block.never, known)

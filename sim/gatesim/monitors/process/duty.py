@@ -6,6 +6,7 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.news import Alarm
 from gatesim.monitors.process.typed import READY_S
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -56,6 +57,8 @@ class Duty(Monitor):
         self.lingers = self.called  # it is over, and a filtered signal may not show that yet
         self.dismissed = self.called  # a short pulse has just proved to be taken for noise
         self.counts = self.called  # it is too long for noise, or the lamp shows that it was taken
+        self.alarms = self.called  # the lamp flashes, and not for mere advice
+        self._alarm = Alarm()
         self.hindrances = np.zeros(0, np.int64)
         self.chain = Chain(tick_s, self.tests)
         self._tick_s = tick_s
@@ -110,6 +113,7 @@ class Duty(Monitor):
 
     def observe(self, block: Block) -> None:
         self.chain.see(block)
+        self.alarms = self._alarm(block)
         ready = (self._up(block.has(conditions.BOARD_DOWN)) >= READY_S) & (block["t_s"] >= READY_S)
         heard_s = self._heard(block.on("override") & ready, self._tick_s)
         self.heeded = heard_s >= PULSE_S - self._tick_s / 2
@@ -117,7 +121,7 @@ class Duty(Monitor):
         self.storing = self.unproved = self.lingers = self.dismissed = block.never
         self.called, owed = self._demand(block)
         self.owed = owed
-        shown = (self._last_called(self.called) <= SHOWN_S) & block.on("fault_lamp")
+        shown = (self._last_called(self.called) <= SHOWN_S) & self.alarms
         self.counts = self._is_certain(block) | shown
         self.hindrances = hindrances = self._hindrances(block)
         if self._direction:

@@ -1,16 +1,15 @@
 """Which lines and presses the controller has taken. One that it refused changes nothing."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from gatesim.monitors.base import Block, Column, Flags, Stimulus
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.monitors.process.answers import Answers
 from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.lines import goto_percent
-from gatesim.monitors.process.typed import READY_S
-from gatesim.monitors.replies import Replies
+from gatesim.monitors.process.typed import STARTING_S
 from gatesim.plant import conditions
 
 PRESS_S = 0.1  # a shorter press may be taken for noise
@@ -24,39 +23,43 @@ _BOUNCE_S = 0.05  # of a press and an order that come closer, either may be hear
 class Lines:
     """A line counts on arrival if it must be taken, and otherwise as its reply says."""
 
-    def __init__(self, tests: bool) -> None:
+    def __init__(self, tick_s: float, tests: bool) -> None:
         self.heard: dict[str, Flags] = {}  # it may have been obeyed
         self.owed = np.zeros(0, bool)  # and it surely was, or should have been
-        self.reset = self.owed  # a `reset` was not refused
         self.percent: Column = np.zeros(0)  # of a `goto` that was heard
         self._words = (*_MOVES, "stop", "manual", *(("test",) * tests))
-        self._replies = Replies()
+        self._answers, self._stopped = Answers(), Since(tick_s)
         self._doubtful: list[Stimulus] = []
 
-    def see(self, block: Block, sure: Flags, placed: Flags) -> None:
+    def see(self, block: Block, sure: Flags, placed: Flags, barred: Flags) -> None:
         self.heard = {word: block.never.copy() for word in (*self._words, "test")}
         self.owed, self.percent = block.never.copy(), np.full(len(block), np.nan)
-        down, flooded = block.has(conditions.BOARD_DOWN), block.has(conditions.CONSOLE_FULL)
-        typed = [
-            one for one in block.actions if one.action == "console" and not down[block.row_of(one)]
-        ]
-        self._replies.observe(replace(block, actions=typed), flooded)
-        for line in typed:
+        down = block.has(conditions.BOARD_DOWN)
+        for line in block.actions:
             row, percent = block.row_of(line), goto_percent(line)
-            if line.command not in self._words or (line.command == "goto" and percent is None):
+            if line.action != "console" or line.command not in self._words or down[row]:
+                continue
+            if line.command == "goto" and percent is None:
                 continue
             if sure[row] and (placed[row] or percent in (None, 0, 100)):
                 self._take(row, line, True)
+            else:
+                self._doubtful.append(line)
+        stopped_s = self._stopped(block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN))
+        for row, line, reply in self._answers(block):
+            if line not in self._doubtful:
                 continue
-            self._doubtful.append(line)
             if line.command in ("stop", "manual"):
-                self._take(row, line, False)  # even the duty, which refuses it, ends the mode
-        accepted = block.said("ok") & ~flooded
-        for row, line in self._replies.taken:
-            if line in self._doubtful and not down[row]:
-                self._take(row, line, bool(accepted[row]))
+                self._take(row, line, reply == "ok")  # the duty refuses it, and the mode still ends
+            elif stopped_s[row] < block["t_s"][row] - line.start_s:
+                continue  # a wired stop has overruled it
+            elif reply == "ok":
+                self._take(row, line, True)
+            elif not (reply or barred[row]) and (
+                placed[row] or goto_percent(line) in (None, 0, 100)
+            ):
+                self._take(row, line, False)
         self._doubtful = [one for one in self._doubtful if block["t_s"][-1] < one.start_s + _KEPT_S]
-        self.reset = self._replies.accepted(block, "reset")
 
     def _take(self, row: int, line: Stimulus, owed: bool) -> None:
         for word, flags in self.heard.items():
@@ -94,19 +97,19 @@ class Button:
 
 
 class Bars:
-    """When a press must be refused, and when nothing but the duty's end can be in doubt."""
+    """When a press must be refused, when only the duty's end is in doubt, and when it starts up."""
 
     def __init__(self, tick_s: float, duty: Duty, stays: bool) -> None:
         self._duty, self._stays, self._deaf = duty, stays, Since(tick_s)
         self._down = Since(tick_s)
 
-    def __call__(self, block: Block) -> tuple[Flags, Flags]:
+    def __call__(self, block: Block) -> tuple[Flags, Flags, Flags]:
         duty = self._duty
         deaf = block.has(conditions.BOARD_DOWN | conditions.STOP_HELD) | block.reports("fault")
         stroking = duty.owed & self._stays & (duty.direction != 0)
         up_s = np.minimum(self._down(block.has(conditions.BOARD_DOWN)), block["t_s"])
-        awake = (self._deaf(deaf) >= _BOUNCE_S) & (up_s >= READY_S)
-        return deaf | duty.heeded | stroking, awake
+        awake = (self._deaf(deaf) >= _BOUNCE_S) & (up_s >= STARTING_S)
+        return deaf | duty.heeded | stroking, awake, up_s < STARTING_S
 
 
 def says_automatic(block: Block) -> Flags:

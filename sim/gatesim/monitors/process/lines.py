@@ -25,15 +25,6 @@ def asks_for_move(stimulus: Stimulus, tests: bool) -> bool:
     return stimulus.words in (["open"], ["close"]) or goto_percent(stimulus) is not None
 
 
-def typed_moves(block: Block, tests: bool = False) -> Flags:
-    """Flag the rows at which a valid line arrived that asks for a move."""
-    flags = block.never.copy()
-    for stimulus in block.actions:
-        if stimulus.action == "console" and asks_for_move(stimulus, tests):
-            flags[block.row_of(stimulus)] = True
-    return flags
-
-
 class Refusals:
     """Flags the rows of an `err` that can only be the reply to the last line."""
 

@@ -79,7 +79,9 @@ class Orders(Monitor):
         self.automatic = none  # it is surely in automatic mode
         self.known = none  # it has been at an end since its boot, so it knows its place
         self.told = none  # a line that moves, stops or selects a mode was not refused
-        self.reset = none  # a typed `reset` was not refused
+        self.reset = none  # a reset was not refused
+        self.owed = none  # any sure order arrives
+        self.early = none  # a press that began as the board started proves too long for noise
         self.at_end = none  # it stands at a true end, with sound limits and encoder
         self.anchored = none  # a sound encoder has counted from there
         self._placed = none  # it believes so, though its encoder may be wrong
@@ -97,7 +99,7 @@ class Orders(Monitor):
         self._passed, self._tested = {way: Latch() for way in (-1, 1)}, Latch()
         self._calls, self._stop_lasted = Begins(), Accumulator()
         self._buttons = {word: Button(name, tick_s) for name, word in BUTTONS.items()}
-        self._lines, self._bars = Lines(self._tests), Bars(tick_s, duty, stays)
+        self._lines, self._bars = Lines(tick_s, self._tests), Bars(tick_s, duty, stays)
         self._proofs = {word: (Latch(), Latch(), Begins()) for word in _WAYS}
         self._stopped = self._tests_now = self._superseded = none
         self._starts, self._newer = Begins(), Latch()
@@ -120,7 +122,16 @@ class Orders(Monitor):
         }
         self._latches = {
             name: Latch()
-            for name in ("standing", "testing", "chosen", "known", "placed", "anchored", "held")
+            for name in (
+                "standing",
+                "testing",
+                "chosen",
+                "known",
+                "placed",
+                "anchored",
+                "held",
+                "early",
+            )
         }
         self._recent, self._lies, self._released = Accumulator(), Gathered(), Previous()
         self._lowest, self._lowered, self._spent = Highest(), Accumulator(), Latch()
@@ -153,10 +164,14 @@ class Orders(Monitor):
         calls = self._calls(self._duty.called) | block.on("override")
         self.undecided = since["call"](calls) <= SHOWN_S
         self.sure = sure = alone & awake & (over_s > RELEASE_S) & ~self.undecided & ~faulted
-        self._lines.see(block, sure, self._placed)
+        barred, hears, starting = self._bars(block)
+        self._lines.see(block, sure, self._placed, barred)
         heard, owed = dict(self._lines.heard), self._lines.owed
         self.told = np.logical_or.reduce([rows for word, rows in heard.items() if word != "test"])
-        owed = owed | self._see_buttons(block, given, heard, over_s)
+        owed = owed | self._see_buttons(block, given, heard, over_s, barred, hears)
+        begun = np.logical_or.reduce([button.begun for button in self._buttons.values()])
+        lasted = np.logical_or.reduce([button.lasted for button in self._buttons.values()])
+        self.early = lasted & latches["early"](begun & starting, begun)
         # Once it has taken an order, it is done with the duty before.
         counts = self._duty.counts & ~self._newer(owed, self._duty.called)
         self.given = np.logical_or.reduce([*given.values(), *(heard[word] for word in given)])
@@ -167,6 +182,7 @@ class Orders(Monitor):
         taps, proved = self._see_taps(block, heard, over_s <= RELEASE_S)
         for word, flags in proved.items():
             heard[word], owed = heard[word] | flags, owed | flags
+        self.owed = owed
         self.moves = owed & (heard["open"] | heard["close"] | heard["goto"])
         self._follow_target(heard["open"], heard["close"], goto_mm)
         left = self._see_ends(block, heard, taps, down | counts)
@@ -174,7 +190,7 @@ class Orders(Monitor):
         # Its own word for the mode settles any doubt, since that only adds demands.
         admitted = says_automatic(block) & ~recent & ~left
         self.automatic = self._automatic(block, owed & heard["auto"] | admitted, left)
-        self.reset = self._lines.reset
+        self.reset = self._duty.chain.reset
         tested = given["test"]
         self._see_test(block, tested, left | down)
         heeded = self._duty.heeded & self.stays
@@ -205,10 +221,15 @@ class Orders(Monitor):
         return goto_mm
 
     def _see_buttons(
-        self, block: Block, given: dict[str, Flags], heard: dict[str, Flags], over_s: Column
+        self,
+        block: Block,
+        given: dict[str, Flags],
+        heard: dict[str, Flags],
+        over_s: Column,
+        barred: Flags,
+        awake: Flags,
     ) -> Flags:
         """Add the presses that had to be taken to `heard`, and flag them."""
-        barred, awake = self._bars(block)
         free = awake & (over_s > RELEASE_S) & ~self.undecided
         # Automatic mode only adds demands, so it counts unless the duty is likely to bar it.
         least_s = RELEASE_S - _APART_S

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gatesim.monitors.base import Block, Column, Monitor
+from gatesim.monitors.base import Bits, Block, Column, Monitor
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.plant import conditions
@@ -10,6 +10,12 @@ from gatesim.plant import conditions
 RELIEF_S = 10.0
 
 _HINDRANCES = conditions.NO_TORQUE | conditions.BRAKE_LOCKED | conditions.STOP_HELD
+
+
+def bars_easing(block: Block, chain: Chain) -> Bits:
+    # After an emergency stop nothing may start, not even to take a force off.
+    bits: Bits = block.conditions & _HINDRANCES | chain.unreset * conditions.CHAIN_OPEN
+    return bits
 
 
 class Relief(Monitor):
@@ -30,8 +36,6 @@ class Relief(Monitor):
         force_N = self._needless_N(block)
         self.loaded = force_N > self._allowed_N
         locked = self.loaded & (np.abs(block["speed_mm_s"]) < 0.1)
-        # After an emergency stop nothing may start, not even to take a force off.
-        hindrances = block.conditions & _HINDRANCES | self._chain.unreset * conditions.CHAIN_OPEN
-        late, _, unless = self._deadline(locked, self._tick_s, hindrances)
+        late, _, unless = self._deadline(locked, self._tick_s, bars_easing(block, self._chain))
         message = f"{{:.0f}} N stayed locked in for over {RELIEF_S:g} s"
         self.forbid(block, late, message, force_N, unless)

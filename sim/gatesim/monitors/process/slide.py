@@ -3,7 +3,6 @@
 import numpy as np
 
 from gatesim.monitors.base import Block, Flags, Monitor, excuses
-from gatesim.monitors.damage import Resets
 from gatesim.monitors.memory import Accumulator, Gathered
 from gatesim.monitors.process.alarm import Lamp
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
@@ -58,12 +57,12 @@ class SlideAlarm(Lamp):
 
     silence = "it slid on its brake, and showed no alarm for {:.0f} s"
 
-    def __init__(self, yardstick: Yardstick, tick_s: float) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty) -> None:
         super().__init__(tick_s)
         self._allowed_mm = GIVEN_UP_SHARE * yardstick.travel_mm
-        self._counted, self._resets = Accumulator(), Resets(tick_s)
+        self._counted, self._chain = Accumulator(), duty.chain
 
     def _has_cause(self, block: Block) -> Flags:
-        watched = ~(block.on("brake_released") | block.has(_UNSEEN) | self._resets(block))
+        watched = ~(block.on("brake_released") | block.has(_UNSEEN) | self._chain.reset)
         counted_mm = self._counted(watched, block["drive_speed_mm_s"] * self._tick_s)
         return np.abs(counted_mm) > self._allowed_mm

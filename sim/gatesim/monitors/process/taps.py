@@ -4,7 +4,7 @@ from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.memory import Latch, Previous, Since
 from gatesim.monitors.process.duty import RESPONSE_S
 
-_TURNED_S = 2 * RESPONSE_S  # to come to rest, and to start the other way
+TURNED_S = 2 * RESPONSE_S  # to come to rest, and to start the other way
 
 
 class Tap:
@@ -18,7 +18,7 @@ class Tap:
         """Flag the rows that show it obeyed, and those after a tap the way that it went anyway."""
         way, driven = self.way, block.on("drive_on")
         goes = driven & (block["drive_direction"] == way) if way else ~driven
-        late = self._since(begun) > (_TURNED_S if way else RESPONSE_S)
+        late = self._since(begun) > (TURNED_S if way else RESPONSE_S)
         pending = self._against(begun & ~goes, late | superseded | self._went(goes))
         # Where there is nothing to move, nothing can show that it was ignored.
         idle = block.reports("open" if way > 0 else "closed") if way else ~driven
