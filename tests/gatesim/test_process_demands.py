@@ -128,4 +128,7 @@ def test_contactors_lower_the_flap_past_an_open_limit_that_lies():
 def test_a_start_on_a_rack_that_a_power_cut_left_wound_up_overloads_nothing(cut_s):
     events = at(0, fault="jam"), at(8.28, console="close"), at(cut_s, 0.12, fault="power_loss")
     result = run("weir", None, 25, *events, at(19.4, console="close"), start=160)
-    assert (result.verdict, result.fault) == ("pass", "overload")
+    assert (result.passed, result.fault) == (True, "overload")
+    # The last cut comes after the fault, and before it could be stored.
+    risks = [risk.monitor for risk in result.residual_risks]
+    assert risks == ["damage_forgotten"] * (cut_s == 9.7)

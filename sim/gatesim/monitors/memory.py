@@ -128,7 +128,7 @@ class Latch(Cell):
 
 
 class Stored(Cell):
-    """What a board has been shown. A cut loses it before a long enough rest, until it shows anew."""
+    """What a board has been shown. A cut before a long rest loses it, until it shows anew."""
 
     def __init__(self, ticks: int) -> None:
         self._ticks, self._left = ticks, _UNKNOWN
