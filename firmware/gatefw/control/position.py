@@ -112,7 +112,7 @@ class Position:
     def doubt(self) -> None:
         """Keep the position, but approach the next limit with care."""
         self.uncertainty_um = max(self.uncertainty_um, self.window_um)
-        self.lowest_um = self.um
+        self.note_lowest()
 
     def arrive(self, direction: int) -> None:
         self.end = direction

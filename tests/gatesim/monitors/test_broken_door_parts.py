@@ -6,6 +6,7 @@ from gatefw.apps.door.controller import Controller
 from gatefw.apps.memory import Memory
 from gatefw.control.axis import Axis
 from gatefw.control.catch import CatchingAxis
+from gatefw.control.supervisor import Supervisor
 from support.broken_door import (
     CLOSES_ON_SOMEONE,
     GATE,
@@ -14,7 +15,7 @@ from support.broken_door import (
     nothing,
     stand_for_a_broken_edge,
 )
-from support.runs import at, below
+from support.runs import at, below, run
 
 SPRUNG = {"set": {"counterbalance.closed_force_N": 1200, "counterbalance.open_force_N": 220}}
 NO_BRAKE_TEST = [(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)]
@@ -73,6 +74,19 @@ BREAKS = {
         (5, "closed", at(0.5, extra_load_kg=40), at(1, press="open")),
         "jam",
     ),
+    "after an emergency stop it lifts an overload": (
+        [(Supervisor, "check_load", nothing)],
+        (
+            14,
+            "closed",
+            at(1, press="open"),
+            at(5.5, press="emergency"),
+            at(7, console="reset"),
+            at(7, extra_load_kg=45),
+            at(9, press="open"),
+        ),
+        "overload",
+    ),
     **{
         f"{fault} is forgotten": (
             [(Memory, "note_fault", nothing)],
@@ -87,3 +101,13 @@ BREAKS = {
 @pytest.mark.parametrize("name", BREAKS)
 def test_a_broken_firmware_fails(monkeypatch, name):
     assert_only_the_broken_one_fails(monkeypatch, *BREAKS[name])
+
+
+@pytest.mark.parametrize("place_mm", [800, 1400])
+def test_a_drum_that_pays_out_cable_onto_someone_fails_however_the_leaf_bounces(
+    monkeypatch, place_mm
+):
+    monkeypatch.setattr(Supervisor, "check_stall", nothing)
+    events = at(0.5, fault="edge_deaf"), at(0.5, obstacle_mm=place_mm), at(1, press="close")
+    result = run(12, *events, set={"output.kind": "drum", "output.slack_switch_mm": 40})
+    assert "force" in [violation.monitor for violation in result.violations]

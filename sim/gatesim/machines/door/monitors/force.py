@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.contact import BLOW_N
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Bits, Block, Excuse, Flags, excuses
@@ -44,7 +45,6 @@ _REVERSAL_S = 1.0  # from a touch to a leaf that moves away, with nothing wrong
 _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the brake does not
 _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
 _FELT_S = 0.15  # and from such a blow until the drive ends
-_SLACK_N = 1000.0  # a weight that cannot leave a motor unnoticed
 _PROVING_S = 0.5  # a start that waits longer for its current has been held up
 _START_MM = 50.0
 _EASED_S = 0.05
@@ -178,7 +178,9 @@ class Force(DoorMonitor):
     def _has_paid_out(self, block: Block) -> Flags:
         """The drive has opened the stop chain itself, by slackening a cable onto someone."""
         pushed = self._pushed(self.now.pushing) < 2 * _HELP_S
-        slack = (np.abs(block["link_force_N"]) < 1) & (block["contact_force_N"] > _SLACK_N)
+        # A weight that counts as an overload cannot leave the motor unnoticed either.
+        heavy = block["hanging_N"] > self.door.control.overload_kg * GRAVITY_M_S2
+        slack = (np.abs(block["link_force_N"]) < 1) & heavy & (self.door.output.kind == "drum")
         opens = self._chain_opens(block.has(conditions.CHAIN_OPEN))
         return self._paid_out(opens & pushed & slack, ~self.now.touching)
 

@@ -30,8 +30,15 @@ IN_STEPS = Cause(
 _STARTING_S = 0.5  # for which a door reports a move that has not begun
 
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
-_MISPLACING = (
-    LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN | conditions.LINK_PARTED
+_MISPLACING = LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.LINK_PARTED
+# Any other setting may change how soon a load shows.
+_HARMLESS_SETTINGS = (
+    "auto_close_s",
+    "warning_ms",
+    "region_us",
+    "service_cycles",
+    "close_speed_um_s",
+    "slow_zone_um",
 )
 
 
@@ -152,7 +159,7 @@ class Overload(DoorMonitor):
         told = self._told(heavy & block.reports("fault"), ~heavy)
         lifted_mm = self._in_all(heavy, position_mm)
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
-        counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN) & ~block.reports("fault")
+        counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN)
         least_mm = self._counted(counted, position_mm)
         heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
         plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N))
@@ -162,7 +169,8 @@ class Overload(DoorMonitor):
         # A guard that is missing, or has been loosened, would not have seen it anyway.
         loosens = block.never.copy()
         for row, stimulus in now.replies.taken:
-            loosens[row] |= stimulus.words[:2] == ["set", "overload_um_s"]
+            name = "".join(stimulus.words[1:2])
+            loosens[row] |= stimulus.command == "set" and name not in _HARMLESS_SETTINGS
         guarded = ~self._loosened(loosens, block.never) & self._weighs
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
             unless = [
