@@ -189,15 +189,18 @@ class Axis:
             self.phase = SETTLING
             self.ticks = 0
 
-    def drop_and_go_on(self) -> None:
+    def stop_hard(self) -> None:
+        """The safety stop, with the motor's help where the axis can give that."""
+        self.drop()
+
+    def drop_and_go_on(self, helped: bool = False) -> None:
         """A safety stop after which the move that waits for rest still starts."""
         wanted = self.wanted
-        self.drop()
+        if helped:
+            self.stop_hard()
+        else:
+            self.drop()
         self.wanted = wanted
-
-    def want(self, direction: int) -> None:
-        """Take up again the move that a stop has just called off."""
-        self.wanted = direction
 
     def needs_drive(self) -> bool:
         """Whether the motor must brake or carry the load as soon as it can."""
@@ -311,10 +314,10 @@ class Axis:
         proving_mA: int = self._settings["proving_mA"]
         return self.drive.current_mA() >= proving_mA
 
-    def starves(self) -> bool:
-        """With an open lead, a slow motor's current dies twice in each turn of its field."""
-        proving_mA: int = self._settings["proving_mA"]
-        return self.drive.magnetises and self.drive.current_mA() < proving_mA >> 1
+    def slow_down(self) -> None:
+        """A motor that is short of voltage has its torque only at a low speed."""
+        self.goal_um_s = self.creep_um_s
+        self.profile.start(self.creep_um_s >> 1)
 
     def _prove(self, operated: int) -> None:
         # The load hangs on the brake, so the motor must carry it before the brake lets go.

@@ -37,6 +37,7 @@ _HOLD_GAIN_PER_S = const(8)
 _GIVE_UM = const(500)  # that a brake may yield in a test, apart from one count
 _SLIDE_UM = const(2000)
 _OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
+_CLEAR_UM = const(150_000)  # a leaf that has risen this far lies on nobody
 _HANDOVER_MS = const(100)
 _TEST_MS = const(250)
 _RETEST_MS = const(600)  # a brake that is only late has closed by then
@@ -234,17 +235,18 @@ class CatchingAxis(Axis):
         settings = self._settings
         position = self.position
         there = position.known and position.um > position.limit_um(1) - SURE_UM
-        at_top = (there or self.manner & TO_TOP) and self.direction > 0
-        at_top = at_top and settings["brake_test_um_s"] and not (self.relieving or self._owed_fault)
+        risen = position.um - self.start_um > _CLEAR_UM
+        tests = (there or risen or self.manner & TO_TOP) and self.direction > 0
+        tests = tests and settings["brake_test_um_s"] and not (self.relieving or self._owed_fault)
         if self.slipping and self._grounded:
             self.slipping = False
             self.fail(faults.BRAKE_SLIP)
         elif self.slipping:
             self._take_load()
-        elif not (at_top or self._hangs):
+        elif not (tests or self._hangs):
             Axis._leave_to_brake(self)
-        elif at_top:
-            # Here a slip is harmless, so the brake must hold most of its rated torque.
+        elif tests:
+            # A slip is harmless now, so the brake must hold most of its rated torque.
             self._begin_test(self.load.hold_um_s - settings["brake_test_um_s"], _TEST_MS)
         else:
             self._begin_test(0, _HANDOVER_MS)

@@ -53,6 +53,9 @@ class Supervisor:
         self.excused = fault
         self._feel_um_s = self._overload_um_s * feel_percent // 100
 
+    def defer_overload(self) -> None:
+        self._filtered_um_s = 0
+
     def follow_drift(self, drift_um_s: int) -> None:
         self.drift_um_s = drift_um_s
 
@@ -63,6 +66,7 @@ class Supervisor:
         self._start_um = self._last_um = axis.position.um
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
+        self._current_mA = self._ripple_mA = 0
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
         # The next move's order may change that before the halt. A lift is felt only under way.
@@ -78,6 +82,8 @@ class Supervisor:
                 self._restart()
             return
         self._moving_ms += self._check_ms
+        if self._feel_um_s:
+            self._current_mA = axis.drive.current_mA()  # a tick before `check_stall` reads it
         if not position.has_encoder or self.excused == faults.ENCODER_DEAD or position.end:
             self.steady = False
             self._last_um = position.um
@@ -183,7 +189,7 @@ class Supervisor:
             if lags or (axis.pull.presses if axis.pull.um_s else struck):
                 axis.fail(faults.STALL)
             return
-        if self._feel_um_s and axis.starves():
+        if self._feel_um_s and self._has_open_lead():
             axis.fail(faults.NO_TORQUE)  # it could not lift the leaf off whoever it meets
             return
         if not axis.position.has_encoder or self.excused == faults.ENCODER_DEAD:
@@ -205,6 +211,9 @@ class Supervisor:
         # A motor that turns backward is named by the check of direction, a moment later.
         backward = self.speed_um_s < -(self._last_set_um_s >> 2)
         backward = backward and (self._gives_way() or not axis.strains())
+        fades = self.extra_um_s > self._last_set_um_s // 3 > axis.creep_um_s >> 1
+        if fades and axis.manner & URGENT and axis.load.hold_um_s * axis.direction > 0:
+            axis.slow_down()
         if self._lag_um > self._stall_um and self._lagging_checks > 1 and not backward:
             uncounted = axis.position.um == axis.start_um
             if axis.manner & URGENT and (uncounted or not axis.strains()):
@@ -213,6 +222,17 @@ class Supervisor:
                 axis.fail(faults.ENCODER_DEAD)
             else:
                 self._stall()
+
+    def _has_open_lead(self) -> bool:
+        """The current then dies twice in each turn of the field. At speed that shows as ripple."""
+        most_mA: int = self._settings["ripple_mA"]
+        if not most_mA:
+            return False
+        current_mA = self._axis.drive.current_mA()
+        self._ripple_mA += (
+            min(abs(current_mA - self._current_mA), 2 * most_mA) - self._ripple_mA >> 3
+        )
+        return self._ripple_mA > most_mA or current_mA < self._settings["proving_mA"] >> 1
 
     def _stall(self) -> None:
         moved = self._furthest_um >= self._stall_um >> 2

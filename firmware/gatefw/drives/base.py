@@ -14,7 +14,6 @@ class BaseDrive:
     """Turning off is not its job: `Outputs.make_safe` does that for every kind."""
 
     variable_speed = True
-    magnetises = True  # its motor draws current even with no load
     lag_checks = 1  # the most that the motor follows a ramp late, in rounds of slow checks
     trip_switches = 0  # the inputs by which it reports a trip
     ready_switches = 0  # and those that stay closed for as long as it has its supply

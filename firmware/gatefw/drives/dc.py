@@ -27,8 +27,6 @@ _SIDES = FORWARD | REVERSE
 
 
 class Drive(BaseDrive):
-    magnetises = False
-
     def __init__(self, settings: "Settings", inputs: Inputs, outputs: Outputs) -> None:
         super().__init__(settings, inputs, outputs)
         self._dead_ticks = ticks(settings, settings["dead_time_ms"])

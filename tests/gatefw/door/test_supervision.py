@@ -202,11 +202,14 @@ def test_a_brake_that_cannot_stop_a_running_door_is_helped_by_the_motor(story):
 
 
 @pytest.mark.parametrize(("torque_Nm", "fault"), [(3.6, "none"), (2.3, "brake_weak")])
-def test_the_brake_is_tested_at_the_top_so_wear_shows_while_it_still_holds(story, torque_Nm, fault):
-    door = story(actual={"brake.torque_Nm": torque_Nm}).press("open").run(3).press("stop").run(3)
-    assert (door.state, door.fault) == ("stopped", "none")
-    assert door.press("open").run_until_still().fault == fault
-    assert door.position_mm == pytest.approx(2100, abs=3)
+@pytest.mark.parametrize("command", ["open", "goto 30"])
+def test_the_brake_is_tested_after_an_opening_so_wear_shows_while_it_still_holds(
+    story, torque_Nm, fault, command
+):
+    door = story(actual={"brake.torque_Nm": torque_Nm}).press("open").run(1).press("stop").run(2)
+    assert (door.state, door.fault) == ("stopped", "none")  # it may still lie on someone
+    assert door.ask(command) == "ok"
+    assert door.run(1).run_until_still().fault == fault
 
 
 def test_a_weak_brake_leaves_only_hold_to_run_at_creep_speed(story):

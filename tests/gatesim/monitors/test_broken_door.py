@@ -258,7 +258,8 @@ def test_a_blow_that_comes_as_the_motor_coasts_must_not_stay():
     assert "force" in [violation.monitor for violation in result.violations]
 
 
-def test_a_lead_that_was_open_at_the_start_excuses_no_crush():
+def test_a_lead_that_was_open_at_the_start_excuses_no_crush(monkeypatch):
+    monkeypatch.setattr(Supervisor, "_has_open_lead", nothing)
     stops = at(1.2, press="close"), at(5, press="stop"), at(6, obstacle_mm=600)
     closes = at(7, fault="phase_loss"), at(9, press="close")
     result = run(13, *stops, *closes, set={"drive.kind": "contactors"})

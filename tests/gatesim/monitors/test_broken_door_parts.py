@@ -2,8 +2,11 @@
 
 import pytest
 
+from gatefw.apps.door import words
 from gatefw.apps.door.controller import Controller
+from gatefw.apps.door.jobs import PhotocellTest
 from gatefw.apps.memory import Memory
+from gatefw.control import catch
 from gatefw.control.axis import Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.supervisor import Supervisor
@@ -17,6 +20,7 @@ from support.broken_door import (
 )
 from support.runs import at, below, run
 
+DEEP_SAG = {"fault": "mains_sag", "size_percent": 30}
 SPRUNG = {"set": {"counterbalance.closed_force_N": 1200, "counterbalance.open_force_N": 220}}
 NO_BRAKE_TEST = [(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)]
 
@@ -24,6 +28,14 @@ NO_BRAKE_TEST = [(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)]
 def ramp_down(axis, operated, arrest=CatchingAxis._arrest):
     arrest(axis, operated)
     axis.drive.run(min(-1, axis.stopped_from_um_s + 2000 * axis.ticks), axis.direction)
+
+
+def skip_the_second_test(job, operated, step=PhotocellTest.step):
+    return words.DONE if -10 < job._ms < 0 else step(job, operated)
+
+
+def stand_for_any_broken_edge(door, event, decide=Controller.decide):
+    return decide(door, words.TOUCH_HELD if event == words.TOUCH_ABOVE else event)
 
 
 def cycle(opens_s, **fault):
@@ -36,9 +48,35 @@ def reboot_with(fault):
 
 BREAKS = {
     "it closes on an open lead": (
-        [(Axis, "starves", nothing)],
+        [(Supervisor, "_has_open_lead", nothing)],
         (12, "open", at(0.6, fault="phase_loss"), at(0.9, obstacle_mm=1600), at(1, press="close")),
         "force",
+    ),
+    "it closes on after a lead has opened": (
+        [(Supervisor, "_has_open_lead", nothing)],
+        (16, "open", at(0.9, obstacle_mm=1200), at(1, press="close"), at(3, fault="phase_loss")),
+        "force",
+    ),
+    "it asks full speed of a supply that it has seen to sag": (
+        [(Axis, "slow_down", nothing)],
+        (17, "open", at(1, obstacle_mm=700), at(2, press="close"), at(4, **DEEP_SAG)),
+        "force",
+    ),
+    "the photocell is tested only before the warning": (
+        [(PhotocellTest, "step", skip_the_second_test)],
+        (9, "open", at(1, console="close"), at(2, fault="beam_stuck_clear")),
+        "reaction",
+    ),
+    "a partial opening tests no brake": (
+        [(catch, "_CLEAR_UM", 10**8)],
+        (
+            10,
+            "closed",
+            at(0, fault="brake_worn", size_percent=48),
+            at(1, console="goto 25"),
+            at(8, press="close"),
+        ),
+        "known_defect",
     ),
     "a late brake is not tested": (
         NO_BRAKE_TEST,
@@ -66,6 +104,18 @@ BREAKS = {
     "it stands on whoever it met just after its edge broke": (
         [(Controller, "decide", stand_for_a_broken_edge)],
         (11, "open", *GATE_CLOSES_ON_SOMEONE, below(3504, fault="edge_wire_open")),
+        "force",
+        GATE,
+    ),
+    "it stands on whoever broke its edge just after the start": (
+        [(Controller, "decide", stand_for_any_broken_edge)],
+        (
+            9,
+            "closed",
+            at(0.5, opening_obstacle_mm=20),
+            at(1, press="open"),
+            {"above_mm": 25, "fault": "opening_edge_wire_open"},
+        ),
         "force",
         GATE,
     ),

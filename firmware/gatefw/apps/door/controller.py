@@ -254,33 +254,22 @@ class Controller(Actuator):
         elif number % 100 == 0:
             signal = naming.LINE_OPEN if number else naming.LINE_CLOSE
         elif not position.known:
-            self.senses.note_enough()
-            if not self.switches.operated & BUTTON_OPEN or self.axis.wanted < 0:
-                self.decide(words.STEP_BARRED)  # the move may lead away from the target
-            plain = self.decide(words.BARRED) == words.REFUSE and not self.fault
-            return b"position_unknown" if plain else self._answer(words.BARRED)
+            signal = naming.LINE_GOTO_LOST
         else:
             target_um = self.percent_um(number)
-            signal = naming.LINE_GOTO_UP if target_um > position.um else naming.LINE_CLOSE
+            signal = naming.LINE_GOTO_UP if target_um > position.um else naming.LINE_GOTO_DOWN
             if abs(target_um - position.um) <= NEAR_UM and self.axis.phase == IDLE:
                 signal = naming.LINE_STAY
         event = self.senses.request(signal, target_um)
-        way = self.senses.asked_way
-        if way > 0:
-            turns = self.fault
-        else:
-            turns = word is tables.GOTO and not self.switches.operated & BUTTON_OPEN
-        turns = turns and event == words.BARRED and self.axis.wanted == -way
-        if turns or (event == words.STEP_BARRED and signal != naming.LINE_STEP):
-            event = words.STEP_BARRED
+        if event == words.STEP_BARRED and signal != naming.LINE_STEP:
             self.decide(event)  # it stops, and the reply says why it does no more
             event = words.BARRED
-        return self._answer(event)
+        return self._answer(event, b"position_unknown" if signal == naming.LINE_GOTO_LOST else b"")
 
-    def _answer(self, event: int) -> bytes:
+    def _answer(self, event: int, reason: bytes = b"") -> bytes:
         order = self.decide(event)
         if order == words.REFUSE:
-            return self.faults[self.fault][1] if self.fault else self.senses.refusal()
+            return self.faults[self.fault][1] if self.fault else reason or self.senses.refusal()
         if order >= words.HALT_AND_REFUSE:
             return _REFUSALS[order - words.HALT_AND_REFUSE]
         if self.axis.phase == IDLE and not self.axis.wanted:
@@ -392,6 +381,8 @@ class Controller(Actuator):
         learning = self.orders.learning
         if learning is not None:
             self._follow(learning)
+        elif self.guards.is_busy and self.axis.direction > 0 and self.senses.is_above_someone():
+            self.supervisor.defer_overload()  # however heavy it is, it must first get off them
         if self.axis.phase == IDLE and not self.axis.wanted:
             caught = self.guards.is_busy and self.guards.caught()
             seen = self.position.end + 2 | caught

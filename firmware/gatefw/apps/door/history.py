@@ -128,10 +128,6 @@ class History:
         self._cornered = cornered
         self._floor_unsure = floor_unsure
 
-    def note_enough(self) -> None:
-        """Freeing is to go no further than it must."""
-        self.stepped = True
-
     def void_hold(self) -> None:
         self.button = self._offered = self._kept_down = 0
 

@@ -54,9 +54,11 @@ class PhotocellTest(Job):
     """Switch the emitter off, see the beam drop, and see it come back."""
 
     def _prepare(self) -> None:
-        self._dropped = False
+        self.begin(0)
 
-    def begin(self) -> None:
+    def begin(self, pause_ms: int) -> None:
+        """After a pause it tests once more, as the photocell may have failed meanwhile."""
+        self._pause_ms = pause_ms
         self._ms = 0
         self._dropped = False
 
@@ -69,12 +71,18 @@ class PhotocellTest(Job):
         outputs = self._axis.drive.outputs
         if self._axis.phase != IDLE:
             return 0
-        if operated & (CLOSING_EDGE | BUTTON_OPEN) or (operated & BEAM and not self._ms):
+        if operated & (CLOSING_EDGE | BUTTON_OPEN) or (operated & BEAM and self._ms <= 0):
             return words.FAILED
         self._ms += self._tick_ms
+        if self._ms <= 0:
+            return 0
         if not guards.closing & BEAM or (self._dropped and not operated & BEAM):
             guards.note_beam(False)
-            return words.DONE
+            pause_ms = self._pause_ms
+            self.begin(0)
+            self._ms = -pause_ms
+            self._senses.note_job(False, False, False)
+            return 0 if pause_ms else words.DONE
         if operated & BEAM:
             outputs.lines &= ~BEAM_TEST
             self._dropped = True

@@ -19,7 +19,7 @@ CLAIM_CLOSED = const(1 << 10)  # the move has ended at that limit, unconfirmed
 CLAIM_OPEN = const(1 << 11)
 ABOVE_TARGET = const(1 << 12)
 BELOW_TARGET = const(1 << 13)
-OPENING_ON = const(1 << 14)  # toward an edge
+OPENING_ON = const(1 << 14)
 WENT_UP = const(1 << 15)
 CLOSING_ON = const(1 << 16)
 STOP_HELD = const(1 << 17)
@@ -30,6 +30,7 @@ RESCUABLE = const(1 << 21)  # the fault lets the held button open
 HOLD_ONLY = const(1 << 22)  # and close
 HELD_FAST = const(1 << 23)  # the drive has just failed, or there is someone on both sides
 REOPENS = const(1 << 24)  # letting go of the close button does
+EDGE_ABOVE = const(1 << 25)  # it has an opening edge, so an opening can meet someone
 
 CAUGHT = const(CAUGHT_BELOW | CAUGHT_ABOVE)
 
@@ -38,20 +39,27 @@ PRESS_OPEN = const(0)
 PRESS_CLOSE = const(1)
 PRESS_STEP = const(2)
 LINE_OPEN = const(3)
-LINE_CLOSE = const(4)  # or `goto`, to a lower place
+LINE_CLOSE = const(4)
 LINE_STEP = const(5)
 LINE_GOTO_UP = const(6)
-LINE_STAY = const(7)  # `goto`, to where it stands
-LINE_LEARN = const(8)
-HOLD_OPEN = const(9)  # for a second
-HOLD_CLOSE = const(10)
-TIMER_DUE = const(11)
+LINE_GOTO_DOWN = const(7)
+LINE_STAY = const(8)  # `goto`, to where it stands
+LINE_GOTO_LOST = const(9)  # `goto`, while its place is unknown
+LINE_LEARN = const(10)
+HOLD_OPEN = const(11)  # for a second
+HOLD_CLOSE = const(12)
+TIMER_DUE = const(13)
 
 
 def request(signal: int, facts: int) -> int:
     """Return 0 for a hold or a timer that comes to nothing."""
     steps = signal == PRESS_STEP or signal == LINE_STEP
     barred = 0 if signal >= HOLD_OPEN else w.STEP_BARRED if steps else w.BARRED
+    if signal == LINE_GOTO_LOST:
+        # Any move may lead away from its target, but the open contact outranks that.
+        return w.BARRED if facts & (OPEN_HELD | CLOSING_ON) == OPEN_HELD else w.STEP_BARRED
+    if _turns_in_vain(signal, facts):
+        barred = w.STEP_BARRED
     if facts & (STOP_HELD | CHAIN_OPEN):
         return barred
     if signal == HOLD_OPEN or signal == HOLD_CLOSE:
@@ -71,9 +79,8 @@ def request(signal: int, facts: int) -> int:
     if facts & (END_OPEN if up else END_CLOSED):
         return 0 if signal == TIMER_DUE else w.THERE
     if facts & (GUARDED_UP if up else GUARDED_DOWN | OPEN_HELD):
-        # What cannot turn round must still stop, unless the open contact holds it.
-        stops = up or facts & (OPENING_ON | OPEN_HELD) == OPENING_ON
-        return w.STEP_BARRED if barred and stops else barred
+        meets = facts & (OPENING_ON | EDGE_ABOVE | OPEN_HELD) == OPENING_ON | EDGE_ABOVE
+        return w.STEP_BARRED if barred and (up or meets) else barred
     if up:
         return w.STEP_UP if steps else w.GOTO_UP if signal == LINE_GOTO_UP else w.OPEN_ASKED
     if steps:
@@ -85,11 +92,19 @@ def request(signal: int, facts: int) -> int:
     return w.CLOSE_BUTTON if signal == PRESS_CLOSE else w.CLOSE_LINE
 
 
+def _turns_in_vain(signal: int, facts: int) -> bool:
+    """If this is refused, the move the other way must still stop."""
+    if signal == LINE_GOTO_DOWN:
+        return facts & (OPENING_ON | OPEN_HELD) == OPENING_ON
+    up = signal == LINE_OPEN or signal == LINE_GOTO_UP
+    return up and facts & (FAULT | CLOSING_ON) == FAULT | CLOSING_ON
+
+
 def _freeing(signal: int, steps: bool, facts: int) -> int:
     """With both edges pressed one may be shorted. Only their order or a held button says which."""
     any_button = steps or signal <= PRESS_STEP
     up = signal == PRESS_OPEN or signal == LINE_OPEN
-    down = signal == PRESS_CLOSE or signal == LINE_CLOSE
+    down = signal == PRESS_CLOSE or signal == LINE_CLOSE or signal == LINE_GOTO_DOWN
     caught = facts & CAUGHT
     if caught == CAUGHT_BELOW:
         return w.FREE_UP if any_button or up else 0

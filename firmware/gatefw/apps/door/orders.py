@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _PAUSE_MS = const(1200)  # longer than the brake's second test
 _LONG_PAUSE_MS = const(5000)
+_LAST_WARNING_MS = const(700)  # after the last test, which hides a break of the beam
 _WEIGHED_S = const(2)
 _FAR_UM = const(100_000)
 _ROOM_UM = const(30_000)
@@ -69,6 +70,7 @@ class Orders:
             self._drop_then_open,
             self._open_on,
             self._test_beam,
+            self._test_and_warn,
             self._test_for_timer,
             self._aim,
             self._warn,
@@ -126,21 +128,12 @@ class Orders:
         self._axis.drop()
         self._timer.suspend()
 
-    def _stop_for_guard(self) -> None:
+    def _drop_and_go_on(self) -> None:
         """The brake alone would jolt a heavy leaf. With a light one, it shows how worn it is."""
         light_um_s = self._settings["overload_um_s"] * 5 >> 2
         hold_um_s = self._axis.load.hold_um_s
         surplus_um_s = self._supervisor.surplus_um_s(False) or light_um_s
-        if hold_um_s > 0 and hold_um_s + surplus_um_s > light_um_s:
-            self._axis.stop_hard()
-        else:
-            self._axis.drop()
-
-    def _drop_and_go_on(self) -> None:
-        axis = self._axis
-        wanted = axis.wanted
-        self._stop_for_guard()
-        axis.want(wanted)
+        self._axis.drop_and_go_on(hold_um_s > 0 and hold_um_s + surplus_um_s > light_um_s)
 
     def _stop_hard(self) -> None:
         self._axis.stop_hard()
@@ -182,28 +175,31 @@ class Orders:
         self._go(1, self._position.travel_um, False, PLAIN if passed & EDGES else 0)
 
     def _drop_then_open(self) -> None:
-        self._stop_for_guard()
+        self._drop_and_go_on()
         self._timer.note_reversal()
         self._go(1, self._position.travel_um, False)
 
     def _test_beam(self) -> None:
         self._aim()
-        self._begin_test()
+        self._begin_test(False)
+
+    def _test_and_warn(self) -> None:
+        self._aim()
+        self._begin_test(True)
 
     def _test_for_timer(self) -> None:
         self._target_um = 0
         self._timer.begin_closing()
-        self._begin_test()
+        self._begin_test(True)
 
-    def _begin_test(self) -> None:
-        # The test comes first: a break of the beam at the warning's end must not be lost in it.
+    def _begin_test(self, warns: bool) -> None:
         self._axis.halt()
         self._guards.go_past(0)
-        self._test.begin()
+        self._test.begin(self._settings["warning_ms"] - _LAST_WARNING_MS if warns else 0)
         self.job = self._test
 
     def _warn(self) -> None:
-        self._warning.begin(self._settings["warning_ms"])
+        self._warning.begin(_LAST_WARNING_MS)
         self.job = self._warning
 
     def _close_down(self) -> None:
@@ -218,7 +214,7 @@ class Orders:
 
     def _correct_down(self) -> None:
         self._corrects = False
-        self._begin_test()
+        self._begin_test(True)
 
     def _confirm(self) -> None:
         self._confirming.begin(self._axis.claimed)

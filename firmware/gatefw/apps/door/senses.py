@@ -50,7 +50,7 @@ class Senses(Touches):
         self._check_ms: int = settings["tick_ms"] * CHECK_TICKS
         self.auto_close = AutoClose(settings, self._check_ms)
         self.asked_um = 0  # the target of the request that is being decided
-        self.asked_way = 0
+        self._asked_way = 0
         self._held_ms = self._caught_ms = self._boot_ms = 0
         self._lowest_um = self._highest_um = axis.position.um  # where it last ran that way
         self._seen_clear = 0  # the edges that have read clear since the leaf last ran their way
@@ -87,10 +87,15 @@ class Senses(Touches):
         if self._way_so_far() > 0:
             # A step after freeing must not send it back onto them.
             facts |= 0 if self._freed else naming.WENT_UP
-            facts |= naming.OPENING_ON if guards.opening and axis.wanted else 0
+            facts |= naming.OPENING_ON if axis.wanted > 0 else 0
+            facts |= naming.EDGE_ABOVE if guards.opening else 0
         elif axis.wanted < 0:
             facts |= naming.CLOSING_ON
         return facts
+
+    def is_above_someone(self) -> int:
+        below = self.guards.caught() & CLOSING_EDGE
+        return below or self._guard_facts(self._switches.operated) & naming.SUSPECT_BELOW
 
     def _guard_facts(self, operated: int) -> int:
         guards = self.guards
@@ -141,9 +146,11 @@ class Senses(Touches):
             self.stepped = True
             self._halted_move = self._axis.moves
             up = bool(facts & naming.END_CLOSED or not facts & (naming.END_OPEN | naming.WENT_UP))
-        if self.guards.opening and not up and signal < naming.LINE_STAY:
+        if signal == naming.LINE_GOTO_LOST or (
+            self.guards.opening and not up and signal < naming.LINE_STAY
+        ):
             self.stepped = True
-        self.asked_way = 1 if up else -1
+        self._asked_way = 1 if up else -1
         self.asked_um = target_um if target_um >= 0 else self._position.travel_um * up
         return event
 
@@ -258,7 +265,7 @@ class Senses(Touches):
         operated = self._switches.operated
         if operated & BUTTON_STOP:
             return b"stop_pressed"
-        reason = self.guards.refusal(self.asked_way, operated)
+        reason = self.guards.refusal(self._asked_way, operated)
         if self.guards.caught() and not reason:
             return b"edge_pressed"
         return reason or (b"held_open" if operated & BUTTON_OPEN else b"moving")

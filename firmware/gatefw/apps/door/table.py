@@ -156,7 +156,7 @@ def _rules() -> "tuple[tuple[tuple[int, ...], tuple[int, ...], int, int], ...]":
         ((w.TESTING,),          (w.CLOSE_BUTTON,),          w.SAME,            w.AIM),
         (idle + busy,           by_button,                  w.TESTING,         w.TEST_BEAM),
         (idle + busy,           by_line + (w.CLOSE_ONWARD,),
-                                                            w.TESTING_WARNED,  w.TEST_BEAM),
+                                                            w.TESTING_WARNED,  w.TEST_AND_WARN),
         ((w.STOPPED, w.OPEN),   (w.TIMER,),                 w.TESTING_WARNED,  w.TEST_FOR_TIMER),
         ((w.TESTING,),          (w.DONE,),                  w.CLOSING,         w.CLOSE_DOWN),
         ((w.TESTING_WARNED,),   (w.DONE,),                  w.WARNING,         w.WARN),

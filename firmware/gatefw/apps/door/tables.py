@@ -21,6 +21,7 @@ SETTINGS: "tuple[Row, ...]" = AXIS + (
     ("edge_depth_um", "um", 10_000, 400_000, 50_000, FIXED, "most that an edge is pressed"),
     ("floor_um", "um", -100_000, 50_000, -6000, FIXED, "where the floor switches the edge"),
     ("photocell", "", 0, 1, None, FIXED, "whether one is fitted"),
+    ("ripple_mA", "mA", 0, 1_000_000, 0, SAFETY, "from tick to tick, of an open lead; 0: off"),
     ("back_off_um", "um", 50_000, 500_000, 150_000, SAFETY, "after the opening edge trips"),
 )
 

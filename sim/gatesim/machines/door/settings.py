@@ -1,6 +1,7 @@
 """The door's settings."""
 
 import math
+from typing import cast
 
 from gatefw.seam import FULL_SCALE_CODE
 from gatemech.description.door import Machine
@@ -66,6 +67,8 @@ def derive(door: Machine) -> Settings:
         "photocell": int(door.photocell.fitted),
     }
     settings = axis_settings(door, motion) | own
+    if door.motor.kind == "induction":
+        settings["ripple_mA"] = cast(int, settings["proving_mA"]) // 12
     return checked(door, settings | _pull_and_brake_test(door, motion))
 
 

@@ -46,6 +46,7 @@ _HELP_S = 0.03  # from the edge's switching until the motor brakes, where the br
 _SET_DOWN_SHARE = 1.25  # of its weight, with which a leaf may come down at creep speed
 _FELT_S = 0.15  # and from such a blow until the drive ends
 _PROVING_S = 0.5  # a start that waits longer for its current has been held up
+_SHOWS_S = 1.5  # for the current and the speed to show a motor that is weak
 _START_MM = 50.0
 _EASED_S = 0.05
 _MOVING_MM_S = 2.0
@@ -53,8 +54,9 @@ _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
 
 
-def _except(found: list[Excuse], needless: Flags) -> list[Excuse]:
-    return [(flags & ~needless, cause) for flags, cause in found]
+def _except(found: list[Excuse], ran_open: Flags, ran_weak: Flags) -> list[Excuse]:
+    sag = CAUSES[conditions.LOW_VOLTAGE]
+    return [(flags & ~(ran_open | ran_weak & (why == sag)), why) for flags, why in found]
 
 
 class Force(DoorMonitor):
@@ -75,6 +77,7 @@ class Force(DoorMonitor):
         self._chain_opens, self._paid_out, self._has_tried = Begins(), Latch(), Latch()
         self._eased, self._stood = Accumulator(), Accumulator()
         self._begun_open, self._ran_open = Latch(), Latch()
+        self._open, self._sagged, self._ran_weak = Accumulator(), Accumulator(), Latch()
         self._in_contact = False
 
     def observe(self, block: Block) -> None:
@@ -85,10 +88,7 @@ class Force(DoorMonitor):
         self.keep_largest("peak_contact_force_N", force_N)
         self.keep_largest("above_150_N_s", dynamic_s)
         self.keep_largest("above_25_N_s", total_s)
-        # A motor that has lost a lead shows that as it starts, so such a close need not be made.
-        lead_open = block.has(conditions.MOTOR_OPEN)
-        begun = self._begun_open(now.starts & lead_open, ~now.running)
-        ran_open = self._ran_open(begun & (now.run_mm > _START_MM), ~lead_open & ~touching)
+        ran_open, ran_weak = self._has_run_on(block)
         if not (self._in_contact or touching.any()):
             return  # and all that it remembers ends with a contact
         self._in_contact = bool(touching[-1])
@@ -99,13 +99,13 @@ class Force(DoorMonitor):
         message = "peak force {:.0f} N is above 400 N"
         helped = self._has_helped(block)
         unless = self._unstoppable(block, rising, over, helped)
-        self.forbid(block, rising, message, force_N, _except(unless, ran_open))
+        self.forbid(block, rising, message, force_N, _except(unless, ran_open, ran_weak))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
         again &= now.pushing & ~(now.passes | now.chosen & now.dead_man) & (force_N > PEAK_N)
         self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
-        unless = _except(self._unfreeable(block, helped), ran_open)
+        unless = _except(self._unfreeable(block, helped), ran_open, ran_weak)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),
             (total_s, STATIC_N, TOTAL_S),
@@ -114,6 +114,16 @@ class Force(DoorMonitor):
             self.forbid(
                 block, (lasted_s > limit_s) & (force_N > limit_N), message, lasted_s, unless
             )
+
+    def _has_run_on(self, block: Block) -> tuple[Flags, Flags]:
+        """Flag a run that should have ended before it met anyone: on an open lead, and in a sag."""
+        now = self.now
+        lead_open, apart = block.has(conditions.MOTOR_OPEN), ~now.touching
+        begun = self._begun_open(now.starts & lead_open, ~now.running) & (now.run_mm > _START_MM)
+        begun |= self._open(lead_open & now.running & apart, self.tick_s) > _SHOWS_S
+        sags = block.has(conditions.LOW_VOLTAGE) & now.running & apart
+        weak = self._ran_weak(self._sagged(sags, self.tick_s) > _SHOWS_S, apart & ~now.running)
+        return self._ran_open(begun, ~lead_open & apart), weak
 
     def _has_helped(self, block: Block) -> Flags:
         """Flag the rows until which the motor has braked whenever it could."""

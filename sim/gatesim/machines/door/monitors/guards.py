@@ -21,10 +21,11 @@ SETTING_DOWN = Cause(
     "it was setting a slipping leaf down, and the floor pressed the edge", "Mend the brake."
 )
 
-_TEST_S = 2.5  # from the photocell's test to the start, apart from the warning
+_TEST_S = 2.5  # from the photocell's test to the start
 _CLEARED_S = 0.1
 _WELD_S = 0.1  # for a stalled motor's current to show
 _LATE_S = 0.1  # for which a motor that pushes on an open brake cannot stand still
+_CLEAR_MM = 200.0  # a leaf that has opened this far lies on nobody
 _PROBE_MM = 50.0  # a shorter move is no close
 _SLID_MM = 20.0  # on an applied brake, which no encoder can miss
 
@@ -96,8 +97,7 @@ class Reaction(DoorMonitor):
         blind_s, run_s = self._blind(blind, self.tick_s), self._run(now.running, self.tick_s)
         attended = now.close.dead_man | now.learning | now.backing_off | now.caught
         closing = blind & now.running & (block["drive_direction"] < 0)
-        # A close that was warned of has its test before the warning.
-        untested = closing & ~attended & (blind_s > run_s + self.door.control.warning_s + _TEST_S)
+        untested = closing & ~attended & (blind_s > run_s + _TEST_S)
         closed_mm = self._untested(untested, -now.risen_mm)
         message = "it closed {:.0f} mm on a photocell that would have failed its test"
         self.forbid(block, closed_mm > _PROBE_MM, message, closed_mm)
@@ -117,7 +117,8 @@ class KnownDefect(DoorMonitor):
         self._slid, self._closed = Accumulator(), Accumulator()
         self._feeble, self._arrives, self._ran = Accumulator(), Begins(), Since(self.tick_s)
         self._faulted, self._late = Since(self.tick_s), Since(self.tick_s)
-        self._unsound, self._lag = Accumulator(), Accumulator()
+        self._unsound, self._lag, self._risen = Accumulator(), Accumulator(), Accumulator()
+        self._halts, self._was_risen, self._halted = Begins(), Previous(), Since(self.tick_s)
         self._weld, self._unasked, self._releases = Latch(), Accumulator(), Begins()
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
         self._shown = stored_at_rest(self.tick_s)
@@ -131,13 +132,18 @@ class KnownDefect(DoorMonitor):
         self.forbid(block, shown & self._releases(block.on("brake_released")), message)
 
     def _fails_its_test(self, block: Block, seen: Flags) -> Flags:
-        """At the open end a slip is harmless, so a brake this weak or late must be found there."""
+        """After an opening a slip is harmless, so a brake this weak or late must be found then."""
+        now = self.now
         feeble = conditions.BRAKE_FEEBLE if self.door.is_vertical else conditions.BRAKE_YIELDS
         weak = self._feeble(block.has(feeble) & seen, self.tick_s) > _TEST_S
         lags = ~block.on("brake_released") & ~block.on("brake_closed") & seen
         lags &= self._unsound(block.has(conditions.BRAKE_UNSOUND), self.tick_s) > _TEST_S
         late = self._lag(lags, self.tick_s) > _LATE_S + 1.5 * self.door.braking_ms / 1000
-        rests = block.reports("open") & (self._ran(self.now.running) < _TEST_S)
+        risen = self._risen(now.running & now.opens, now.risen_mm) > _CLEAR_MM
+        halts = self._halts(~now.running) & self._was_risen(risen) & block.on("drive_on")
+        halts &= (now.undriven == 0) & ~now.touching
+        rests = block.reports("open") & (self._ran(now.running) < _TEST_S)
+        rests |= (self._halted(halts) < _TEST_S) & ~block.reports("fault") & ~now.running
         return self._arrives(rests) & weak | rests & (self._late(late) < _TEST_S)
 
     def observe(self, block: Block) -> None:

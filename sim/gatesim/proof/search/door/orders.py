@@ -80,6 +80,7 @@ ACTS: dict[int, tuple[Act, ...]] = {
     w.DROP_THEN_OPEN: (axis.drop, _UP, _NO_AIM),
     w.OPEN_ON: (_drop_if_passing, _UP, _NO_AIM),
     w.TEST_BEAM: (_ARM, *_TEST),
+    w.TEST_AND_WARN: (_ARM, *_TEST),
     w.TEST_FOR_TIMER: _TEST,
     w.AIM: (_ARM,),
     w.WARN: (_set("job", s.WARN),),

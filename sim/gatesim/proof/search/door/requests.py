@@ -15,9 +15,11 @@ WORDS = {
     n.PRESS_CLOSE: "close is pressed",
     n.PRESS_STEP: "step is pressed",
     n.LINE_OPEN: "`open` is typed",
-    n.LINE_CLOSE: "`close` or a lower `goto` is typed",
+    n.LINE_CLOSE: "`close` is typed",
     n.LINE_STEP: "`step` is typed",
     n.LINE_GOTO_UP: "a higher `goto` is typed",
+    n.LINE_GOTO_DOWN: "a lower `goto` is typed",
+    n.LINE_GOTO_LOST: "`goto` is typed, with the place unknown",
     n.LINE_STAY: "`goto` is typed, to where it stands",
     n.LINE_LEARN: "`learn` is typed",
     n.HOLD_OPEN: "open is held",
@@ -39,7 +41,7 @@ def of(door: Door, ways: tuple[int, ...]) -> tuple[Request, ...]:
     unusable = senses.with_levels(0, n.PASSABLE_DOWN, door) ^ n.PASSABLE_DOWN
     # An edge that lets go as the leaf moves counts a little longer. By then flash holds no end.
     near = () if senses.reported(door) or door.stored_end else tuple(_NEAR[way] for way in ways)
-    facts = senses.facts(door) | (n.OPENING_ON if door.wanted > 0 and 1 in ways else 0)
+    facts = senses.facts(door) | n.OPENING_ON * (door.wanted > 0) | n.EDGE_ABOVE * (1 in ways)
     return _requests(facts, unusable, near, still, timed, door.wanted)
 
 
