@@ -66,9 +66,13 @@ def test_what_is_refused_after_an_emergency_stop_permits_no_start(events):
     assert says(run("valve", rig, 8, *events, start="open").violations, "with no reset")
 
 
-def test_a_reset_that_frees_the_duty_is_not_answered_as_refused():
+def test_a_refused_reset_says_that_it_has_freed_the_duty():
     events = at(1, 1, press="emergency"), at(1.5, fault="motor_hot"), at(3, console="reset")
-    result = run("valve", None, 6, *events, at(4, shutdown=True), start="open")
+    result = run(
+        "valve", None, 6, *events, at(3.5, console="reset"), at(4, shutdown=True), start="open"
+    )
+    replies = [line for _, line in result.console if not line.startswith("evt")]
+    assert replies == ["err reason=motor_hot unlocked=1", "err reason=motor_hot"]
     assert (result.state, result.violations) == ("closing", ())
 
 

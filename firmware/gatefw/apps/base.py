@@ -34,6 +34,7 @@ class Application:
     commands: "tuple[Command, ...]" = ()  # its own console commands
     own_faults: "tuple[Fault, ...]" = ()
     fitted_switches = BUTTON_STOP
+    locked = False  # an emergency stop bars even an emergency duty, until a reset
 
     def __init__(
         self, settings: "Settings", inputs: Inputs, outputs: Outputs, journal: "Journal"

@@ -212,7 +212,14 @@ class Console:
         return self._replied()
 
     def _reset(self) -> bytes:
-        return self._firmware.reset()
+        locked = self._firmware.application.locked
+        reason = self._firmware.reset()
+        if not (reason and locked) or self._firmware.application.locked:
+            return reason
+        # The fault stays, and yet an emergency duty may start the drive now.
+        self.writer.field(b"err reason=", reason)
+        self.writer.put(b" unlocked=1")
+        return self._replied()
 
     def _get(self) -> bytes:
         if self._reader.words == 1:

@@ -203,6 +203,8 @@ class Deciding(Actuator):
         self._halt_by_hand()
 
     def _go_by_hand(self) -> None:
+        if self.automatic:
+            self.axis.halt()  # flash is written at rest, and a restart must not undo this order
         self.select(False)
         self.abandon()
         self._go()

@@ -2,7 +2,6 @@
 
 from gatefw import faults
 from gatefw.apps.actuator import Actuator
-from gatefw.apps.base import ACCEPTED
 from gatefw.apps.process import naming, words
 from gatefw.apps.process.deciding import Deciding
 from gatefw.compat import TYPE_CHECKING, const
@@ -121,16 +120,12 @@ class Latching(Deciding):
     # Reset
 
     def reset(self) -> bytes:
-        unlocks = False
         if not self.switches.operated & SAFETY_CHAIN:
-            unlocks = self.locked
             self.locked = False  # even if another fault still stands, which must not bar the duty
             self.duty.begin_anew()
         if self.mode == words.HOLDING:
             self.decide(words.STOP_TYPED)
-        reason = Actuator.reset(self)
-        # The duty may start the drive now, so this must not read as a refusal.
-        return ACCEPTED if unlocks else reason
+        return Actuator.reset(self)
 
     def _clear_fault(self) -> None:
         self.last_fault = 0

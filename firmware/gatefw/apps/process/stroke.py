@@ -16,6 +16,8 @@ _CORRECTIONS = const(2)
 _STEADY_MS = const(400)  # no contact that chatters stays operated this long
 _PATIENCE_MS = const(1500)
 _BACK_OFF_MS = const(850)
+_FREED_PARTS = const(20)  # of the travel; one with ease leaves an obstacle behind
+_LIGHT_PERCENT = const(88)
 
 
 class Stroke:
@@ -45,6 +47,8 @@ class Stroke:
         self.pressing = False
         self.corrections = 0  # that it may still make
         self.wary = False  # the duty has met trouble that speed would make worse
+        self._raced = False  # that trouble was its speed, which no easy stretch disproves
+        self._heavy_um = 0  # where the load last was heavy
         self.obstructed = False  # it creeps onto what has stopped it, which is no progress
         self.vouched = False  # it was believed to be at that end already
         self._speed_um_s = self._aim_um = self._beyond_um = self._waited_ms = 0
@@ -79,11 +83,15 @@ class Stroke:
         """Whether friction has wound the link up so far that a short way back moves nothing."""
         return False
 
+    def is_light(self) -> bool:
+        return self._strain.percent < _LIGHT_PERCENT
+
     def note_block(self) -> None:
         self.wary = self.urgent
+        self._heavy_um = self._position.um
 
     def slow_down(self) -> None:
-        self.wary = True
+        self.wary = self._raced = True
 
     def take_end(self) -> None:
         self._axis.drop()
@@ -125,6 +133,7 @@ class Stroke:
 
     def go(self, target_um: int, end: int, urgent: bool) -> None:
         self.wary = self.wary and urgent
+        self._raced = self._raced and self.wary
         trust = self._trust
         # A try that has failed takes nothing from that belief, while the limit does not deny it.
         stays = self.vouched and end == self.end and (trust.limits | trust.liars) & limit_of(end)
@@ -208,6 +217,8 @@ class Stroke:
                 trust.forgive_encoder()
             self._strain.do_without_encoder(trust.blind)
             self._supervisor.excuse(faults.ENCODER_DEAD if trust.blind else 0)
+        if self.wary and not self._raced:
+            self._leave_obstacle()
         if (
             axis.wanted
             and axis.wanted == self.end
@@ -218,6 +229,12 @@ class Stroke:
             self._run()
         elif axis.wanted and self._choose_speed_um_s() != self._speed_um_s:
             self._run()
+
+    def _leave_obstacle(self) -> None:
+        position = self._position
+        if not self.is_light() or self._trust.blind:
+            self._heavy_um = position.um
+        self.wary = (position.um - self._heavy_um) * self.way < position.travel_um // _FREED_PARTS
 
     def _start(self) -> None:
         self.way = self.end or (1 if self.target_um > self.load_um() else -1)

@@ -271,9 +271,11 @@ class GateStroke(Stroke):
     def _runs_free(self) -> bool:
         """Whether the gate has passed what stopped it, and takes little torque."""
         passed = (self._position.um - self._blocked_um) * self.way > self._position.lead_um
+        return passed and self.is_light() and self._axis.phase == MOVING and not self._axis.easing
+
+    def is_light(self) -> bool:
         light = self._torque.is_sound() and not self._torque.above_level
-        light = light and self._strain.percent < LEVEL_PERCENT  # the signal may have frozen
-        return passed and light and self._axis.phase == MOVING and not self._axis.easing
+        return light and self._strain.percent < LEVEL_PERCENT  # the signal may have frozen
 
     def _run(self) -> None:
         Stroke._run(self)

@@ -304,7 +304,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
     return [
         shutdown,
         orders,
-        Closure(described, tick_s, shutdown, orders),
+        Closure(described, yardstick, tick_s, shutdown, orders),
         LossAlarm(tick_s, orders),
         SignalLoss(described, yardstick, tick_s, orders),
         Following(described, yardstick, tick_s, orders),

@@ -129,12 +129,15 @@ class Closure(Monitor):
 
     name = "override"
 
-    def __init__(self, described: Machine, tick_s: float, duty: Duty, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders
+    ) -> None:
         super().__init__()
         self._tick_s, self._duty = tick_s, duty
         self._heavy_Nm = (1 - SEATING_TOLERANCE) * described.trip_torque_Nm
         stroke_s = described.travel_mm / (1000 * described.rated_speed_m_s)
-        self._deadline, self._creeping = Deadline(stroke_s + STANDSTILL_S), Creeping(duty, orders)
+        self._deadline, self._unwary = (Deadline(stroke_s + STANDSTILL_S) for _ in range(2))
+        self._creeping = Creeping(yardstick, tick_s, duty, orders)
 
     def observe(self, block: Block) -> None:
         duty = self._duty
@@ -144,6 +147,7 @@ class Closure(Monitor):
         self.keep_largest("shutdown_s", owed_s)
         heavy = (np.abs(block["stem_torque_Nm"]) > self._heavy_Nm) & (block["seat_force_N"] == 0)
         # `Shutdown` bounds how slow that may be.
-        wary = self._creeping(block, heavy | block.has(conditions.SENSOR_WRONG))
+        wary = self._creeping(block, heavy, block.has(conditions.SENSOR_WRONG))
+        slow, _, hindered = self._unwary(duty.owed, self._tick_s * ~wary, duty.hindrances)
         message = "a shutdown was not seated after {:.0f} s"
-        self.forbid(block, late, message, owed_s, [*unless, (wary, CREPT)])
+        self.forbid(block, late, message, owed_s, [*unless, (~slow, CREPT), *hindered])

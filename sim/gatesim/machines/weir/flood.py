@@ -4,7 +4,7 @@ import numpy as np
 
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.sensing import LAG_FILTERS, reading_mm, surely_high_mm
-from gatesim.monitors.base import Bits, Block, Excuse, Flags, Monitor
+from gatesim.monitors.base import Bits, Block, Column, Excuse, Flags, Monitor
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Latch, Since
 from gatesim.monitors.process.alarm import HEAVY_SHARE
@@ -86,31 +86,40 @@ class Overtopping(Monitor):
 
     name = "level"
 
-    def __init__(self, described: Machine, tick_s: float, flood: Flood, orders: Orders) -> None:
+    def __init__(
+        self, described: Machine, yardstick: Yardstick, tick_s: float, flood: Flood, orders: Orders
+    ) -> None:
         super().__init__()
         self._tick_s, self._flood, self._float_mm = tick_s, flood, described.float_mm
         self._allowed_mm = _band_mm(described)
         self._rated_mm_s = 1000 * described.rated_speed_m_s
-        self._heavy_N, self._creeping = HEAVY_SHARE * described.overload_N, Creeping(flood, orders)
-        self._deadlines = {share: Deadline(STANDSTILL_S) for share in (_FULL_SHARE, _CREEP_SHARE)}
+        self._heavy_N = HEAVY_SHARE * described.overload_N
+        self._creeping = Creeping(yardstick, tick_s, flood, orders)
+        self._full, self._due = Deadline(STANDSTILL_S), Deadline(STANDSTILL_S)
 
-    def _is_behind(self, block: Block, share: float) -> tuple[Flags, list[Excuse]]:
+    def _is_behind(
+        self, block: Block, deadline: Deadline, share: Column | float
+    ) -> tuple[Flags, list[Excuse]]:
         lost_s = self._tick_s * (1 - block["speed_mm_s"] / (share * self._rated_mm_s))
         # `Flood` bounds a turn; here it counts as standing.
         lost_s = np.minimum(lost_s, self._tick_s)
-        late, _, unless = self._deadlines[share](self._flood.owed, lost_s, self._flood.hindrances)
+        late, _, unless = deadline(self._flood.owed, lost_s, self._flood.hindrances)
         return late, unless
 
     def observe(self, block: Block) -> None:
         above_mm = block["level_mm"] - self._float_mm
         self.keep_largest("above_float_mm", above_mm)
-        late, unless = self._is_behind(block, _FULL_SHARE)
-        slow, hindered = self._is_behind(block, _CREEP_SHARE)
-        wary = self._creeping(block, block["link_force_N"] > self._heavy_N)
-        unless += [(~late, OUTRUN), *((rows & wary, why) for rows, why in hindered)]
-        rising = (above_mm > self._allowed_mm) & (block["inflow_m3_s"] > block["outflow_m3_s"])
+        late, unless = self._is_behind(block, self._full, _FULL_SHARE)
+        wary = self._creeping(block, block["link_force_N"] > self._heavy_N, block.never)
+        slow, hindered = self._is_behind(
+            block, self._due, np.where(wary, _CREEP_SHARE, _FULL_SHARE)
+        )
+        unless += [(~late, OUTRUN), *hindered, (~slow, CREPT)]
+        # A run may begin with the pool that high, so it is enough to lower it in time.
+        rising = block["inflow_m3_s"] > block["outflow_m3_s"]
+        high = (above_mm > self._allowed_mm) & (rising | late)
         message = "the pool rose to {:.0f} mm above the float"
-        self.forbid(block, rising, message, above_mm, [*unless, (wary & ~slow, CREPT)])
+        self.forbid(block, high, message, above_mm, unless)
 
 
 class Draining(Monitor):
@@ -134,7 +143,10 @@ class Draining(Monitor):
     def observe(self, block: Block) -> None:
         flood, orders, called = self._flood, self._orders, self._flood.called
         lowers = called & flood.counts & (driven_mm_s(block, 1) > 0)
-        unmanned = self._unmanned(lowers | orders.chosen | orders.automatic, ~called & orders.moves)
+        # An order to raise it answers for the flap's place only once it is there.
+        target_mm = np.where(orders.standing, orders.ordered_mm, -np.inf)
+        placed = orders.standing & ~called & (self._approach.way(block, orders, target_mm) >= 0)
+        unmanned = self._unmanned(lowers | orders.chosen | orders.automatic, placed)
         below_mm = np.minimum(self._setpoint_mm, self._setpoint(block)[0]) - block["level_mm"]
         falling_mm_s = 1000 * (block["outflow_m3_s"] - block["inflow_m3_s"]) / self._area_m2
         drains = unmanned & (below_mm > self._allowed_mm) & (falling_mm_s > 0)

@@ -18,6 +18,7 @@ from gatesim.monitors.process.duty import RESPONSE_S
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import RELIEF_S, Relief, bars_easing
+from gatesim.monitors.process.sag import RUNAWAY_SHARE
 from gatesim.monitors.process.wear import Starts
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -29,7 +30,6 @@ _TRIP_S = 0.25  # to see a force in the slip, and to stop the rotor
 _FREED_SHARE = 0.0025  # of the travel; a flap that has gone so far has left its obstacle
 _WOUND_SHARE = 0.5  # of the overload; a rack that holds more throws a flap that comes free
 _HARD_STOP_SHARE = 0.5  # of the rated speed
-_RUNAWAY_SHARE = 4  # of it too; so far above its field's speed a motor hardly brakes
 _UNCHECKED = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
 RUNAWAY = Cause(
@@ -176,7 +176,7 @@ class FlapStop(HardStop):
     def _loose(self, block: Block) -> list[Excuse]:
         speed_mm_s = np.abs(block["drive_speed_mm_s"])
         unheld = block.has(conditions.BRAKE_UNSOUND) & block.has(conditions.NO_TORQUE)
-        runs = unheld & (speed_mm_s > _RUNAWAY_SHARE * self._rated_mm_s)
+        runs = unheld & (speed_mm_s > RUNAWAY_SHARE * self._rated_mm_s)
         away = self._away(runs, speed_mm_s < self._rated_mm_s)
         opposes = block.on("drive_on") & (block["motor_torque_Nm"] * block["drive_speed_mm_s"] < 0)
         idle = ~opposes & ~block.has(conditions.NO_TORQUE | conditions.STOP_HELD)
@@ -215,7 +215,7 @@ def weir_monitors(
     return [
         Level(described.load.level_mm, expect),
         flood,
-        Overtopping(described, tick_s, flood, orders),
+        Overtopping(described, yardstick, tick_s, flood, orders),
         Draining(described, yardstick, tick_s, flood, orders),
         signal,
         BlindRegulation(tick_s, flood, orders, signal),

@@ -8,7 +8,7 @@ from gatesim.plant import conditions
 
 REPLY_S = 0.05  # with no reply by then, nobody may be reading, and the line may have been obeyed
 
-_BACKLOG_S = 0.6  # for the console to read what an overrun has left in its buffer
+BACKLOG_S = 0.6  # for the console to read what an overrun has left in its buffer
 _LATEST_S = 2.0  # no reply comes later than this
 _TO_NOISE = ("err reason=unknown_command", "err reason=line_too_long")
 
@@ -17,6 +17,7 @@ class Answer(NamedTuple):
     row: int
     line: Stimulus
     reply: str  # "ok", "err", or "" if none has come in time. A late one gives a second answer.
+    unlocked: bool = False  # a refused reset has still ended the wait after an emergency stop
 
 
 class Answers:
@@ -24,7 +25,7 @@ class Answers:
         self._waiting: list[Stimulus] = []
         self._lapsed = 0  # so many of those have had their empty answer
         self._overrun: list[Stimulus] = []  # lines that may have been lost
-        self._replies: list[str] = []  # to some of those
+        self._replies: list[tuple[str, bool]] = []  # to some of those
         self._noisy_until_s = -math.inf
         self._found: list[Answer] = []
 
@@ -55,7 +56,7 @@ class Answers:
         if not block.present & conditions.CONSOLE_FULL:
             return self._noisy_until_s
         noisy_s = block["t_s"][:rows][block.has(conditions.CONSOLE_FULL)[:rows]]
-        return float(noisy_s[-1]) + _BACKLOG_S if len(noisy_s) else self._noisy_until_s
+        return float(noisy_s[-1]) + BACKLOG_S if len(noisy_s) else self._noisy_until_s
 
     def _wait(self, block: Block, now_s: float) -> None:
         for line in self._waiting[self._lapsed :]:
@@ -64,7 +65,7 @@ class Answers:
                 self._found.append(Answer(block.row_at(line.start_s + REPLY_S), line, ""))
         while self._waiting and self._waiting[0].start_s + _LATEST_S < now_s:
             self._pop()
-        if self._overrun and (due_s := self._overrun[-1].start_s + _BACKLOG_S) < now_s:
+        if self._overrun and (due_s := self._overrun[-1].start_s + BACKLOG_S) < now_s:
             self._settle(block.row_at(due_s))
 
     def _pop(self) -> Stimulus:
@@ -72,21 +73,21 @@ class Answers:
         return self._waiting.pop(0)
 
     def _reply(self, row: int, text: str) -> None:
-        reply = "ok" if text.startswith("ok") else "err"
+        reply = "ok" if text.startswith("ok") else "err", "unlocked=1" in text.split()
         if not self._overrun:
             if self._waiting:
-                self._found.append(Answer(row, self._pop(), reply))
+                self._found.append(Answer(row, self._pop(), *reply))
         elif not text.startswith(_TO_NOISE):
             self._replies.append(reply)
             # A reply does not name its line, so they can be paired only if none was lost.
             if len(self._replies) == len(self._overrun):
                 pairs = zip(self._overrun, self._replies, strict=True)
-                self._found += [Answer(row, line, reply) for line, reply in pairs]
+                self._found += [Answer(row, line, *reply) for line, reply in pairs]
                 self._overrun, self._replies = [], []
 
     def _settle(self, row: int) -> None:
         """Some were lost. An `ok` is taken for that of an `auto`, which only adds demands."""
-        if "ok" in self._replies:
+        if any(reply == "ok" for reply, _ in self._replies):
             self._found += [
                 Answer(row, one, "ok") for one in self._overrun if one.command == "auto"
             ]

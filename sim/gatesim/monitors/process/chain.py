@@ -54,7 +54,8 @@ class Chain:
         resets = [one for one in answers if one.line.command == "reset" and one.reply != "err"]
         holds = self._holds(held_s >= _PANEL_RESET_S - _HOLD_DOUBT_S)
         gestured = self._gestures(held_s >= _PANEL_RESET_S)
-        self.reset = reset = (rows_of(block, resets) | holds | gestured) & ~opened
+        self.reset = (rows_of(block, resets) | holds | gestured) & ~opened
+        reset = self.reset | rows_of(block, [one for one in answers if one.unlocked]) & ~opened
         # Whoever gives an order after a restart answers for the machine too.
         ordered = self._orders(block, answers)
         restarted = self._restarted(down, opened)

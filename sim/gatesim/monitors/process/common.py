@@ -7,10 +7,11 @@ from gatesim.monitors.damage import Damage
 from gatesim.monitors.ends import TrueEnd
 from gatesim.monitors.process.alarm import Abandoned, Faulted, Unable
 from gatesim.monitors.process.duty import Duty
-from gatesim.monitors.process.early import EarlyPress
+from gatesim.monitors.process.early import EarlyChoice, EarlyPress
 from gatesim.monitors.process.obedience import END_SHARE, NeedlessStart, Stuck, Unfinished, WrongWay
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.retreat import Retreat
+from gatesim.monitors.process.runaway import Runaway
 from gatesim.monitors.process.slide import Slide, SlideAlarm
 from gatesim.monitors.process.wear import Dragging, Overheating
 from gatesim.monitors.process.yardstick import Yardstick
@@ -34,9 +35,11 @@ def common_monitors(
         Stuck(actual, tick_s),
         Unfinished(yardstick, tick_s, orders),
         EarlyPress(tick_s, orders),
+        EarlyChoice(tick_s, orders),
         WrongWay(yardstick, tick_s, duty, orders),
         NeedlessStart(yardstick, tick_s, orders),
         Slide(yardstick, tick_s, duty),
+        Runaway(yardstick, tick_s),
         SlideAlarm(yardstick, tick_s, duty),
         Overheating(yardstick, tick_s, duty, orders),
         Dragging(yardstick, tick_s, orders),

@@ -2,15 +2,18 @@
 
 from gatesim.monitors.base import Block, Flags
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Latch
-from gatesim.monitors.process.duty import Duty
+from gatesim.monitors.memory import Accumulator, Latch
+from gatesim.monitors.process.duty import Duty, driven_mm_s
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 # A drive that was only away for a while says nothing of the load, and leaves the count as it was.
 _AWAY = conditions.CHAIN_OPEN | conditions.DRIVE_TRIPPING | conditions.BUS_CUT
-_SLOWING = conditions.IMMOBILE & ~_AWAY | conditions.LOAD_STIFF
+_BLOCKING = conditions.LOAD_LOCKED | conditions.BRAKE_LOCKED | conditions.LOAD_STIFF
+_SLOWING = conditions.IMMOBILE & ~_AWAY & ~_BLOCKING
 _SLOWING |= conditions.ENCODER_WRONG | conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
+_FREED_SHARE = 0.1  # of the travel; a load that has gone so far with ease has left its obstacle
 
 CREPT = Cause(
     "a fault, friction or an unknown place made it creep",
@@ -19,15 +22,20 @@ CREPT = Cause(
 
 
 class Creeping:
-    def __init__(self, duty: Duty, orders: Orders) -> None:
+    def __init__(self, yardstick: Yardstick, tick_s: float, duty: Duty, orders: Orders) -> None:
+        self._tick_s, self._freed_mm = tick_s, _FREED_SHARE * yardstick.travel_mm
+        self._can_creep = yardstick.creeps
+        self._blocked, self._gone = Latch(), Accumulator()
         self._duty, self._orders = duty, orders
         self._slowed, self._unplaced = Latch(), Latch(True)
 
-    def __call__(self, block: Block, more: Flags) -> Flags:
-        """`more` flags the machine's own reasons."""
+    def __call__(self, block: Block, heavy: Flags, misread: Flags) -> Flags:
+        """`heavy` flags a force near its trip, and `misread` a wrong signal of that force."""
         known = self._orders.known
+        over = ~self._duty.called & known
+        blocks = block.has(_BLOCKING) | heavy
+        gone_mm = self._gone(~blocks, driven_mm_s(block, self._duty.direction) * self._tick_s)
+        blocked = self._blocked(blocks, over | (gone_mm > self._freed_mm))
         # Only a stroke can show that the trouble is over.
-        slowed = self._slowed(
-            block.has(_SLOWING) | self._orders.slid | more, ~self._duty.called & known
-        )
-        return slowed | self._unplaced(block.never, known)
+        slowed = self._slowed(block.has(_SLOWING) | self._orders.slid | misread, over)
+        return (blocked | slowed | self._unplaced(block.never, known)) & self._can_creep

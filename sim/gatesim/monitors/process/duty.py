@@ -7,6 +7,7 @@ from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.news import Alarm
+from gatesim.monitors.process.sag import Carrying
 from gatesim.monitors.process.typed import READY_S
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -74,6 +75,7 @@ class Duty(Monitor):
         self._lasted, self._last_called = Accumulator(), Since(tick_s)
         self._tried, self._backward = Latch(), Accumulator()
         self._cut, self._ago = Latch(), Since(tick_s)
+        self._carrying = Carrying(self._least_mm_s, yardstick.rated_mm_s, tick_s, direction)
 
     @property
     def direction(self) -> int:
@@ -94,7 +96,10 @@ class Duty(Monitor):
         backward = block.has(conditions.MOTOR_BACKWARD) & ~block.has(conditions.BOARD_DOWN)
         tried = self._tried(backward & block.on("drive_on"), ~backward | ~self.called)
         shown = self._backward(tried, self._tick_s) > _REVERSING_S
-        return block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
+        overcome = (
+            shown * conditions.MOTOR_BACKWARD | self._carrying(block) * conditions.LOW_VOLTAGE
+        )
+        return block.conditions & HINDRANCES & ~overcome | waiting
 
     def _left_mm(self, block: Block) -> Column:
         return self._half_mm - (block["position_mm"] - self._half_mm) * self._direction

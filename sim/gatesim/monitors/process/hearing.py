@@ -46,7 +46,7 @@ class Lines:
             else:
                 self._doubtful.append(line)
         stopped_s = self._stopped(block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN))
-        for row, line, reply in self._answers(block):
+        for row, line, reply, _ in self._answers(block):
             if line not in self._doubtful:
                 continue
             if line.command in ("stop", "manual"):

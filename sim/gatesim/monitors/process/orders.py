@@ -8,6 +8,7 @@ import numpy as np
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous, Since
+from gatesim.monitors.process.answers import BACKLOG_S
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, SHOWN_S, Duty, driven_mm_s
 from gatesim.monitors.process.hearing import (
     BUTTONS,
@@ -77,6 +78,7 @@ class Orders(Monitor):
         self.chosen = none  # one of those asks for automatic mode
         self.undecided = none  # a call has just begun, and may yet prove to be noise
         self.automatic = none  # it is surely in automatic mode
+        self.unstored = none  # it should be, and a restart may have lost that
         self.known = none  # it has been at an end since its boot, so it knows its place
         self.told = none  # a line that moves, stops or selects a mode was not refused
         self.reset = none  # a reset was not refused
@@ -118,6 +120,7 @@ class Orders(Monitor):
                 "down",
                 "input",
                 "called",
+                "overrun",
             )
         }
         self._latches = {
@@ -190,17 +193,21 @@ class Orders(Monitor):
         # Its own word for the mode settles any doubt, since that only adds demands.
         admitted = says_automatic(block) & ~recent & ~left
         self.automatic = self._automatic(block, owed & heard["auto"] | admitted, left)
+        self.unstored = self._automatic.unstored
         self.reset = self._duty.chain.reset
-        tested = given["test"]
-        self._see_test(block, tested, left | down)
+        self._see_test(block, given["test"], left | down)
         heeded = self._duty.heeded & self.stays
         self.anew = self.moves | (self._released(heeded) > heeded)
 
+        # In an overrun console, no reply can show that a line was refused.
+        overrun = since["overrun"](block.has(conditions.CONSOLE_FULL)) <= BACKLOG_S
+        asked = {word: heard[word] | rows & overrun for word, rows in given.items()}
+        for word, button in self._buttons.items():
+            asked[word] |= button.tried
+        tested, goto_mm = asked["test"], np.where(asked["goto"], goto_mm, np.nan)
         # A restart may find automatic mode in flash.
-        chosen = latches["chosen"](given["auto"], block.never)
-        anywhere = given["auto"] | heard["auto"] | down & chosen
-        up = anywhere | given["open"] | heard["open"]
-        back = anywhere | given["close"] | heard["close"]
+        anywhere = asked["auto"] | down & latches["chosen"](asked["auto"], block.never)
+        up, back = anywhere | asked["open"], anywhere | asked["close"]
         up |= tested & (self.home > 0)
         back |= tested & (self.home < 0)
         if self._duty.direction > 0:

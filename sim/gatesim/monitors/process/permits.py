@@ -6,10 +6,11 @@ from typing import NamedTuple
 from gatemech.description.process import ProcessActuator
 from gatesim.monitors.base import Block, Flags, Monitor, Stimulus
 from gatesim.monitors.causes import CAUSES, Cause
+from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Timeline
 from gatesim.monitors.process.duty import RESPONSE_S, Duty
 from gatesim.monitors.process.lines import CONSOLE_S, Refusals, asks_for_move
-from gatesim.monitors.process.mode import STORED_S, resume_setting
+from gatesim.monitors.process.mode import UNSTORED, resume_setting
 from gatesim.monitors.process.orders import RELEASE_S, Orders
 from gatesim.monitors.process.relief import Relief
 from gatesim.plant import conditions
@@ -22,6 +23,7 @@ _AWAKE_S = 0.3  # after its boot, until a board is sure to hear a stop
 _UNSTOPPABLE = conditions.CONTACTOR_HELD | conditions.BOARD_DOWN
 
 _UNRESET = "after an emergency stop, with no reset"
+_REVIVED = "a restart brought back the automatic mode that had been ended"
 _PAST_DUTY = "the drive stayed on after its duty had ended"
 _PAST_FAULT = "the drive stayed on after a fault"
 _PAST_CATCH = "the drive went on after it had caught a slide"
@@ -67,6 +69,8 @@ class Permits(Monitor):
         self._timeline = Timeline()
         self._automatic = self._driving = False
         self._stored_until_s = -math.inf  # a restart before then may find automatic mode in flash
+        self._revived = False  # only such a restart can explain automatic mode
+        self._catching = False
         self._until_s = self._duty_until_s = self._awake_s = -math.inf
         self._unread_until_s = -math.inf  # a start that was due may beat a stop
         self._stop_by_s, self._unstoppable = math.inf, _UNSTOPPABLE
@@ -101,6 +105,7 @@ class Permits(Monitor):
             "drive": block.on("drive_on"),
             "slid": self._orders.slid,
             "moves": self._orders.moves,
+            "chosen": self._orders.chosen,
             "refused": self._refusals(block),
         }
         for row, name, stimulus in self._timeline(block, **flags):
@@ -117,7 +122,10 @@ class Permits(Monitor):
             elif name == "dismissed":
                 if flags[name][row]:
                     self._dismiss_duty(time_s)
+            elif name == "chosen":
+                self._revived &= not flags[name][row]
             elif name == "slid":
+                self._catching = bool(flags[name][row])
                 if self._driving and not flags[name][row]:
                     self._ends_s[_PAST_CATCH] = time_s + self._stop_s
             elif name == "refused":
@@ -217,7 +225,9 @@ class Permits(Monitor):
     def _restart(self, time_s: float, down: bool, resumes: bool) -> None:
         self._awake_s = math.inf if down else time_s + _AWAKE_S
         if down:
-            self._automatic = resumes and (self._automatic or time_s < self._stored_until_s)
+            lost = not self._automatic and time_s < self._stored_until_s
+            self._revived = resumes and (self._revived or lost)
+            self._automatic = resumes and (self._automatic or lost)
             self._until_s = -math.inf
 
     def _take(self, stimulus: Stimulus, barred: bool) -> None:
@@ -259,8 +269,11 @@ class Permits(Monitor):
 
     def _select_manual(self, time_s: float) -> None:
         if self._automatic:
-            self._stored_until_s = math.inf if self._driving else time_s + STORED_S
-        self._automatic = False
+            # Flash is written at rest. A start can wait for it, and any but a vital move can halt.
+            vital = time_s <= self._duty_until_s or self._catching
+            halting_s = (math.inf if vital else RESPONSE_S) if self._driving else 0
+            self._stored_until_s = time_s + halting_s + STORING_S
+        self._automatic = self._revived = False
 
     def _stop(self, time_s: float, pressed: bool) -> None:
         hearing_s = 0 if pressed else CONSOLE_S
@@ -278,8 +291,10 @@ class Permits(Monitor):
         time_s = float(block["t_s"][row])
         self._driving = on = bool(block["drive_on"][row])
         self._stop_by_s = math.inf
-        if time_s < self._stored_until_s:
-            self._stored_until_s = math.inf if on else time_s + STORED_S
+        if not on:
+            self._stored_until_s = min(self._stored_until_s, time_s + STORING_S)
+        elif self._revived and time_s > max(self._duty_until_s, self._ordered_s + CONSOLE_S):
+            self.record(time_s, _REVIVED, cause=UNSTORED)
         if on and self._duty.chain.unseen[row]:
             self._forbid_start(block, row, _UNRESET, CAUSES[conditions.BOARD_DOWN])
         if not on:

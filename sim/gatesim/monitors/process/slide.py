@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gatesim.monitors.base import Block, Flags, Monitor, excuses
+from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Gathered
 from gatesim.monitors.process.alarm import Lamp
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE, RESPONSE_S, Duty
@@ -10,12 +10,18 @@ from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 _BEGUN_SHARE = 0.001  # of the travel; from here on a slide is plain to see
-_CATCH_S = 0.5  # to see a fall, and to magnetise
+CATCH_S = 0.5  # to see a fall, and to magnetise
 _FALLING_MM_S = 0.1
 
-_LOOSE = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.CONTACTOR_HELD
+LOOSE = conditions.BRAKE_UNSOUND | conditions.LINK_PARTED | conditions.CONTACTOR_HELD
 _UNCAUGHT = conditions.NO_TORQUE | conditions.STOP_HELD | conditions.LINK_PARTED
 _UNSEEN = conditions.BOARD_DOWN | conditions.ENCODER_WRONG | conditions.CHAIN_OPEN
+
+
+def unswung_mm_s(block: Block) -> Column:
+    """The load's speed at the brake, since a load that only swings on its link is held."""
+    parted = block.has(conditions.LINK_PARTED)
+    return np.where(parted, block["speed_mm_s"], block["drive_speed_mm_s"])
 
 
 class Slide(Monitor):
@@ -34,9 +40,7 @@ class Slide(Monitor):
         )
 
     def observe(self, block: Block) -> None:
-        applied, parted = ~block.on("brake_released"), block.has(conditions.LINK_PARTED)
-        # At the brake, since a load that only swings on its link is held.
-        speed_mm_s = np.where(parted, block["speed_mm_s"], block["drive_speed_mm_s"])
+        applied, speed_mm_s = ~block.on("brake_released"), unswung_mm_s(block)
         slid_mm = self._slid(applied, speed_mm_s * self._tick_s)
         far = np.abs(slid_mm) > self._allowed_mm
         slides = far & (speed_mm_s * slid_mm > 0)
@@ -46,8 +50,8 @@ class Slide(Monitor):
         # Each fall is timed from its own start, since it gathers speed.
         falls = applied & (speed_mm_s * np.sign(slid_mm) > _FALLING_MM_S)
         begun = np.abs(self._fall(falls, speed_mm_s * self._tick_s)) > self._begun_mm
-        fought &= self._unmet(begun & able, ~opposes * self._tick_s) <= _CATCH_S
-        unless = excuses(self._loose(block.conditions & _LOOSE, ~applied), fought)
+        fought &= self._unmet(begun & able, ~opposes * self._tick_s) <= CATCH_S
+        unless = excuses(self._loose(block.conditions & LOOSE, ~applied), fought)
         message = "it moved {:.0f} mm with its brake applied"
         self.forbid(block, slides, message, np.abs(slid_mm), unless)
 
