@@ -43,8 +43,11 @@ def test_a_high_pool_that_falls_still_needs_the_whole_speed():
     assert says(result.violations, "above the float")
 
 
-def test_a_stop_that_a_cut_undoes_is_a_residual_risk():
-    events = at(1, console="auto"), at(6, setpoint_mA=4), at(10, press="stop")
+@pytest.mark.parametrize(
+    "order", [at(10, press="stop"), at(11, press="stop"), at(11, console="open")]
+)
+def test_an_order_that_a_cut_undoes_is_a_residual_risk(order):
+    events = at(1, console="auto"), at(6, setpoint_mA=4), order
     result = run(
         "valve", None, 16, *events, at(10.3, 2, fault="power_loss"), start="open", set=RESUMES
     )

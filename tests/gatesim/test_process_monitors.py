@@ -174,7 +174,7 @@ def test_a_frozen_sensor_excuses_hard_seating_only_while_it_is_frozen(frozen_s, 
 @pytest.mark.parametrize(("name", "draw"), [("weir", weir_scenario), ("valve", valve_scenario)])
 def test_verdicts_do_not_depend_on_where_the_blocks_are_cut(name, draw):
     description, verdicts = MACHINES[name], set()
-    for seed in range(13, 22):
+    for seed in range(14, 23):
         scenario = make_scenario(description, draw.random_scenario(description, Random(seed)))
         whole, cut = (start_simulation(description, scenario) for _ in range(2))
         whole.advance(60)

@@ -239,7 +239,10 @@ class Permits(Monitor):
             self._automatic, self._driving, self._until_s, self._stop_by_s, self._unordered
         )
         self._before = None
-        if word in ("stop", "emergency" if pressed else "manual"):
+        stops = word in ("stop", "emergency" if pressed else "manual")
+        if time_s <= self._awake_s and (stops or asks_for_move(stimulus, False)):
+            self._revived = self._automatic  # it was not there to hear that
+        if stops:
             self._barred.clear()
             self._unordered = self._unordered or time_s > self._awake_s
             if time_s > self._duty_until_s:
