@@ -88,6 +88,13 @@ def test_a_refused_order_permits_no_move_its_way(order):
     assert says(run("valve", rig, 12, *events, start="open").violations, "nobody had asked for")
 
 
+@pytest.mark.parametrize("fault", ["limit_closed_stuck", "drive_dead"])
+def test_trouble_that_leaves_the_count_sound_is_no_reason_to_creep(fault, monkeypatch):
+    monkeypatch.setattr(Stroke, "_choose_speed_um_s", lambda stroke: stroke._axis.creep_um_s)
+    events = at(2, shutdown=True), at(12, 1, fault=fault)
+    assert says(run("valve", None, 60, *events, start="open").violations, "not seated after")
+
+
 @pytest.mark.parametrize("creeps_on", [True, False])
 @pytest.mark.parametrize("name", ["weir", "valve"])
 def test_a_jam_that_has_passed_is_no_reason_to_creep_on(name, creeps_on, monkeypatch):

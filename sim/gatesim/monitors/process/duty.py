@@ -101,15 +101,15 @@ class Duty(Monitor):
         )
         return block.conditions & HINDRANCES & ~overcome | waiting
 
-    def _left_mm(self, block: Block) -> Column:
+    def left_mm(self, block: Block) -> Column:
         return self._half_mm - (block["position_mm"] - self._half_mm) * self._direction
 
     def _at_its_limit(self, block: Block) -> Flags:
-        return self._left_mm(block) <= self._near_mm + self._displaced_mm
+        return self.left_mm(block) <= self._near_mm + self._displaced_mm
 
     def _judge_end(self, block: Block) -> None:
         """A limit that operates too soon ends no duty, since a stroke can feel its way past it."""
-        left_mm = self._left_mm(block)
+        left_mm = self.left_mm(block)
         short = self._at_its_limit(block) & (left_mm > self._near_mm)
         short = self._cut(short & ~self.owed & (self._ago(self.called) <= PULSE_S), ~short)
         ended = self._short(short & ~block.on("drive_on"), self._tick_s) > RESPONSE_S
