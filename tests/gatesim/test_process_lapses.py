@@ -1,4 +1,4 @@
-"""No fall goes unjudged, no restart undoes an order unnoticed, and an excuse ends with its cause."""
+"""No fall goes unjudged, no restart quietly undoes an order, and an excuse ends with its cause."""
 
 import pytest
 
