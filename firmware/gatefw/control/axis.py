@@ -53,6 +53,7 @@ _STILL_MS = const(20)
 
 class Axis:
     ready_ms = 6000  # that a start waits for the drive
+    carries_people = False  # someone may hang on to the load
 
     def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
         self.drive = drive
@@ -143,7 +144,9 @@ class Axis:
         """After a stall, open the brake on a motor that only carries, so that the link unwinds."""
         direction = self.direction or 1
         self._aim_relief()
-        self.drop()
+        self.drop_and_go_on(
+            self.pull.um_s > 0 and self.load.hold_um_s > 0
+        )  # it may be a heavy load
         self.relieving = True
         self._moves_on = False
         self.wanted = -direction

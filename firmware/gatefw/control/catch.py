@@ -55,6 +55,7 @@ _GENTLE = (
 
 class CatchingAxis(Axis):
     ready_ms = 2000  # whoever asked for the move may have walked into the doorway by then
+    carries_people = True
 
     def __init__(self, settings: "Settings", drive: "BaseDrive") -> None:
         super().__init__(settings, drive)

@@ -34,6 +34,7 @@ class Supervisor:
         self._usual_um_s = 0  # the same over the move so far, which a sudden load hardly changes
         self.steady = False  # whether that figure is free of acceleration
         self._move = -1
+        self._told = False  # it has stopped for too heavy a load, since the last ordinary move
         self.configure(settings)
         self._restart()
 
@@ -54,7 +55,7 @@ class Supervisor:
         self._feel_um_s = self._overload_um_s * feel_percent // 100
 
     def defer_overload(self) -> None:
-        self._filtered_um_s = 0
+        self._filtered_um_s = self._sudden_um_s = 0
 
     def follow_drift(self, drift_um_s: int) -> None:
         self.drift_um_s = drift_um_s
@@ -66,7 +67,8 @@ class Supervisor:
         self._start_um = self._last_um = axis.position.um
         self._furthest_um = self._lag_um = self._last_set_um_s = self._filtered_um_s = 0
         self._moving_ms = self._steady_checks = self._lagging_checks = self._stuck_checks = 0
-        self._current_mA = self._ripple_mA = 0
+        self._current_mA = self._ripple_mA = self._sudden_um_s = self._sudden_checks = 0
+        self._told = self._told and self.excused != 0
         self._samples = self._felt_um = self._usual_um_s = self._rise_um_s = 0
         self._base_um_s = self._base_checks = 0  # the extra slip in a closing pull
         # The next move's order may change that before the halt. A lift is felt only under way.
@@ -282,7 +284,11 @@ class Supervisor:
                 load.trim_um_s + (self.extra_um_s - unmet_um_s) // 4 * self._trim_percent // 25
             )
             load.trim_um_s = max(-self._top_um_s, min(self._top_um_s, trim_um_s))
-        judged = axis.direction > 0 and not self.excused
+        # A rescue stops once for a load that nobody has been told of.
+        told = self.excused and (
+            self._told or self.excused == faults.OVERLOAD or load.hold_um_s <= 0
+        )
+        judged = axis.direction > 0 and not told
         limit_um_s = self._overload_um_s + self.drift_um_s if judged else self._drag_um_s
         if not axis.position.known:
             risen_um = axis.position.um - axis.position.lowest_um if judged else 0
@@ -293,8 +299,24 @@ class Supervisor:
         # At creep speed a jam passes for an overload, until the motor has all but stopped.
         slows = self._slows and axis.profile.speed_um_s <= axis.creep_um_s
         stalling = slows or 0 < self._lagging_checks <= _STUCK_CHECKS
-        if self._filtered_um_s > limit_um_s and not (axis.slipping or stalling):
+        heavy = self._filtered_um_s > limit_um_s or (
+            judged and axis.carries_people and self._has_been_grabbed()
+        )
+        if heavy and not (axis.slipping or stalling):
+            self._told = True
             axis.give_up(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)
+
+    def _has_been_grabbed(self) -> bool:
+        """A load that comes under way shows even where the leaf's own weight is in doubt."""
+        if self._samples <= _MEAN_CHECKS or self._axis.load.hold_um_s <= 0:
+            return False
+        most_um_s = self._overload_um_s
+        risen_um_s = min(self.extra_um_s - self._usual_um_s, 2 * most_um_s)
+        self._sudden_um_s += risen_um_s - self._sudden_um_s >> 3
+        self._sudden_checks = (
+            self._sudden_checks + 1 if self._sudden_um_s > most_um_s * 5 >> 3 else 0
+        )
+        return self._sudden_checks > _STUCK_CHECKS  # a jam has shown as a stall by then
 
     def follow_load(self) -> None:
         axis = self._axis

@@ -24,7 +24,7 @@ from support.runs import at, below, run
 
 BREAKS = {
     "the brake alone stops a low leaf for the beam": (
-        [(Orders, "_stop_for_guard", lambda orders: orders._axis.drop())],
+        [(Orders, "_drop_and_go_on", lambda orders: orders._axis.drop())],
         (16, "open", at(1, press="close"), below(300, 1, beam="blocked")),
         "jam",
     ),
@@ -48,7 +48,10 @@ BREAKS = {
         GATE | {"set": {"encoder.fitted": False}},
     ),
     "with its place unknown, it forgets how far it has risen": (
-        [(Position, "note_lowest", lambda position: setattr(position, "lowest_um", position.um))],
+        [
+            (Position, "note_lowest", lambda position: setattr(position, "lowest_um", position.um)),
+            (Supervisor, "_has_been_grabbed", nothing),
+        ],
         (
             42,
             "closed",

@@ -137,6 +137,24 @@ BREAKS = {
         ),
         "overload",
     ),
+    "a light leaf hides a load that comes under way": (
+        [(Supervisor, "_has_been_grabbed", nothing)],
+        (9, "closed", at(1, press="open"), at(3.3, extra_load_kg=42)),
+        "overload",
+        {"actual": {"load.mass_kg": 110}},
+    ),
+    "an older fault lets the held button lift a load": (
+        [(Supervisor, "check_load", nothing)],
+        (
+            30,
+            "closed",
+            at(0, fault="limit_closed_stuck"),
+            at(1, press="open"),
+            at(6, extra_load_kg=60),
+            at(8, 22, press="open"),
+        ),
+        "overload",
+    ),
     **{
         f"{fault} is forgotten": (
             [(Memory, "note_fault", nothing)],

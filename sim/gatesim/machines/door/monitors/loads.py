@@ -7,7 +7,7 @@ from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import HardStop
 from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Highest, Latch
+from gatesim.monitors.memory import Accumulator, Begins, Highest, Latch, Previous
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
@@ -141,7 +141,8 @@ class Overload(DoorMonitor):
         self._counted, self._told = _Rise(), Latch()
         self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
         self._weighs = door.encoder.fitted and door.drive.kind != "contactors"
-        self._lied = Accumulator()
+        self._lied, self._extra, self._sudden = Accumulator(), Previous(), Latch()
+        self._faults, self._ends = Begins(), Begins()
         self._asked, self._hidden, self._loosened = Latch(), Latch(), Latch()
         self._in_run, self._in_all, self._unplaced = _Rise(), _Rise(), Unplaced()
 
@@ -155,14 +156,21 @@ class Overload(DoorMonitor):
         unplaced = self._unplaced(block, now, lost)
         shows = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
         heavy = shows | (block["extra_load_N"] >= self._limit_N)
+        # A load that comes under way shows as a step, whatever the leaf weighs.
+        extra_N = block["extra_load_N"]
+        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & now.running & now.opens
+        sudden = self._sudden(comes, ~heavy | ~now.running)
         hidden = self._hidden(heavy & ~shows, ~heavy)
-        told = self._told(heavy & block.reports("fault"), ~heavy)
+        # Nobody knows of the load by a fault that is older, unless it has ended a rescue too.
+        faulted = block.reports("fault")
+        refuses = self._ends(~now.running) & (now.open.up_s == 0) & faulted
+        told = self._told(heavy & (self._faults(faulted) | refuses), ~heavy)
         lifted_mm = self._in_all(heavy, position_mm)
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
         counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN)
         least_mm = self._counted(counted, position_mm)
         heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
-        plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N))
+        plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N)) | sudden
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
         asked &= ~now.running
         run_mm = self._in_run(plain & ~asked, position_mm)
@@ -173,9 +181,10 @@ class Overload(DoorMonitor):
             loosens[row] |= stimulus.command == "set" and name not in _HARMLESS_SETTINGS
         guarded = ~self._loosened(loosens, block.never) & self._weighs
         if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
+            blind = block.has(conditions.ENCODER_WRONG)
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
-                (now.open.dead_man & block.reports("fault"), HELD_OPEN),
+                (now.open.dead_man & faulted & (told | blind | (run_mm <= LIFT_MM)), HELD_OPEN),
                 (guarded & hidden & (run_mm <= LIFT_MM), LIGHTER),
                 (guarded & (~plain | unplaced & (run_mm <= LIFT_MM)), UNPLACED),
                 (guarded & told & (run_mm <= LIFT_MM), IN_STEPS),
