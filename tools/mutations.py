@@ -27,6 +27,8 @@ class Mutation(NamedTuple):
 DOOR = "apps/door/controller.py"
 AXIS = "control/axis.py"
 SUPERVISOR = "control/supervisor.py"
+SPEED = "control/speed.py"
+STALLS = "control/stalls.py"
 SWITCHES = "control/switches.py"
 ACTUATOR = "apps/actuator.py"
 CATCH = "control/catch.py"
@@ -51,7 +53,7 @@ MUTATIONS = [Mutation(*row) for row in (
      "self._guarded = self.guards.closing & ~BEAM |", "20_ms"),
     ("photocell test", JOBS, "if self._ms > _DROP_MS:",
      "if self._ms > _DROP_MS:\n            return words.DONE", "every_close"),
-    ("open lead", SUPERVISOR, "if not most_mA:", "if True:", "lead"),
+    ("open lead", STALLS, "if not most_mA:", "if True:", "lead"),
     ("reopening", JOBS, "return words.DONE if goes_on and", "return words.DONE if False and",
      "any_height"),
     ("guards while slowing", TOUCHES, "if way and tripped & (guards.opening if way > 0 else "
@@ -74,7 +76,7 @@ MUTATIONS = [Mutation(*row) for row in (
     ("notice while pinned", DOOR, "notice = tables.PINNED", "pass", "cut_off_at_contact"),
     ("a blow shows a deaf edge", JOBS, "self.blow = True", "pass", "deaf_edge"),
     ("the floor proves the edge", DOOR, "not self.guards.floor_was_felt(0)", "False", "deaf_edge"),
-    ("hold-to-run feels an obstacle", SUPERVISOR, "if self._feel_um_s and (", "if False and (",
+    ("hold-to-run feels an obstacle", STALLS, "if self._feel_um_s and (", "if False and (",
      "pushes_within_bounds"),
     ("rescue only where allowed", NAMING, "PRESS_OPEN and facts & RESCUABLE", "PRESS_OPEN",
      "after_others"),
@@ -119,11 +121,11 @@ MUTATIONS = [Mutation(*row) for row in (
      "return self.known and early_um >", "return False and early_um >", "far_too_early"),
     ("limit not released", SUPERVISOR, "axis.fail(faults.LIMIT_NOT_RELEASED)", "pass",
      "limit_not_released"),
-    ("overspeed", SUPERVISOR, "self._runaway(faults.OVERSPEED, True)", "pass", "overspeed"),
-    ("rollback", SUPERVISOR, "self._furthest_um - progress_um > self._rollback_um", "False",
+    ("overspeed", SPEED, "self._runaway(faults.OVERSPEED, True)", "pass", "overspeed"),
+    ("rollback", SPEED, "self._furthest_um - progress_um > self._rollback_um", "False",
      "wrong_direction"),
-    ("stall", SUPERVISOR, "self._lag_um > self._stall_um and", "False and", "is_named"),
-    ("stall without an encoder", SUPERVISOR, "self._lagging_checks >= _OVERCURRENT_CHECKS", "False",
+    ("stall", STALLS, "self._lag_um > self._stall_um and", "False and", "is_named"),
+    ("stall without an encoder", STALLS, "self._lagging_checks >= _OVERCURRENT_CHECKS", "False",
      "blocked_short"),
     ("overload", SUPERVISOR, "self._filtered_um_s > limit_um_s", "False", "too_heavy"),
     ("travel time", SUPERVISOR, "self._moving_ms // 1000 >= allowed_s", "False", "travel_time"),

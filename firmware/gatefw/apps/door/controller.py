@@ -16,7 +16,6 @@ from gatefw.control.catch import STALLS, CatchingAxis
 from gatefw.seam import (
     BEAM,
     BRAKE_RELEASE,
-    BUTTON_OPEN,
     DRIVE_FAULT,
     LIMITS,
     SAFETY_CHAIN,
