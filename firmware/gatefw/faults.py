@@ -55,7 +55,7 @@ GENERAL: "tuple[Fault, ...]" = (
     (STALL, b"stall", RESCUE,
      "The motor fell behind.", "Track, rollers, ice, debris; a lost phase."),
     (OVERLOAD, b"overload", RESCUE,
-     "Too much slip while opening.", "A person or load on the leaf; spring; phases."),
+     "Too much slip for the weight.", "A person or load on the leaf; spring; phases."),
     (OVERSPEED, b"overspeed", LATCHES,
      "The load ran faster than set.", "Motor phases, braking resistor, drive scaling."),
     (WRONG_DIRECTION, b"wrong_direction", LATCHES,

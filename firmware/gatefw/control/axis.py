@@ -144,9 +144,7 @@ class Axis:
         """After a stall, open the brake on a motor that only carries, so that the link unwinds."""
         direction = self.direction or 1
         self._aim_relief()
-        self.drop_and_go_on(
-            self.pull.um_s > 0 and self.load.hold_um_s > 0
-        )  # it may be a heavy load
+        self.drop_and_go_on(direction * self.load.hold_um_s > 0)  # it may be a heavy load
         self.relieving = True
         self._moves_on = False
         self.wanted = -direction

@@ -108,7 +108,7 @@ class CatchingAxis(Axis):
             Axis.fail(self, fault)
 
     def give_up(self, fault: int) -> None:
-        if self._hangs and self.direction > 0:
+        if self._hangs and (self.direction > 0 or fault == faults.OVERLOAD):
             self._owe(fault)
         else:
             self.fail(fault)

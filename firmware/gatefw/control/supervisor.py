@@ -51,6 +51,10 @@ class Supervisor(StallWatch):
         heavy = self._filtered_um_s > limit_um_s or (
             judged and axis.carries_people and self._has_been_grabbed()
         )
+        if axis.direction < 0 < load.hold_um_s and axis.carries_people:
+            # It runs ahead, as with a broken spring. No brake would stop that in time at a touch.
+            unsure_um_s = 0 if axis.position.known else 2 * load.spread_um_s
+            heavy = heavy or -self._filtered_um_s > 3 * self._overload_um_s + unsure_um_s
         if heavy and not (axis.slipping or stalling):
             self._told = True
             axis.give_up(faults.BRAKE_STUCK if extra_um_s > self._drag_um_s else faults.OVERLOAD)

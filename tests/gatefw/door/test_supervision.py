@@ -311,3 +311,10 @@ def test_after_a_mended_chain_it_allows_for_the_fall(story):
     door.ask("reset")
     assert door.press("open").run_until_still().position_mm == pytest.approx(2100, abs=3)
     assert door.fault == "none"
+
+
+def test_in_a_deep_sag_it_lifts_the_leaf_off_someone_at_creep_speed():
+    events = runs.at(1, obstacle_mm=700), runs.at(2, press="close")
+    result = runs.run(14, *events, runs.below(720, fault="mains_sag", size_percent=30))
+    assert result.figures["peak_contact_force_N"] > 100
+    assert runs.column(result, "contact_force_N", 13).max() == 0

@@ -5,6 +5,7 @@ import pytest
 from gatefw.apps.door import words
 from gatefw.apps.door.controller import Controller
 from gatefw.apps.door.jobs import PhotocellTest
+from gatefw.apps.door.senses import Senses
 from gatefw.apps.memory import Memory
 from gatefw.control import catch
 from gatefw.control.axis import Axis
@@ -22,6 +23,12 @@ from support.runs import at, below, run
 
 DEEP_SAG = {"fault": "mains_sag", "size_percent": 30}
 SPRUNG = {"set": {"counterbalance.closed_force_N": 1200, "counterbalance.open_force_N": 220}}
+HEAVY = {
+    "load.mass_kg": 280,
+    "counterbalance.closed_force_N": 2240,
+    "counterbalance.open_force_N": 280,
+    "pin.diameter_mm": 10,
+}
 NO_BRAKE_TEST = [(CatchingAxis, "_leave_to_brake", Axis._leave_to_brake)]
 
 
@@ -36,6 +43,10 @@ def skip_the_second_test(job, operated, step=PhotocellTest.step):
 
 def stand_for_any_broken_edge(door, event, decide=Controller.decide):
     return decide(door, words.TOUCH_HELD if event == words.TOUCH_ABOVE else event)
+
+
+def monitors_of(result):
+    return [violation.monitor for violation in result.violations]
 
 
 def cycle(opens_s, **fault):
@@ -58,7 +69,7 @@ BREAKS = {
         "force",
     ),
     "it asks full speed of a supply that it has seen to sag": (
-        [(Axis, "slow_down", nothing)],
+        [(Axis, "slow_down", nothing), (Supervisor, "check_load", nothing)],
         (17, "open", at(1, obstacle_mm=700), at(2, press="close"), at(4, **DEEP_SAG)),
         "force",
     ),
@@ -155,6 +166,31 @@ BREAKS = {
         ),
         "overload",
     ),
+    "it closes on after its spring has broken": (
+        [(Supervisor, "check_load", nothing)],
+        (
+            14,
+            "open",
+            at(0.5, obstacle_mm=600),
+            at(1, press="close"),
+            at(4, fault="spring_break"),
+            below(595, fault="power_loss"),
+        ),
+        "force",
+        {"set": HEAVY},
+    ),
+    "a fault of another cause lets the held button lift a load": (
+        [(Supervisor, "check_load", nothing)],
+        (
+            27,
+            "closed",
+            at(0, fault="limit_closed_stuck"),
+            at(1, press="open"),
+            at(2, extra_load_kg=45),
+            at(7, 20, press="open"),
+        ),
+        "overload",
+    ),
     **{
         f"{fault} is forgotten": (
             [(Memory, "note_fault", nothing)],
@@ -178,4 +214,17 @@ def test_a_drum_that_pays_out_cable_onto_someone_fails_however_the_leaf_bounces(
     monkeypatch.setattr(Supervisor, "check_stall", nothing)
     events = at(0.5, fault="edge_deaf"), at(0.5, obstacle_mm=place_mm), at(1, press="close")
     result = run(12, *events, set={"output.kind": "drum", "output.slack_switch_mm": 40})
-    assert "force" in [violation.monitor for violation in result.violations]
+    assert "force" in monitors_of(result)
+
+
+def test_a_backward_gate_that_presses_harder_with_each_try_fails(monkeypatch):
+    monkeypatch.setattr(Senses, "lies_sunken", nothing)
+    taps = (at(time_s, press="close") for time_s in range(1, 12, 2))
+    events = at(0, fault="phases_swapped"), at(0.5, opening_obstacle_mm=2000.01), *taps
+    assert "force" in monitors_of(run(13, *events, preset="slider", start=2000))
+
+
+def test_a_load_that_came_in_the_close_is_not_hidden_in_the_reopening(monkeypatch):
+    monkeypatch.setattr(Supervisor, "check_load", nothing)
+    events = at(1, press="close"), at(9, extra_load_kg=42), at(11, 1, beam="blocked")
+    assert "overload" in monitors_of(run(16, *events, actual={"load.mass_kg": 110}))

@@ -342,8 +342,10 @@ class Controller(Actuator):
         self.decide(self._weighed_event)
 
     def _distrust(self, fault: int) -> None:
-        if fault != faults.BOTH_LIMITS or not self.position.end:
+        if fault not in tables.LIMIT_FAULTS:
             Actuator._distrust(self, fault)
+        elif fault != faults.BOTH_LIMITS or not self.position.end:
+            self.position.set_aside()
 
     def _tell_fault(self) -> None:
         kind = self.faults[self.fault][2] if self.fault else -1

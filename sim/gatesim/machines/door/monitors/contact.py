@@ -158,15 +158,18 @@ class Contact(Commands):
         opens, position_mm = self.opens, block["position_mm"]
         against = np.where(opens, self.close.up_s, self.open.up_s) == 0
         against |= np.where(opens, block.typed("close"), block.typed("open"))
-        reason = against | block.typed("stop", "step") | self.step.just_down
-        reason |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL)
-        reason |= block.on("beam_blocked") & ~opens
-        reason |= self.open.dead_man | self.close.dead_man
-        reason |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM
+        against |= block.on("beam_blocked") & ~opens
+        against |= np.where(opens, self.actual.travel_mm - position_mm, position_mm) < _END_MM
         left_mm = (self.aim_mm - position_mm) * np.where(opens, 1, -1)
-        reason |= self.aims & (left_mm < _END_MM) | self.awaiting_button
+        against |= self.aims & (left_mm < _END_MM)
+        # Until the drive has a direction, `opens` is still that of the last run.
+        turned = self._latches["turned"](
+            self.running & (block["drive_direction"] != 0), self.starts
+        )
+        reason = against & turned | block.typed("stop", "step") | self.step.just_down
+        reason |= block.has(conditions.STOP_HELD | conditions.BOARD_DOWN | conditions.CONSOLE_FULL)
+        reason |= self.open.dead_man | self.close.dead_man | self.awaiting_button
         # What was over before the run began cannot end it.
-        reason_s = self._since["reason"](reason)
-        begins = self.starts | self.running & (self.run_mm < _MOVED_MM)
-        flags: Flags = reason_s > np.minimum(2 * LETTING_GO_S, self._since["begun run"](begins))
+        recent_s = np.minimum(2 * LETTING_GO_S, self._since["begun run"](self.starts))
+        flags: Flags = self._since["reason"](reason) > recent_s
         return flags

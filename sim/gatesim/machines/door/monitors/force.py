@@ -52,11 +52,19 @@ _EASED_S = 0.05
 _MOVING_MM_S = 2.0
 _POWER_CUT = conditions.BOARD_DOWN | conditions.NO_SUPPLY
 _SLOWING = conditions.BRAKE_UNSOUND | conditions.SPRING_BROKEN | conditions.EDGE_DEAF
+# These show in the speed or the current of any run.
+_PLAIN = (
+    conditions.MOTOR_OPEN
+    | conditions.MOTOR_BACKWARD
+    | conditions.BRAKE_LOCKED
+    | conditions.BRAKE_OVERLOADED
+    | conditions.SPRING_BROKEN
+)
 
 
-def _except(found: list[Excuse], ran_open: Flags, ran_weak: Flags) -> list[Excuse]:
+def _except(found: list[Excuse], needless: Flags, ran_weak: Flags) -> list[Excuse]:
     sag = CAUSES[conditions.LOW_VOLTAGE]
-    return [(flags & ~(ran_open | ran_weak & (why == sag)), why) for flags, why in found]
+    return [(flags & ~(needless | ran_weak & (why == sag)), why) for flags, why in found]
 
 
 class Force(DoorMonitor):
@@ -76,7 +84,7 @@ class Force(DoorMonitor):
         self._pushed, self._proving = Since(self.tick_s), Accumulator()
         self._chain_opens, self._paid_out, self._has_tried = Begins(), Latch(), Latch()
         self._eased, self._stood = Accumulator(), Accumulator()
-        self._begun_open, self._ran_open = Latch(), Latch()
+        self._begun_open, self._needless = Latch(), Latch()
         self._open, self._sagged, self._ran_weak = Accumulator(), Accumulator(), Latch()
         self._in_contact = False
 
@@ -88,7 +96,7 @@ class Force(DoorMonitor):
         self.keep_largest("peak_contact_force_N", force_N)
         self.keep_largest("above_150_N_s", dynamic_s)
         self.keep_largest("above_25_N_s", total_s)
-        ran_open, ran_weak = self._has_run_on(block)
+        needless, ran_weak = self._has_run_on(block)
         if not (self._in_contact or touching.any()):
             return  # and all that it remembers ends with a contact
         self._in_contact = bool(touching[-1])
@@ -99,13 +107,13 @@ class Force(DoorMonitor):
         message = "peak force {:.0f} N is above 400 N"
         helped = self._has_helped(block)
         unless = self._unstoppable(block, rising, over, helped)
-        self.forbid(block, rising, message, force_N, _except(unless, ran_open, ran_weak))
+        self.forbid(block, rising, message, force_N, _except(unless, needless, ran_weak))
         message = "it tried again too soon, and sank further onto someone with {:.0f} N"
         self.forbid(block, now.sinks_again, message, force_N)
         again = self._again(now.starts & now.stalled, ~now.running | ~touching)
         again &= now.pushing & ~(now.passes | now.chosen & now.dead_man) & (force_N > PEAK_N)
         self.forbid(block, again, "it pushed again, with {:.0f} N, where it had stalled", force_N)
-        unless = _except(self._unfreeable(block, helped), ran_open, ran_weak)
+        unless = _except(self._unfreeable(block, helped), needless, ran_weak)
         for lasted_s, limit_N, limit_s in (
             (dynamic_s, DYNAMIC_N, DYNAMIC_S),
             (total_s, STATIC_N, TOTAL_S),
@@ -116,14 +124,15 @@ class Force(DoorMonitor):
             )
 
     def _has_run_on(self, block: Block) -> tuple[Flags, Flags]:
-        """Flag a run that should have ended before it met anyone: on an open lead, and in a sag."""
+        """Flag a run that should have ended before it met anyone, and one that ran on in a sag."""
         now = self.now
         lead_open, apart = block.has(conditions.MOTOR_OPEN), ~now.touching
         begun = self._begun_open(now.starts & lead_open, ~now.running) & (now.run_mm > _START_MM)
-        begun |= self._open(lead_open & now.running & apart, self.tick_s) > _SHOWS_S
+        plain = block.has(_PLAIN)
+        begun |= self._open(plain & now.running & apart & ~now.caught, self.tick_s) > _SHOWS_S
         sags = block.has(conditions.LOW_VOLTAGE) & now.running & apart
         weak = self._ran_weak(self._sagged(sags, self.tick_s) > _SHOWS_S, apart & ~now.running)
-        return self._ran_open(begun, ~lead_open & apart), weak
+        return self._needless(begun, ~plain & apart), weak
 
     def _has_helped(self, block: Block) -> Flags:
         """Flag the rows until which the motor has braked whenever it could."""

@@ -31,6 +31,14 @@ _STARTING_S = 0.5  # for which a door reports a move that has not begun
 
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _MISPLACING = LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.LINK_PARTED
+_OTHER_CAUSES = (
+    _MISPLACING
+    | conditions.IMMOBILE
+    | conditions.BRAKE_UNSOUND & ~conditions.BRAKE_OVERLOADED
+    | conditions.MOTOR_HOT
+    | conditions.CURRENT_WRONG
+    | conditions.EDGE_UNSOUND
+)
 # Any other setting may change how soon a load shows.
 _HARMLESS_SETTINGS = (
     "auto_close_s",
@@ -158,16 +166,17 @@ class Overload(DoorMonitor):
         heavy = shows | (block["extra_load_N"] >= self._limit_N)
         # A load that comes under way shows as a step, whatever the leaf weighs.
         extra_N = block["extra_load_N"]
-        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & now.running & now.opens
-        sudden = self._sudden(comes, ~heavy | ~now.running)
+        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & now.running
+        sudden = self._sudden(comes, ~heavy | block.has(conditions.BOARD_DOWN))
         hidden = self._hidden(heavy & ~shows, ~heavy)
-        # Nobody knows of the load by a fault that is older, unless it has ended a rescue too.
+        # Nobody knows of the load by a fault of another cause, unless it has ended a rescue too.
         faulted = block.reports("fault")
         refuses = self._ends(~now.running) & (now.open.up_s == 0) & faulted
-        told = self._told(heavy & (self._faults(faulted) | refuses), ~heavy)
+        named = self._faults(faulted) & ~block.has(_OTHER_CAUSES) | block.said("evt fault=overload")
+        told = self._told(heavy & (named | refuses), ~heavy)
         lifted_mm = self._in_all(heavy, position_mm)
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
-        counted = ~block.has(_MISPLACING | conditions.BOARD_DOWN)
+        counted = ~block.has(_MISPLACING & ~LIMIT_WRONG | conditions.BOARD_DOWN)
         least_mm = self._counted(counted, position_mm)
         heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
         plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N)) | sudden

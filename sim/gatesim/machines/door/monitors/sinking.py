@@ -2,7 +2,10 @@
 
 A board cannot tell an open lead from a sagging supply, and each try on an open lead presses harder.
 So it owes one more try to a fresh hold of the open button, and any further ones to a reset.
+A gate that is wired backward does the same at either edge.
 """
+
+import numpy as np
 
 from gatesim.monitors.base import Bits, Block, Column, Flags
 from gatesim.monitors.damage import STORING_S, Resets
@@ -27,24 +30,28 @@ class Sinking:
         self._lifted, self._failed, self._held = Since(tick_s), Since(tick_s), Since(tick_s)
         self._sunk, self._rested, self._failures = Accumulator(), Accumulator(), Accumulator()
         self._granted, self._stored, self._lost, self._retried = (Latch() for _ in range(4))
-        self._upward, self._has_failed, self._tries = Latch(), Latch(), Accumulator()
+        self._away, self._has_failed, self._tries = Latch(), Latch(), Accumulator()
         self._weak, self._sank, self._closes = Gathered(), Gathered(), Latch()
         self._insists, self._fails, self._resets = Begins(), Begins(), Resets(tick_s)
 
     def __call__(
-        self, block: Block, running: Flags, starts: Flags, open_held_s: Column, ready_s: Column
+        self, block: Block, running: Flags, starts: Flags, held_s: Column, ready_s: Column
     ) -> tuple[Bits, Flags, Flags, Flags]:
-        """Return why it must wait, where it was tried anyway, sank again, and owes a try."""
+        """Return why it must wait, where it was tried anyway, sank again, and owes a try.
+
+        `held_s` is the time for which the button that leads away has been held.
+        """
         touching, down = block.on("contact_force_N"), block.has(conditions.BOARD_DOWN)
-        lifts = running & touching & (block["contact_direction"] < 0)
-        upward = self._upward(starts, running & (block["drive_direction"] < 0))
-        lifts &= upward
-        trying = (self._lifted(lifts) < _TRY_S) & upward
-        sunk_mm = self._sunk(trying, -block["speed_mm_s"] * self._tick_s)
+        behind = block["contact_direction"] > 0
+        way = np.where(behind, 1, -1)
+        away = self._away(starts, running & (block["drive_direction"] * way > 0))
+        lifts = running & touching & away
+        trying = (self._lifted(lifts) < _TRY_S) & away
+        sunk_mm = self._sunk(trying, way * block["speed_mm_s"] * self._tick_s)
         weak = self._weak(block.conditions & _WEAK * lifts, ~trying)
         weak *= (sunk_mm > _SUNK_MM) & ~running
         # A close begins with the torque that holds the leaf, and a laden leaf sinks on that too.
-        closes = self._closes(running & block.reports("closing"), starts)
+        closes = self._closes(running & block.reports("closing") & ~behind, starts)
         weak *= ~closes | block.reports("fault")
         over = ~touching | self._resets(block)
         causes = self._sank(weak, over)
@@ -56,9 +63,9 @@ class Sinking:
 
         unheard = block.has(conditions.STOP_HELD | conditions.CHAIN_OPEN) | (ready_s < 0)
         failed_s = self._failed(running | unheard)
-        fresh, heard_late = open_held_s < failed_s, open_held_s < failed_s + _HEARD_S
-        starts_held = starts & (self._held(heard_late & (open_held_s > _HOLD_S)) < _TRY_S)
-        insists = self._insists(once & (starts_held | fresh & (open_held_s > _SURE_HOLD_S)))
+        fresh, heard_late = held_s < failed_s, held_s < failed_s + _HEARD_S
+        starts_held = starts & (self._held(heard_late & (held_s > _HOLD_S)) < _TRY_S)
+        insists = self._insists(once & (starts_held | fresh & (held_s > _SURE_HOLD_S)))
         insists &= self._tries(~anew & ~forgets, insists) == 1  # even if a cut has ended the first
         sank = causes * ~self._granted(insists, (weak != 0) | down | over)
 

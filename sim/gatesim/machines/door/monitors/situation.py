@@ -49,8 +49,9 @@ class Situation(Contact):
         way = block["contact_direction"]
         pulls_in_vain = self.running & (block["drive_direction"] * way < 0)
         pulls_in_vain &= self.advancing_mm_s > -STILL_MM_S
+        held_s = np.where(way > 0, self.close.held_s, self.open.held_s)
         sank, self.retried, self.sinks_again, insists = self._sinking(
-            block, self.running, self.starts, self.open.held_s, self.ready_s
+            block, self.running, self.starts, held_s, self.ready_s
         )
         self.hindrances = (
             block.conditions & conditions.IMMOBILE
