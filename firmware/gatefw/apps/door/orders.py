@@ -249,6 +249,8 @@ class Orders:
         if not self._guards.tripped & own and not judged:
             # It stalled there, so it may lie deep.
             distance_um = max(distance_um, 2 * self._guards.depth_um)
+        if self._guards.faulty() & own:
+            distance_um = min(distance_um, self._senses.room_um(way))  # there may be nobody there
         again = turns and (self._last_job is self.freeing or self._backs_off)
         # Whoever it has just left may still stand there.
         again = again or (way < 0 and self._reopens and self._guards.left_um(way) < 2 * distance_um)
