@@ -215,6 +215,8 @@ class ProcessActuator(Commanded):
         notice = self.standing_notice()
         if not notice and self._unready_ms == axis.ready_ms and not self.fault:
             notice = tables.DRIVE_NOT_READY
+        elif not notice and self.trust.is_deserted():
+            notice = tables.END_UNCONFIRMED
         elif not notice and self.trust.is_in_doubt():
             begins = self.mode == words.STOPPED or self._shown == tables.END_UNCONFIRMED
             notice = tables.END_UNCONFIRMED if begins or self.trust.is_overdue() else 0

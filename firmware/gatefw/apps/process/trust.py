@@ -43,6 +43,7 @@ class Trust:
         self._shift_um = self._reached = self._absent_ms = 0
         self._left = self._left_um = 0  # the end that the last move began at
         self._placing = False
+        self._deserted = 0  # the end whose limit has let go while the motor stood
 
     # What it is told
 
@@ -67,7 +68,7 @@ class Trust:
         if position.end and (self.sure or way == position.end):
             self._left = position.end
             self._left_um = position.um
-        self.proved = self._reached = 0
+        self.proved = self._reached = self._deserted = 0
 
     def note_recalled(self) -> None:
         self.sure = True
@@ -97,7 +98,7 @@ class Trust:
         position = self._position
         if position.end and not (self.limits | by_force) & limit_of(position.end):
             position.end = self.proved = 0
-        self.liars = 0
+        self.liars = self._deserted = 0
         self.forgive_encoder()
 
     def forgive_encoder(self) -> None:
@@ -157,6 +158,9 @@ class Trust:
 
     def is_in_doubt(self) -> bool:
         return self.claim() != 0 and (self.contact != 0 or self.steady_ms > _BOUNCE_MS)
+
+    def is_deserted(self) -> bool:
+        return self._deserted != 0 and not self.limits & limit_of(self._deserted)
 
     def is_overdue(self) -> bool:
         """Whether the claimed limit should have let go, unless the load stood deep inside it."""
@@ -236,8 +240,10 @@ class Trust:
         self._absent_ms += self._check_ms
         if self._absent_ms < _BOUNCE_MS:
             return 0
-        if by_force & limit_of(end) and abs(position.um - self._left_um) < _STIRRED_UM:
-            self.liars |= limit_of(end)  # nothing but the motor takes a gate out of its seat
-            return faults.LIMIT_NOT_FOUND
+        if abs(position.um - self._left_um) < _STIRRED_UM:
+            if by_force & limit_of(end):
+                self.liars |= limit_of(end)  # nothing but the motor takes a gate out of its seat
+                return faults.LIMIT_NOT_FOUND
+            self._deserted = end  # the link may have parted, or only have stretched
         position.end = self.proved = self.contact = 0
         return 0

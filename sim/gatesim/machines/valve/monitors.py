@@ -10,7 +10,7 @@ from gatesim.machines.valve.trip import TorqueTrip, unsensed_margin_Nm
 from gatesim.monitors.base import Block, Column, Flags, Monitor, excuses
 from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Begins, Gathered, Highest, Latch, Previous
-from gatesim.monitors.process.alarm import DARK_S, HEAVY_SHARE, FalseFault
+from gatesim.monitors.process.alarm import DARK_S, HEAVY_SHARE, FalseFault, Lamp, is_lost
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.deadline import Aftermath, Deadline
 from gatesim.monitors.process.duty import RESPONSE_S, STANDSTILL_S, Duty
@@ -260,6 +260,13 @@ class FalseGateFault(FalseFault):
         return heavy | block.has(conditions.SENSOR_WRONG)
 
 
+class LostTorque(Lamp):
+    silence = "its torque signal was lost, and it showed no alarm for {:.0f} s"
+
+    def _has_cause(self, block: Block) -> Flags:
+        return is_lost(block["torque_mA"])
+
+
 class Hunting(Monitor):
     """While nothing changes, the drive must soon stay off. A shutdown may try again and again."""
 
@@ -306,6 +313,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         orders,
         Closure(described, yardstick, tick_s, shutdown, orders),
         LossAlarm(tick_s, orders),
+        LostTorque(tick_s),
         SignalLoss(described, yardstick, tick_s, orders),
         Following(described, yardstick, tick_s, orders),
         Seating(described, tick_s, -1),

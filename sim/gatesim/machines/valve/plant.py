@@ -8,10 +8,18 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
+from gatesim.machines.process.demand import demand_percent
 from gatesim.plant import powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
-from gatesim.plant.process import Transmitter, is_parked, measured_mA, own_conditions, read_loop
+from gatesim.plant.process import (
+    Transmitter,
+    is_parked,
+    measured_mA,
+    own_conditions,
+    read_loop,
+    send,
+)
 from gatesim.plant.sensors import spike
 from gatesim.plant.shaft import rub
 
@@ -22,6 +30,8 @@ COLUMNS = (
     "seat_force_N",
     "setpoint_mA",
     "override",
+    "demand_percent",
+    "torque_mA",
 )
 
 _CONDITIONS = COLUMNS.index("conditions")
@@ -137,11 +147,13 @@ def tick_valve(
     row[COLUMN_COUNT + 2] = gate.seat_N
     row[COLUMN_COUNT + 3] = 0.0 if valve.setpoint.wire_open else valve.setpoint_mA
     row[COLUMN_COUNT + 4] = valve.shutdown
+    row[COLUMN_COUNT + 5] = demand_percent(train)
     row[_CONDITIONS] = own_conditions(train, int(row[_CONDITIONS]), _is_stiff(train, gate, guide_N))
     flipped = spike(train.noise, train.ticks * train.tick_s)
     contacts = powertrain.read_switches(train, gate.position_m)
     contacts |= (not valve.shutdown) * seam.OVERRIDE
     torque_mA = measured_mA(0.5 + 0.5 * torque_Nm / valve.nut.range_Nm)
+    row[COLUMN_COUNT + 6] = send(valve.torque_sensor, torque_mA)
     sensed = (
         contacts ^ flipped & 0x0FFF,
         powertrain.read_encoder(train),

@@ -6,7 +6,7 @@ from gatemech.description.valve import SEATING_TOLERANCE, Machine
 from gatesim.monitors.base import Block, Flags, Monitor, excuses
 from gatesim.monitors.damage import STORING_S
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
-from gatesim.monitors.process.alarm import DARK_S
+from gatesim.monitors.process.alarm import DARK_S, HEAVY_SHARE
 from gatesim.monitors.process.creeping import CREPT, Creeping
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.duty import HINDRANCES, PULSE_S, RESPONSE_S, STANDSTILL_S, Duty
@@ -70,6 +70,10 @@ class Shutdown(Duty):
         self._shown, self._taken, self._untaken = Since(tick_s), Latch(), Accumulator()
         self._blip, self._dismisses = Latch(), Begins()
         self._certain = Latch()
+        self._heavy_Nm = HEAVY_SHARE * seat_torque_Nm(described, self._direction)
+
+    def _is_heavy(self, block: Block) -> Flags:
+        return block["stem_peak_Nm"] > self._heavy_Nm
 
     def _is_seated(self, block: Block) -> Flags:
         if not self._by_torque:

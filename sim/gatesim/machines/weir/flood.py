@@ -70,6 +70,9 @@ class Flood(Duty):
         self.lingers = self._stood_in(deaf & (block["level_mm"] > self._sure_mm), ebbed)
         return high | seems, high & ~self._at_its_limit(block)
 
+    def _is_heavy(self, block: Block) -> Flags:
+        return block["link_force_N"] > HEAVY_SHARE * self._described.overload_N
+
     def _hindrances(self, block: Block) -> Bits:
         # A sound sensor stands in for the float: at once in automatic mode, and in any other
         # as soon as its reading is beyond doubt.

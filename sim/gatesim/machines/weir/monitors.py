@@ -15,10 +15,10 @@ from gatesim.monitors.process.alarm import HEAVY_SHARE, FalseFault
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.common import common_monitors
 from gatesim.monitors.process.duty import RESPONSE_S
+from gatesim.monitors.process.effort import RUNAWAY_SHARE
 from gatesim.monitors.process.orders import Orders
 from gatesim.monitors.process.permits import Permits
 from gatesim.monitors.process.relief import RELIEF_S, Relief, bars_easing
-from gatesim.monitors.process.sag import RUNAWAY_SHARE
 from gatesim.monitors.process.wear import Starts
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions

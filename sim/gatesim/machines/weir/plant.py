@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from gatefw import seam
 from gatemech.elements import hydraulics
+from gatesim.machines.process.demand import demand_percent
 from gatesim.plant import conditions, powertrain
 from gatesim.plant.compiled import entry, part
 from gatesim.plant.powertrain import COLUMN_COUNT, Powertrain
@@ -33,6 +34,7 @@ COLUMNS = (
     "hard_stop_mm_s",
     "water_force_N",
     "level_mA",
+    "demand_percent",
 )
 
 STOP_N_M = 2e8  # assumed: the hard stop beyond each end
@@ -185,6 +187,7 @@ def tick_weir(
     row[COLUMN_COUNT + 7] = water_N
     level_mA = _level_mA(pool, time_s)
     row[COLUMN_COUNT + 8] = send(weir.sensor, level_mA)
+    row[COLUMN_COUNT + 9] = demand_percent(train)
     stiff = flap.friction_N + flap.extra_friction_N - water_N > flap.most_N
     mounted_high = pool.level_m > pool.described_float_m and not pool.floating
     bits = int(row[_CONDITIONS]) | mounted_high * conditions.OVERRIDE_DEAF

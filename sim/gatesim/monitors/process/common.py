@@ -14,6 +14,7 @@ from gatesim.monitors.process.retreat import Retreat
 from gatesim.monitors.process.runaway import Runaway
 from gatesim.monitors.process.slide import Slide, SlideAlarm
 from gatesim.monitors.process.wear import Dragging, Overheating
+from gatesim.monitors.process.witness import HotMotor, LostCount, StrayLimit
 from gatesim.monitors.process.yardstick import Yardstick
 
 _STILL_SHARE = 0.02  # of the rated speed; a valve seats at several times this
@@ -41,6 +42,9 @@ def common_monitors(
         Slide(yardstick, tick_s, duty),
         Runaway(yardstick, tick_s),
         SlideAlarm(yardstick, tick_s, duty),
+        *(StrayLimit(yardstick, tick_s, orders, way) for way in (-1, 1)),
+        LostCount(yardstick, tick_s, orders),
+        HotMotor(tick_s),
         Overheating(yardstick, tick_s, duty, orders),
         Dragging(yardstick, tick_s, orders),
         *axis_monitors(described, tick_s, still_mm_s),

@@ -6,15 +6,14 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
+from gatesim.monitors.process.effort import LEAST_SPEED_SHARE, WEAKENING, Effort
 from gatesim.monitors.process.news import Alarm
-from gatesim.monitors.process.sag import Carrying
 from gatesim.monitors.process.typed import READY_S
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 RESPONSE_S = 2.0  # time enough to come to rest and reverse
 STANDSTILL_S = 15.0  # time enough to meet a fault, find a way round it and start again
-LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standing, in part
 GIVEN_UP_SHARE = 0.01  # of the travel; enough to take the force of a jam off
 
 HINDRANCES = conditions.IMMOBILE | conditions.STOP_HELD | conditions.LOAD_STIFF
@@ -75,7 +74,7 @@ class Duty(Monitor):
         self._lasted, self._last_called = Accumulator(), Since(tick_s)
         self._tried, self._backward = Latch(), Accumulator()
         self._cut, self._ago = Latch(), Since(tick_s)
-        self._carrying = Carrying(self._least_mm_s, yardstick.rated_mm_s, tick_s, direction)
+        self._effort, self._urged = Effort(yardstick, tick_s, direction), Accumulator()
 
     @property
     def direction(self) -> int:
@@ -83,6 +82,10 @@ class Duty(Monitor):
 
     def _demand(self, block: Block) -> tuple[Flags, Flags]:
         """Flag the rows in which the duty may be done, and those in which it is still owed."""
+        raise NotImplementedError
+
+    def _is_heavy(self, block: Block) -> Flags:
+        """Flag the rows in which it pushes with nearly all the force that the duty may have."""
         raise NotImplementedError
 
     def _is_certain(self, block: Block) -> Flags:
@@ -96,10 +99,10 @@ class Duty(Monitor):
         backward = block.has(conditions.MOTOR_BACKWARD) & ~block.has(conditions.BOARD_DOWN)
         tried = self._tried(backward & block.on("drive_on"), ~backward | ~self.called)
         shown = self._backward(tried, self._tick_s) > _REVERSING_S
-        overcome = (
-            shown * conditions.MOTOR_BACKWARD | self._carrying(block) * conditions.LOW_VOLTAGE
-        )
-        return block.conditions & HINDRANCES & ~overcome | waiting
+        bits = block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
+        # It may halt at first, to store the input, and must meet its end slowly.
+        free = (self._urged(self.owed, self._tick_s) <= RESPONSE_S) | self._at_its_limit(block)
+        return bits & ~self._effort(block, self._is_heavy(block), free | (bits & ~WEAKENING != 0))
 
     def left_mm(self, block: Block) -> Column:
         return self._half_mm - (block["position_mm"] - self._half_mm) * self._direction

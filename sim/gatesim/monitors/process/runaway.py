@@ -5,11 +5,10 @@ import numpy as np
 from gatesim.monitors.base import Block, Monitor, excuses
 from gatesim.monitors.memory import Accumulator, Gathered
 from gatesim.monitors.process.duty import GIVEN_UP_SHARE
+from gatesim.monitors.process.effort import FAST_SHARE
 from gatesim.monitors.process.slide import CATCH_S, LOOSE, unswung_mm_s
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
-
-_FAST_SHARE = 2  # of the rated speed
 
 
 class Runaway(Monitor):
@@ -25,7 +24,7 @@ class Runaway(Monitor):
 
     def observe(self, block: Block) -> None:
         speed_mm_s, always = np.abs(unswung_mm_s(block)), ~block.never
-        fast = speed_mm_s > _FAST_SHARE * self._rated_mm_s
+        fast = speed_mm_s > FAST_SHARE * self._rated_mm_s
         gone_mm = self._gone(always, fast * speed_mm_s * self._tick_s)
         # The encoder is on the motor, so it does not show the fall of a load that has parted.
         unseen = block.has(conditions.BOARD_DOWN | conditions.LINK_PARTED)
