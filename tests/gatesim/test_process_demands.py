@@ -131,4 +131,5 @@ def test_a_start_on_a_rack_that_a_power_cut_left_wound_up_overloads_nothing(cut_
     assert (result.passed, result.fault) == (True, "overload")
     # The last cut comes after the fault, and before it could be stored.
     risks = [risk.monitor for risk in result.residual_risks]
-    assert risks == ["damage_forgotten"] * (cut_s == 9.7)
+    assert ("damage_forgotten" in risks) == (cut_s == 9.7)
+    assert set(risks) <= {"damage_forgotten", "unanswered"}

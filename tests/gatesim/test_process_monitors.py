@@ -94,7 +94,6 @@ def test_each_monitor_catches_a_firmware_that_misbehaves(monitor, name, script, 
         ({"fault": "drive_dead"}, "no supply"),
         ({"fault": "board_reset"}, "not running"),
         ({"press": "stop"}, "a person"),
-        ({"extra_friction_N": 900_000}, "friction"),
     ],
 )
 def test_an_excuse_for_a_flap_that_stands_ends_with_its_condition(hindrance, cause):

@@ -121,6 +121,8 @@ class ProcessActuator(Commanded):
     # Slow checks
 
     def _check_force(self) -> None:
+        if self.stroke.is_patient() and self.never_turned():
+            return
         self.supervisor.check_stall()
         self.supervisor.check_load()
         if self.stroke.is_strained():

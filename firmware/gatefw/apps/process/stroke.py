@@ -3,7 +3,7 @@
 from gatefw import faults
 from gatefw.apps.process.trust import limit_of
 from gatefw.compat import TYPE_CHECKING, const
-from gatefw.control.axis import IDLE, RELEASING, URGENT
+from gatefw.control.axis import IDLE, MOVING, RELEASING, URGENT
 
 if TYPE_CHECKING:
     from gatefw.apps.process.axis import EasingAxis
@@ -16,6 +16,7 @@ _CORRECTIONS = const(2)
 _STEADY_MS = const(400)  # no contact that chatters stays operated this long
 _PATIENCE_MS = const(1500)
 _BACK_OFF_MS = const(850)
+_START_MS = const(1300)
 _FREED_PARTS = const(20)  # of the travel; one with ease leaves an obstacle behind
 _LIGHT_PERCENT = const(88)
 
@@ -82,6 +83,16 @@ class Stroke:
     def drags(self) -> bool:
         """Whether friction has wound the link up so far that a short way back moves nothing."""
         return False
+
+    def _bears_a_blind_start(self) -> bool:
+        """Whether the link is safe through a start, should it be the encoder that stands."""
+        return bool(self._axis.drive.variable_speed)
+
+    def is_patient(self) -> bool:
+        """The duty gives a motor that has not turned yet a whole start, as a weak one needs it."""
+        axis = self._axis
+        early = axis.phase == MOVING and axis.ticks < _START_MS * axis.ticks_per_s // 1000
+        return self.urgent and early and self._bears_a_blind_start()
 
     def is_light(self) -> bool:
         return self._strain.percent < _LIGHT_PERCENT

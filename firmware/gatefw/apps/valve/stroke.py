@@ -72,6 +72,9 @@ class GateStroke(Stroke):
         percent: int = min(most_mNm, settings["most_torque_mNm"]) // (settings["strain_mNm"] // 100)
         return percent
 
+    def _bears_a_blind_start(self) -> bool:
+        return self._torque.is_sound()
+
     def is_strained(self) -> bool:
         strain = self._strain
         strained = strain.exceeds(

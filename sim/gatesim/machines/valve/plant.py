@@ -32,6 +32,8 @@ COLUMNS = (
     "override",
     "demand_percent",
     "torque_mA",
+    "open_limit",
+    "closed_limit",
 )
 
 _CONDITIONS = COLUMNS.index("conditions")
@@ -154,6 +156,8 @@ def tick_valve(
     contacts |= (not valve.shutdown) * seam.OVERRIDE
     torque_mA = measured_mA(0.5 + 0.5 * torque_Nm / valve.nut.range_Nm)
     row[COLUMN_COUNT + 6] = send(valve.torque_sensor, torque_mA)
+    row[COLUMN_COUNT + 7] = contacts & seam.LIMIT_OPEN == 0
+    row[COLUMN_COUNT + 8] = contacts & seam.LIMIT_CLOSED == 0
     sensed = (
         contacts ^ flipped & 0x0FFF,
         powertrain.read_encoder(train),

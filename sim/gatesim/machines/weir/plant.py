@@ -35,6 +35,8 @@ COLUMNS = (
     "water_force_N",
     "level_mA",
     "demand_percent",
+    "open_limit",
+    "closed_limit",
 )
 
 STOP_N_M = 2e8  # assumed: the hard stop beyond each end
@@ -194,6 +196,8 @@ def tick_weir(
     row[_CONDITIONS] = own_conditions(train, bits, stiff)
     flipped = spike(train.noise, time_s)
     contacts = powertrain.read_switches(train, flap.position_m) | (not overriding) * seam.OVERRIDE
+    row[COLUMN_COUNT + 10] = contacts & seam.LIMIT_OPEN == 0
+    row[COLUMN_COUNT + 11] = contacts & seam.LIMIT_CLOSED == 0
     sensed = (
         contacts ^ flipped & 0x0FFF,
         powertrain.read_encoder(train),

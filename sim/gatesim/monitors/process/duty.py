@@ -6,7 +6,7 @@ from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
 from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
-from gatesim.monitors.process.effort import LEAST_SPEED_SHARE, WEAKENING, Effort
+from gatesim.monitors.process.effort import LEAST_SPEED_SHARE, Effort
 from gatesim.monitors.process.news import Alarm
 from gatesim.monitors.process.typed import READY_S
 from gatesim.monitors.process.yardstick import Yardstick
@@ -102,7 +102,7 @@ class Duty(Monitor):
         bits = block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
         # It may halt at first, to store the input, and must meet its end slowly.
         free = (self._urged(self.owed, self._tick_s) <= RESPONSE_S) | self._at_its_limit(block)
-        return bits & ~self._effort(block, self._is_heavy(block), free | (bits & ~WEAKENING != 0))
+        return self._effort(block, bits, self._is_heavy(block), free)
 
     def left_mm(self, block: Block) -> Column:
         return self._half_mm - (block["position_mm"] - self._half_mm) * self._direction

@@ -9,8 +9,7 @@ LEAST_SPEED_SHARE = 0.1  # of the rated speed; anything slower counts as standin
 FAST_SHARE = 2  # of the rated speed; `Runaway` forbids more, so a try may end there
 RUNAWAY_SHARE = 4  # of the rated speed; so far above its field's speed a motor hardly brakes
 
-WEAKENING = conditions.LOW_VOLTAGE | conditions.MOTOR_OPEN
-WEAKENING |= conditions.BRAKE_LOCKED | conditions.LOAD_STIFF
+_WEAKENING = conditions.LOW_VOLTAGE | conditions.BRAKE_LOCKED | conditions.LOAD_STIFF
 
 _CARRIED_S = 0.5  # a load that nothing carries has run away by then
 _STALLED_S = 1.0  # longer than a start
@@ -24,27 +23,28 @@ class Effort:
         self._went, self._stalled, self._failed = Accumulator(), Accumulator(), Since(tick_s)
         self._carries, self._runs, self._wasted = Latch(), Latch(), Latch()
         self._asked = Highest()
+        self._weakening = _WEAKENING | conditions.MOTOR_OPEN * yardstick.limps
 
-    def __call__(self, block: Block, heavy: Flags, free: Flags) -> Bits:
-        """Return the conditions that are no excuse.
+    def __call__(self, block: Block, hindrances: Bits, heavy: Flags, free: Flags) -> Bits:
+        """Return the hindrances that count.
 
         `heavy` flags a force near the most that it may give, and `free` a good reason to halt.
         """
-        tries = block.has(WEAKENING) & (block["drive_direction"] == self._way)
+        free = free | (hindrances & ~self._weakening != 0)
+        tries = block.has(self._weakening) & (block["drive_direction"] == self._way)
         tries &= block.on("brake_released")
         share = block["drive_speed_mm_s"] * self._way / self._rated_mm_s
         slow, away = share < LEAST_SPEED_SHARE, share > RUNAWAY_SHARE
-        # A rotor that only winds the link up carries nothing.
-        follows = block["speed_mm_s"] * self._way > 0
         went = self._went(tries & ~slow & ~away, self._tick_s) > _CARRIED_S
         earnest = tries & (block["demand_percent"] >= 100 * LEAST_SPEED_SHARE)
         stalled = self._stalled(earnest & slow, self._tick_s) > _STALLED_S
         beaten = stalled | tries & (away | heavy & block.has(conditions.LOAD_STIFF))
-        carries = self._carries(went & ~beaten & (follows | ~heavy), beaten)
+        carries = self._carries(went & ~beaten, beaten)
         failed = self._failed(beaten | tries & (share > FAST_SHARE)) <= _RETRY_S
         wasted = self._has_let_go(block, tries, went, free | heavy | beaten | (share > FAST_SHARE))
-        unearned: Bits = (carries | ~failed | self._wasted(wasted, free)) * WEAKENING
-        return unearned
+        unearned = carries | ~failed | self._wasted(wasted, free)
+        earned: Bits = hindrances & ~(unearned * self._weakening)
+        return earned
 
     def _has_let_go(self, block: Block, tries: Flags, went: Flags, rightly: Flags) -> Flags:
         """A motor with an open lead runs on, but once slowed it may never get going again."""

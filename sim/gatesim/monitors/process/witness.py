@@ -3,14 +3,13 @@
 import numpy as np
 
 from gatesim.monitors.base import Block, Flags
-from gatesim.monitors.memory import Accumulator, Previous, Since
+from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import Lamp
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
 from gatesim.monitors.process.typed import READY_S
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
-_BOTH = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
 _DENIED_SHARE = 0.1  # of the travel; no sound limit is operated so far from its place
 
 
@@ -23,21 +22,19 @@ class StrayLimit(Lamp):
         super().__init__(tick_s)
         self._orders, self._way = orders, way
         self._place_mm = yardstick.limits_mm[way > 0]
-        self._other_mm = yardstick.limits_mm[way < 0]
         self._wrong = conditions.OPEN_LIMIT_WRONG if way > 0 else conditions.CLOSED_LIMIT_WRONG
         self._denied_mm = _DENIED_SHARE * yardstick.travel_mm
         self._busy, self._read, self._changes = Since(tick_s), Previous(), Accumulator()
+        self._strays = Latch()
 
     def _has_cause(self, block: Block) -> Flags:
         position_mm, wrong = block["position_mm"], block.has(self._wrong)
         short_mm = (self._place_mm - position_mm) * self._way
-        # Two limits that are exchanged read as ever between the ends.
-        at_other = (self._other_mm - position_mm) * self._way >= 0
-        reads = np.where(block.conditions & _BOTH == _BOTH, at_other, (short_mm <= 0) ^ wrong)
+        reads = block.on("open_limit" if self._way > 0 else "closed_limit")
         busy = block.has(conditions.BOARD_DOWN) | block.on("brake_released") | self._orders.reset
         rests = self._busy(busy | (block["t_s"] < READY_S)) > READY_S
         changed = self._changes(rests, reads != self._read(reads)) % 2 == 1
-        strays = changed & (wrong | block.has(conditions.LINK_PARTED))
+        strays = self._strays(changed & (wrong | block.has(conditions.LINK_PARTED)), ~changed)
         denied: Flags = reads & wrong & self._orders.anchored & (short_mm > self._denied_mm)
         return strays | denied
 

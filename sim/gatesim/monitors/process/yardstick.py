@@ -10,6 +10,7 @@ class Yardstick(NamedTuple):
     lead_mm: float
     rated_mm_s: float
     creeps: bool
+    limps: bool  # its motor can still run with one lead open
     # As built: where the ends are, and by how much sooner than described the limits operate
     travel_mm: float
     displaced_mm: float
@@ -22,6 +23,7 @@ class Yardstick(NamedTuple):
             described.limits.lead_mm,
             1000 * described.rated_speed_m_s,
             described.drive.kind != "contactors",
+            described.motor.kind != "dc",
             actual.travel_mm,
             actual.limits.lead_mm - described.limits.lead_mm,
             actual.limits.hard_stop_mm - described.limits.hard_stop_mm,
