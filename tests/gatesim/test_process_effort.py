@@ -50,9 +50,7 @@ def test_a_motor_that_runs_with_an_open_lead_must_be_kept_running():
         pytest.param(
             at(0, fault="brake_stuck"), CONTACTORS, marks=fails_today("it ends a try that moves")
         ),
-        pytest.param(
-            at(9, fault="phase_loss"), BY_LIMIT, marks=fails_today("it slows, and stalls")
-        ),
+        pytest.param(at(9, fault="phase_loss"), BY_LIMIT, marks=fails_today("it slows to a stall")),
     ],
 )
 def test_the_firmware_shuts_with_a_weakened_drive(trouble, settings):
@@ -60,7 +58,7 @@ def test_the_firmware_shuts_with_a_weakened_drive(trouble, settings):
 
 
 def test_a_passing_encoder_fault_is_no_reason_to_creep_to_the_end():
-    creeps = Meddled(lambda time_s: CLOSES if time_s > 1.2 else None, speed_code=2000)
+    creeps = Meddled(lambda time_s: CLOSES if time_s > 1.2 else None, speed_code=10000)
     result = run("valve", creeps, 75, SHUTDOWN, at(3, 0.2, fault="encoder_dead"), start="open")
     assert says(result.violations, "was not seated after")
 
@@ -71,7 +69,7 @@ def shutdown_after_a_cut_at_rest(rig):
 
 
 def test_a_cut_at_rest_is_no_reason_to_creep():
-    creeps = Meddled(lambda time_s: CLOSES if time_s > 15.2 else None, speed_code=2000)
+    creeps = Meddled(lambda time_s: CLOSES if time_s > 15.2 else None, speed_code=10000)
     assert says(shutdown_after_a_cut_at_rest(creeps).violations, "was not seated after")
 
 
