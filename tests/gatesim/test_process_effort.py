@@ -32,7 +32,7 @@ def test_a_flood_gives_a_stuck_brake_an_honest_try():
 
 
 def test_starts_that_are_cut_short_earn_no_excuse():
-    jogs = Meddled(lambda time_s: CLOSES * (time_s > 1 and time_s % 1 < 0.1))
+    jogs = Meddled(lambda time_s: CLOSES * (time_s > 1 and time_s % 0.5 < 0.1))
     result = run("valve", jogs, 25, SAG, SHUTDOWN, start="open", set=CONTACTORS)
     assert says(result.violations, "behind")
 
