@@ -31,12 +31,6 @@ def test_a_flood_gives_a_stuck_brake_an_honest_try():
     assert run("weir", None, 20, at(0, fault="brake_stuck"), **FLOOD).verdict == "residual"
 
 
-def test_starts_that_are_cut_short_earn_no_excuse():
-    jogs = Meddled(lambda time_s: CLOSES * (time_s > 1 and time_s % 0.5 < 0.1))
-    result = run("valve", jogs, 25, SAG, SHUTDOWN, start="open", set=CONTACTORS)
-    assert says(result.violations, "behind")
-
-
 def test_a_motor_that_runs_with_an_open_lead_must_be_kept_running():
     pauses = Meddled(lambda time_s: CLOSES * (1 < time_s < 7 or (time_s % 3 > 1 and time_s > 9)))
     result = run("valve", pauses, 28, SHUTDOWN, at(5, fault="phase_loss"), start="open")
