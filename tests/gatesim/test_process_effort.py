@@ -95,6 +95,12 @@ def test_what_the_inputs_show_owes_an_alarm(machine, start, event, words):
     assert says(run(machine, Meddled(dark=True), 16, event, start=start).violations, words)
 
 
+@pytest.mark.parametrize("for_s", [3, 3.01, 3.02])
+def test_a_limit_that_has_ceased_to_chatter_owes_no_alarm(for_s):
+    chatter = at(0.1, for_s, fault="limit_chatter")
+    assert not run("valve", None, 15, chatter, start="closed").violations
+
+
 def test_a_move_that_the_encoder_does_not_count_owes_an_alarm():
     moves = Meddled(lambda time_s: OPENS * (1 < time_s < 4), dark=True)
     result = run("valve", moves, 15, at(0, fault="encoder_dead"), start=100)

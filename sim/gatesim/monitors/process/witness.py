@@ -25,7 +25,7 @@ class StrayLimit(Lamp):
         self._wrong = conditions.OPEN_LIMIT_WRONG if way > 0 else conditions.CLOSED_LIMIT_WRONG
         self._denied_mm = _DENIED_SHARE * yardstick.travel_mm
         self._busy, self._read, self._changes = Since(tick_s), Previous(), Accumulator()
-        self._strays = Latch()
+        self._fell = Latch()
 
     def _has_cause(self, block: Block) -> Flags:
         position_mm, wrong = block["position_mm"], block.has(self._wrong)
@@ -34,7 +34,7 @@ class StrayLimit(Lamp):
         busy = block.has(conditions.BOARD_DOWN) | block.on("brake_released") | self._orders.reset
         rests = self._busy(busy | (block["t_s"] < READY_S)) > READY_S
         changed = self._changes(rests, reads != self._read(reads)) % 2 == 1
-        strays = self._strays(changed & (wrong | block.has(conditions.LINK_PARTED)), ~changed)
+        strays = changed & wrong | self._fell(changed & block.has(conditions.LINK_PARTED), ~changed)
         denied: Flags = reads & wrong & self._orders.anchored & (short_mm > self._denied_mm)
         return strays | denied
 
