@@ -34,7 +34,8 @@ class StrayLimit(Lamp):
         busy = block.has(conditions.BOARD_DOWN) | block.on("brake_released") | self._orders.reset
         rests = self._busy(busy | (block["t_s"] < READY_S)) > READY_S
         changed = self._changes(rests, reads != self._read(reads)) % 2 == 1
-        strays = changed & wrong | self._fell(changed & block.has(conditions.LINK_PARTED), ~changed)
+        fell = self._fell(changed & block.has(conditions.LINK_PARTED), ~changed)
+        strays: Flags = changed & wrong | fell
         denied: Flags = reads & wrong & self._orders.anchored & (short_mm > self._denied_mm)
         return strays | denied
 
