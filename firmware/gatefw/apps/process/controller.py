@@ -121,6 +121,8 @@ class ProcessActuator(Commanded):
     # Slow checks
 
     def _check_force(self) -> None:
+        if self.stroke.is_patient() and self.never_turned():
+            return
         self.supervisor.check_stall()
         self.supervisor.check_load()
         if self.stroke.is_strained():
@@ -215,6 +217,8 @@ class ProcessActuator(Commanded):
         notice = self.standing_notice()
         if not notice and self._unready_ms == axis.ready_ms and not self.fault:
             notice = tables.DRIVE_NOT_READY
+        elif not notice and self.trust.is_deserted():
+            notice = tables.END_UNCONFIRMED
         elif not notice and self.trust.is_in_doubt():
             begins = self.mode == words.STOPPED or self._shown == tables.END_UNCONFIRMED
             notice = tables.END_UNCONFIRMED if begins or self.trust.is_overdue() else 0
