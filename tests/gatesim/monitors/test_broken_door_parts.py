@@ -15,6 +15,7 @@ from support.broken_door import (
     CLOSES_ON_SOMEONE,
     GATE,
     GATE_CLOSES_ON_SOMEONE,
+    NO_PULL,
     assert_only_the_broken_one_fails,
     nothing,
     stand_for_a_broken_edge,
@@ -228,3 +229,22 @@ def test_a_load_that_came_in_the_close_is_not_hidden_in_the_reopening(monkeypatc
     monkeypatch.setattr(Supervisor, "check_load", nothing)
     events = at(1, press="close"), at(9, extra_load_kg=42), at(11, 1, beam="blocked")
     assert "overload" in monitors_of(run(16, *events, actual={"load.mass_kg": 110}))
+
+
+def test_an_unknown_place_does_not_excuse_a_plain_load_that_is_lifted_in_steps(monkeypatch):
+    monkeypatch.setattr(*NO_PULL[0])
+    monkeypatch.setattr(Supervisor, "check_load", nothing)
+    steps = [
+        at(8 * n + t, press=button) for n in range(4) for t, button in ((1, "open"), (8, "stop"))
+    ]
+    assert "overload" in monitors_of(run(33, at(0, extra_load_kg=45), *steps, start=20))
+
+
+def test_a_light_leaf_hides_nothing_once_learn_has_weighed_it(monkeypatch):
+    check_load = Supervisor.check_load
+    monkeypatch.setattr(Supervisor, "check_load", lambda s: s._moving_ms > 9e3 and check_load(s))
+    learns = at(1, console="learn"), at(2, 150, press="open"), at(153, press="close")
+    lifts = at(170, extra_load_kg=42), at(171, press="open")
+    result = run(176, *learns, *lifts, start="closed", actual={"load.mass_kg": 115})
+    assert any("learn=done" in line for _, line in result.console)
+    assert "overload" in monitors_of(result)

@@ -13,8 +13,9 @@ from gatesim.machines.door.monitors.force import (
 )
 from gatesim.machines.door.monitors.guards import KnownDefect, Reaction
 from gatesim.machines.door.monitors.link import Jam
-from gatesim.machines.door.monitors.loads import Fall, LooseHardStop, Overload
+from gatesim.machines.door.monitors.loads import Fall, LooseHardStop
 from gatesim.machines.door.monitors.moves import Moves
+from gatesim.machines.door.monitors.overload import Overload
 from gatesim.machines.door.monitors.permits import Permits
 from gatesim.machines.door.monitors.situation import Situation
 from gatesim.monitors.axis import axis_monitors

@@ -1,53 +1,23 @@
-"""What the leaf's weight and the drive's strength can do: falls, lifted loads and blows."""
+"""What the leaf's weight and the drive's strength can do: falls and blows."""
 
-import numpy as np
-
-from gatemech.elements.hydraulics import GRAVITY_M_S2
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.axis import HardStop
-from gatesim.monitors.base import Block, Column, Excuse, Flags, excuses
+from gatesim.monitors.base import Block, Excuse, Flags, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Begins, Highest, Latch, Previous
+from gatesim.monitors.memory import Accumulator, Latch
 from gatesim.plant import conditions
 
 FALL_MM = 300.0  # EN 12604
 UNHELD_MM = 100.0  # several times what a sound brake takes to stop it
 DEAD_MM = 30.0  # by then it is too fast to pass for a driven one
-LIFT_MM = 500.0  # assumed: nobody is hurt by letting go from this height
 
 NO_ENCODER = Cause("the door has no encoder to show it", "Fit an encoder.")
 UNPLACED = Cause(
     "the door had not met a limit since it lost its place, so it did not know its own weight",
     "Run it to one end after each power cut.",
 )
-HELD_OPEN = Cause("a person held the open button", "Put the buttons where the leaf can be seen.")
-LIGHTER = Cause("the leaf was lighter than described, which hid the load", "Run `learn`.")
-IN_STEPS = Cause(
-    "it was started again and again, though it had shown a fault",
-    "Leave nothing on the leaf to hold on to.",
-)
-
-_STARTING_S = 0.5  # for which a door reports a move that has not begun
 
 LIMIT_WRONG = conditions.OPEN_LIMIT_WRONG | conditions.CLOSED_LIMIT_WRONG
-_MISPLACING = LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.LINK_PARTED
-_OTHER_CAUSES = (
-    _MISPLACING
-    | conditions.IMMOBILE
-    | conditions.BRAKE_UNSOUND & ~conditions.BRAKE_OVERLOADED
-    | conditions.MOTOR_HOT
-    | conditions.CURRENT_WRONG
-    | conditions.EDGE_UNSOUND
-)
-# Any other setting may change how soon a load shows.
-_HARMLESS_SETTINGS = (
-    "auto_close_s",
-    "warning_ms",
-    "region_us",
-    "service_cycles",
-    "close_speed_um_s",
-    "slow_zone_um",
-)
 
 
 class Fall(DoorMonitor):
@@ -120,83 +90,3 @@ class Unplaced:
         lost = self._lasted(lost, 1) > 1  # one sample could be a spike
         lost |= block.has(conditions.BOARD_DOWN) | now.learning
         return self._latch(lost, at_end & ~block.on("drive_on"))
-
-
-class _Rise:
-    """How far the leaf is above its lowest place since a flag became true."""
-
-    _ABOVE_ALL_MM = 1e6
-
-    def __init__(self) -> None:
-        self._deepest = Highest()
-
-    def __call__(self, flags: Flags, position_mm: Column) -> Column:
-        depth_mm = self._ABOVE_ALL_MM - position_mm
-        return np.maximum(0, self._deepest(depth_mm, ~flags) - depth_mm)
-
-
-class Overload(DoorMonitor):
-    """Its limit is the description's, so a looser setting on the board does not move it."""
-
-    name = "overload"
-
-    def __init__(self, situation: Situation) -> None:
-        super().__init__(situation)
-        door = self.door
-        self._places_mm = tuple(door.places_mm)
-        self._weights_N = tuple(map(door.hanging_force_N, self._places_mm))
-        self._heaviest_N = tuple(max(self._weights_N[at:]) for at in range(len(self._weights_N)))
-        self._counted, self._told = _Rise(), Latch()
-        self._limit_N = door.control.overload_kg * GRAVITY_M_S2 - 1  # less the table's error
-        self._weighs = door.encoder.fitted and door.drive.kind != "contactors"
-        self._lied, self._extra, self._sudden = Accumulator(), Previous(), Latch()
-        self._faults, self._ends = Begins(), Begins()
-        self._asked, self._hidden, self._loosened = Latch(), Latch(), Latch()
-        self._in_run, self._in_all, self._unplaced = _Rise(), _Rise(), Unplaced()
-
-    def observe(self, block: Block) -> None:
-        now, position_mm, load_N = self.now, block["position_mm"], block["hanging_N"]
-        doubted = block.has(_MISPLACING) | (not self.door.encoder.fitted)
-        # A board that still reports its end has kept its place.
-        unsure = ~(now.running | block.reports("closed") | block.reports("open"))
-        lies = self._lied(block.has(LIMIT_WRONG) & unsure, self.tick_s) > _STARTING_S
-        lost = block.reports("fault") & doubted | lies
-        unplaced = self._unplaced(block, now, lost)
-        shows = load_N - np.interp(position_mm, self._places_mm, self._weights_N) >= self._limit_N
-        heavy = shows | (block["extra_load_N"] >= self._limit_N)
-        # A load that comes under way shows as a step, whatever the leaf weighs.
-        extra_N = block["extra_load_N"]
-        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & now.running
-        sudden = self._sudden(comes, ~heavy | block.has(conditions.BOARD_DOWN))
-        hidden = self._hidden(heavy & ~shows, ~heavy)
-        # Nobody knows of the load by a fault of another cause, unless it has ended a rescue too.
-        faulted = block.reports("fault")
-        refuses = self._ends(~now.running) & (now.open.up_s == 0) & faulted
-        named = self._faults(faulted) & ~block.has(_OTHER_CAUSES) | block.said("evt fault=overload")
-        told = self._told(heavy & (named | refuses), ~heavy)
-        lifted_mm = self._in_all(heavy, position_mm)
-        # With its place unknown, it knows only that it is as high as it has counted itself rise.
-        counted = ~block.has(_MISPLACING & ~LIMIT_WRONG | conditions.BOARD_DOWN)
-        least_mm = self._counted(counted, position_mm)
-        heaviest_N = np.interp(least_mm, self._places_mm, self._heaviest_N)
-        plain = shows & (~unplaced | (load_N >= heaviest_N + self._limit_N)) | sudden
-        asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
-        asked &= ~now.running
-        run_mm = self._in_run(plain & ~asked, position_mm)
-        # A guard that is missing, or has been loosened, would not have seen it anyway.
-        loosens = block.never.copy()
-        for row, stimulus in now.replies.taken:
-            name = "".join(stimulus.words[1:2])
-            loosens[row] |= stimulus.command == "set" and name not in _HARMLESS_SETTINGS
-        guarded = ~self._loosened(loosens, block.never) & self._weighs
-        if (exceeded := (lifted_mm > LIFT_MM) & (now.risen_mm > 0)).any():
-            blind = block.has(conditions.ENCODER_WRONG)
-            unless = [
-                *excuses(now.unheld, ~block.on("drive_on")),
-                (now.open.dead_man & faulted & (told | blind | (run_mm <= LIFT_MM)), HELD_OPEN),
-                (guarded & hidden & (run_mm <= LIFT_MM), LIGHTER),
-                (guarded & (~plain | unplaced & (run_mm <= LIFT_MM)), UNPLACED),
-                (guarded & told & (run_mm <= LIFT_MM), IN_STEPS),
-            ]
-            message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"
-            self.forbid(block, exceeded, message, lifted_mm, unless)
