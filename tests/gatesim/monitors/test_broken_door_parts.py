@@ -8,15 +8,17 @@ from gatefw.apps.door.jobs import PhotocellTest
 from gatefw.apps.door.senses import Senses
 from gatefw.apps.memory import Memory
 from gatefw.control import catch
-from gatefw.control.axis import Axis
+from gatefw.control.axis import PROVING, Axis
 from gatefw.control.catch import CatchingAxis
 from gatefw.control.supervisor import Supervisor
+from gatefw.seam import WARNING
 from support.broken_door import (
     CLOSES_ON_SOMEONE,
     GATE,
     GATE_CLOSES_ON_SOMEONE,
     NO_PULL,
     assert_only_the_broken_one_fails,
+    meddling,
     nothing,
     stand_for_a_broken_edge,
 )
@@ -248,3 +250,31 @@ def test_a_light_leaf_hides_nothing_once_learn_has_weighed_it(monkeypatch):
     result = run(176, *learns, *lifts, start="closed", actual={"load.mass_kg": 115})
     assert any("learn=done" in line for _, line in result.console)
     assert "overload" in monitors_of(result)
+
+
+@pytest.mark.parametrize(
+    ("start", "before"),
+    [
+        ("closed", (at(1, console="goto 50"), at(10, 0.5, fault="power_loss"))),
+        (1000, (at(1, press="open"), at(4, press="stop"))),
+    ],
+)
+def test_what_a_board_knew_before_a_load_came_is_no_unknown(monkeypatch, start, before):
+    monkeypatch.setattr(Supervisor, "check_load", nothing)
+    events = *before, at(12, extra_load_kg=60), at(13, press="open")
+    assert "overload" in monitors_of(run(29, *events, start=start))
+
+
+def test_a_blip_of_the_warning_does_not_make_the_next_close_a_lowering(monkeypatch):
+    def blip(door):
+        # As a firmware would that catches the slide with a warning, and then carries on.
+        if door.axis.phase == PROVING and door.mode == words.OPENING and door.axis.ticks < 20:
+            door.outputs.lines |= WARNING
+
+    for patch in (*meddling(blip), *NO_BRAKE_TEST):
+        monkeypatch.setattr(*patch)
+    for name in ("_brake_fails", "_pays", "_slipped", "_is_able"):
+        monkeypatch.setattr(CatchingAxis, name, nothing)
+    slips = at(1, press="close"), at(4, 0.9, fault="brake_late", size_ms=80)
+    result = run(10, *slips, at(4.5, 0.2, beam="blocked"), at(6, press="close"))
+    assert "known_defect" in monitors_of(result)

@@ -97,7 +97,8 @@ class Controller(Actuator):
         axis = self.axis
         guards = self.guards
         self.hurried = False
-        if self._unfinished:
+        finishes = self._unfinished
+        if finishes:
             self._finish()
         operated = switches.update(self.inputs.switches, guards.read_edges())
         new_edges = 0
@@ -107,7 +108,8 @@ class Controller(Actuator):
             )
             self.hurried = True
         job = self.orders.job
-        if job is not None:
+        # A job that has only just begun has nothing new to see, and this is the longest tick.
+        if job is not None and (new_edges or not finishes):
             event = job.step(operated)
             if event:
                 self.decide(event)

@@ -149,7 +149,9 @@ class Commands(Monitor):
         self.sliding = applied & block.has(conditions.BRAKE_UNSOUND)
         self.sliding &= np.abs(block["drive_speed_mm_s"]) > 1
         takes = (self._since["slid"](self.sliding) < MOMENTUM_S) & live & block.on("warning")
-        self.caught = latches["caught"](takes, self._since["off"](live) > MOMENTUM_S)
+        over = self._since["off"](live) > MOMENTUM_S
+        over |= (self._since["warned"](block.on("warning")) > LETTING_GO_S) & self.running
+        self.caught = latches["caught"](takes, over)
 
     def _see_learning(self, block: Block) -> None:
         """It begins with a press after an accepted `learn`, and ends when that is let go."""

@@ -51,7 +51,8 @@ class Jam(DoorMonitor):
         told = self._told(jammed & named | now.stalled, over)
         known = self._known(jammed & ((driven_s > _SEEN_S) | now.gives_up), over) | told
         # Where the weight is unknown, no relief is right for every height.
-        unplaced = self._unplaced(block, now, block.has(conditions.ENCODER_WRONG | LIMIT_WRONG))
+        misled = block.has(conditions.ENCODER_WRONG | LIMIT_WRONG)
+        unplaced = self._unplaced(block, now, misled, block.has(conditions.BOARD_DOWN))
         hindrances = now.hindrances & ~conditions.LOAD_LOCKED
         halting = now.stopped_s < np.minimum(LETTING_GO_S, self._started(now.starts))
         hindrances |= halting * conditions.STOP_HELD

@@ -84,9 +84,9 @@ class Unplaced:
     def __init__(self) -> None:
         self._latch, self._lasted = Latch(True), Accumulator()
 
-    def __call__(self, block: Block, now: Situation, lost: Flags) -> Flags:
+    def __call__(self, block: Block, now: Situation, lost: Flags, cut: Flags) -> Flags:
         position_mm = block["position_mm"]
         at_end = (position_mm < 1) | (position_mm > now.actual.travel_mm - 1)
         lost = self._lasted(lost, 1) > 1  # one sample could be a spike
-        lost |= block.has(conditions.BOARD_DOWN) | now.learning
+        lost |= cut | now.learning
         return self._latch(lost, at_end & ~block.on("drive_on"))

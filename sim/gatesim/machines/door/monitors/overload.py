@@ -70,16 +70,17 @@ class Overload(DoorMonitor):
         self._lied, self._seen, self._extra = Accumulator(), Accumulator(), Previous()
         self._faults, self._ends, self._unplaced = Begins(), Begins(), Unplaced()
         self._asked, self._light, self._loosened = Latch(), Latch(), Latch()
-        self._told, self._sudden, self._learned = Latch(), Latch(), Latch()
+        self._told, self._sudden, self._learned, self._has_run = (Latch() for _ in range(4))
         self._counted, self._in_run, self._in_all = _Rise(), _Rise(), _Rise()
 
     def observe(self, block: Block) -> None:
         now, position_mm, extra_N = self.now, block["position_mm"], block["extra_load_N"]
         shows, outweighs = self._weigh(block)
         heavy = shows | (extra_N >= self._limit_N)
-        # A load that comes under way shows as a step, whatever the leaf weighs.
-        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & now.running
-        sudden = self._sudden(comes, ~heavy | block.has(conditions.BOARD_DOWN))
+        # Once the leaf has run, a load that comes shows as a step, whatever the leaf weighs.
+        down = block.has(conditions.BOARD_DOWN)
+        comes = (extra_N - self._extra(extra_N) >= self._limit_N) & self._has_run(now.running, down)
+        sudden = self._sudden(comes, ~heavy | down)
         plain = shows & (~self._is_unplaced(block) | outweighs) | sudden
         seen_mm = self._seen(heavy, np.maximum(0, now.risen_mm) * plain)
         light, told = self._light(heavy & ~shows, ~heavy), self._has_told(block, heavy)
@@ -103,7 +104,7 @@ class Overload(DoorMonitor):
         """Flag a weight that is too much for its place, and for any place that it may be at."""
         position_mm, most_N = block["position_mm"], block["hanging_N"] - self._limit_N
         # With its place unknown, it knows only that it is as high as it has counted itself rise.
-        counted = ~block.has(_MISPLACING & ~LIMIT_WRONG | conditions.BOARD_DOWN)
+        counted = ~block.has(_MISPLACING & ~LIMIT_WRONG) & ~self.now.forgets
         least_mm = self._counted(counted, position_mm)
         learned = self._learned(block.said("evt learn=done"), block.never)
         shows = outweighs = block.never
@@ -120,7 +121,9 @@ class Overload(DoorMonitor):
         # A board that still reports its end has kept its place.
         unsure = ~(self.now.running | block.reports("closed") | block.reports("open"))
         lies = self._lied(block.has(LIMIT_WRONG) & unsure, self.tick_s) > _STARTING_S
-        return self._unplaced(block, self.now, block.reports("fault") & doubted | lies)
+        # A place at which it had rested could have been stored, so only an earlier cut loses it.
+        lost = block.reports("fault") & doubted | lies
+        return self._unplaced(block, self.now, lost, self.now.forgets)
 
     def _has_told(self, block: Block, heavy: Flags) -> Flags:
         """Nobody knows of the load by a fault of another cause, unless a rescue ends for it too."""
