@@ -278,3 +278,11 @@ def test_a_blip_of_the_warning_does_not_make_the_next_close_a_lowering(monkeypat
     slips = at(1, press="close"), at(4, 0.9, fault="brake_late", size_ms=80)
     result = run(10, *slips, at(4.5, 0.2, beam="blocked"), at(6, press="close"))
     assert "known_defect" in monitors_of(result)
+
+
+@pytest.mark.parametrize("fault", ["encoder_dead", "limit_closed_stuck"])
+def test_a_hold_that_another_fault_has_ended_tells_nobody_of_the_load(monkeypatch, fault):
+    monkeypatch.setattr(Supervisor, "check_load", nothing)
+    holds = at(1.2, 5, press="open"), at(8, 20, press="open")
+    events = at(0.1, extra_load_kg=45), at(0.5, fault=fault), *holds
+    assert "overload" in monitors_of(run(28, *events, start="closed"))

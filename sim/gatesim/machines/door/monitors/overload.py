@@ -7,7 +7,7 @@ from gatesim.machines.door.monitors.loads import LIMIT_WRONG, UNPLACED, Unplaced
 from gatesim.machines.door.monitors.situation import DoorMonitor, Situation
 from gatesim.monitors.base import Block, Column, Flags, excuses
 from gatesim.monitors.causes import Cause
-from gatesim.monitors.memory import Accumulator, Begins, Highest, Latch, Previous
+from gatesim.monitors.memory import Accumulator, Begins, Highest, Latch, Previous, Since
 from gatesim.plant import conditions
 
 LIFT_MM = 500.0  # assumed: nobody is hurt by letting go from this height
@@ -22,6 +22,8 @@ IN_STEPS = Cause(
 _STARTING_S = 0.5  # for which a door reports a move that has not begun
 
 _MISPLACING = LIMIT_WRONG | conditions.ENCODER_WRONG | conditions.LINK_PARTED
+_HALT_S = 0.6  # from a reason to stop until the run has ended
+_ENDS_A_RUN = conditions.IMMOBILE | conditions.MOTOR_HOT
 _OTHER_CAUSES = (
     _MISPLACING
     | conditions.IMMOBILE
@@ -71,6 +73,7 @@ class Overload(DoorMonitor):
         self._faults, self._ends, self._unplaced = Begins(), Begins(), Unplaced()
         self._asked, self._light, self._loosened = Latch(), Latch(), Latch()
         self._told, self._sudden, self._learned, self._has_run = (Latch() for _ in range(4))
+        self._rescues, self._typed = Latch(), Since(self.tick_s)
         self._counted, self._in_run, self._in_all = _Rise(), _Rise(), _Rise()
 
     def observe(self, block: Block) -> None:
@@ -92,7 +95,7 @@ class Overload(DoorMonitor):
             held = now.open.dead_man & block.reports("fault")
             unless = [
                 *excuses(now.unheld, ~block.on("drive_on")),
-                (held & (told | block.has(conditions.ENCODER_WRONG)), HELD_OPEN),
+                (held & told, HELD_OPEN),
                 (hidden & light, LIGHTER),
                 (hidden, UNPLACED),
                 (guarded & told & (run_mm <= LIFT_MM), IN_STEPS),
@@ -103,8 +106,8 @@ class Overload(DoorMonitor):
     def _weigh(self, block: Block) -> tuple[Flags, Flags]:
         """Flag a weight that is too much for its place, and for any place that it may be at."""
         position_mm, most_N = block["position_mm"], block["hanging_N"] - self._limit_N
-        # With its place unknown, it knows only that it is as high as it has counted itself rise.
-        counted = ~block.has(_MISPLACING & ~LIMIT_WRONG) & ~self.now.forgets
+        # With its place unknown, it knows only that it is as high as it has driven itself.
+        counted = ~block.has(conditions.LINK_PARTED) & ~self.now.forgets
         least_mm = self._counted(counted, position_mm)
         learned = self._learned(block.said("evt learn=done"), block.never)
         shows = outweighs = block.never
@@ -128,7 +131,11 @@ class Overload(DoorMonitor):
     def _has_told(self, block: Block, heavy: Flags) -> Flags:
         """Nobody knows of the load by a fault of another cause, unless a rescue ends for it too."""
         now, faulted = self.now, block.reports("fault")
-        refuses = self._ends(~now.running) & (now.open.up_s == 0) & faulted
+        rescues = self._rescues(now.starts & faulted, now.starts)
+        stopped = (now.stopped_s < _HALT_S) | (now.step.up_s < _HALT_S) | block.has(_ENDS_A_RUN)
+        stopped |= self._typed(block.typed("step", "close", "goto")) < _HALT_S
+        refuses = self._ends(~now.running) & rescues & (now.open.held_s > _HALT_S) & ~stopped
+        refuses &= (now.open.up_s == 0) & (now.close.up_s > _HALT_S)
         named = self._faults(faulted) & ~block.has(_OTHER_CAUSES) | block.said("evt fault=overload")
         return self._told(heavy & (named | refuses), ~heavy)
 
