@@ -36,7 +36,7 @@ class Level:
         self._settings = settings
         self._stirred_um = self._unanswered_s = self._past_um = 0
         self._half_um = self._anchor_um = self._still_s = self._good_s = self._age_s = 0
-        self._denied = False
+        self._denied = self._settled = False
 
     def trusted(self) -> bool:
         filter_s: int = self._settings["filter_s"]
@@ -80,13 +80,23 @@ class Level:
         falls = self._past_um - self.um > (-_FALLING_UM if self.draining else _FALLING_UM)
         self.draining = low and falls and self.trusted()
 
+    def _check_brimming(self, above_um: int, settled: bool) -> None:
+        settings = self._settings
+        brim_um = _BRIM_UM if settled else _YOUNG_BRIM_UM
+        # What a young filter has guessed must be found anew by the settled one.
+        if self.brimming and settled == self._settled:
+            brim_um = _BELOW_BRIM_UM
+        self._settled = settled
+        # A pool at its setpoint is no flood, however near the float that is.
+        held_um = 1000 * (settings["level_mm"] + settings["deadband_mm"] - settings["float_mm"])
+        doubted = self.alarm or self._unanswered_s
+        self.brimming = not doubted and above_um > max(brim_um, min(0, held_um))
+
     def _check_float(self, floating: bool) -> None:
         settings = self._settings
         above_um = self._present_um() - 1000 * settings["float_mm"]
         settled = self._age_s >= settings["filter_s"]
-        brim_um = _BRIM_UM if settled else _YOUNG_BRIM_UM
-        doubted = self.alarm or self._unanswered_s
-        self.brimming = not doubted and above_um > (_BELOW_BRIM_UM if self.brimming else brim_um)
+        self._check_brimming(above_um, settled)
         # A pool that falls fast is lower than it reads, and a still signal may be frozen.
         lag_um = 2 * max(0, self.um - self._half_um)
         rises = above_um - lag_um > _FLOOD_UM and not self._still_s and settled

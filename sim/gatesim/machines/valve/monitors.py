@@ -303,6 +303,7 @@ def valve_monitors(described: Machine, actual: Machine, tick_s: float) -> list[M
         True,
         control.test_percent,
         seats,
+        senses_torque=True,
     )
     # What a seated stem holds for years can do it no harm elsewhere.
     seated_N = described.screw.thread.thrust_N((1 + SEATING_TOLERANCE) * described.close_torque_Nm)

@@ -11,6 +11,7 @@ from gatesim.monitors.process.duty import Duty
 from gatesim.monitors.process.news import TROUBLE, News
 from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
+from gatesim.monitors.process.restart import Restart
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
@@ -70,7 +71,7 @@ class StrokeBounds(Monitor):
         self._shows = stroke_mm > 2 * (yardstick.lead_mm + END_SHARE * yardstick.travel_mm)
         self._running, self._alarmed, self._returns = Latch(), Latch(), Begins()
         self._chosen, self._deadline = Latch(), Deadline(DARK_S)
-        self._news = News(tick_s, DARK_S)
+        self._news, self._restart = News(tick_s, DARK_S), Restart(tick_s, "a partial stroke")
 
     def observe(self, block: Block) -> None:
         orders, approach, home = self._orders, self._approach, self._orders.home
@@ -83,6 +84,7 @@ class StrokeBounds(Monitor):
         refusable = self._chosen(chosen, orders.moves) & there
         elsewhere = refusable & (np.abs(block["setpoint_mA"] - (12 + 8 * home)) > _AT_END_mA)
         running = self._running(asked & ~elsewhere, ended | chosen | elsewhere)
+        self._restart.judge(self, block, running, there | orders.taken_over | orders.automatic)
 
         past_mm = (orders.test_mm - block["position_mm"]) * home
         outward = running & block.on("drive_on") & (block["drive_direction"] == -home)
@@ -93,7 +95,7 @@ class StrokeBounds(Monitor):
         alarms = self._news(block, running & ~asked | block.has(TROUBLE))
         owed = running & ~refusable & ~self._alarmed(alarms, asked)
         lost_s = approach.lost_s(block, np.sign(block["speed_mm_s"]))
-        misled = orders.misled | unseen_parting(block, block.never)
+        misled = orders.misled | unseen_parting(block, orders, block.never)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)
         message = "it left a partial stroke undone, and showed no alarm for {:.0f} s"
         self.forbid(block, late, message, behind_s, unless)

@@ -12,6 +12,7 @@ from gatesim.monitors.process.duty import HINDRANCES, RESPONSE_S, STANDSTILL_S
 from gatesim.monitors.process.news import SILENCING, TROUBLE, News
 from gatesim.monitors.process.obedience import END_SHARE, Approach, unseen_parting
 from gatesim.monitors.process.orders import Orders
+from gatesim.monitors.process.restart import Restart
 from gatesim.monitors.process.typed import Setting, StartInterval
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
@@ -49,6 +50,12 @@ def _signal_is_lost(block: Block, orders: Orders) -> Flags:
     return orders.automatic & is_lost(block["setpoint_mA"])
 
 
+def _is_settled(orders: Orders, way: Column) -> Flags:
+    """Automatic mode that outlives a restart owes the move anew."""
+    settled: Flags = (way == 0) | orders.taken_over | orders.automatic
+    return settled
+
+
 class LossAlarm(Lamp):
     silence = "automatic mode had lost its setpoint, and showed no alarm for {:.0f} s"
 
@@ -75,6 +82,7 @@ class SignalLoss(Monitor):
         self._target_mm = None if percent is None else orders.target_mm(percent)
         self._approach, self._lost = Approach(yardstick, tick_s), Accumulator()
         self._straying = Straying(tick_s, orders)
+        self._restart = Restart(tick_s, "the move to its safe position")
         # The limit on starts holds this move back like any other.
         self._interval = StartInterval(control.starts_per_hour)
         self._deadline = Deadline(RESPONSE_S if percent is None else STANDSTILL_S)
@@ -93,6 +101,7 @@ class SignalLoss(Monitor):
         due = self._lost(lost & ~block.has(conditions.BOARD_DOWN), self._tick_s) > self._wait_s
         way = approach.way(block, self._orders, target_mm)
         self._straying.judge(self, block, way * due, target_mm)
+        self._restart.judge(self, block, lost & (way != 0), _is_settled(self._orders, way))
         # With its place unknown, it finds a place between the ends by way of an end.
         seeking = np.isfinite(target_mm) & ~self._orders.known
         lost_s = approach.lost_s(block, np.where(seeking, np.sign(block["speed_mm_s"]), way))
@@ -119,6 +128,7 @@ class Following(Monitor):
         self._interval, self._lit = StartInterval(control.starts_per_hour), Since(tick_s)
         self._approach, self._deadline = Approach(yardstick, tick_s), Deadline(STANDSTILL_S)
         self._straying, self._news = Straying(tick_s, orders), News(tick_s, DARK_S)
+        self._restart = Restart(tick_s, "the move to its setpoint")
 
     def observe(self, block: Block) -> None:
         orders, approach, setpoint_mA = self._orders, self._approach, block["setpoint_mA"]
@@ -132,11 +142,12 @@ class Following(Monitor):
         due &= (setpoint_mA >= _SOUND_FROM_mA) & (setpoint_mA <= _SOUND_TO_mA)
         start_s = self._interval(block)
         self._straying.judge(self, block, way * due, target_mm)
+        self._restart.judge(self, block, due, _is_settled(orders, way))
 
         # With its place unknown, it goes by way of an end.
         lost_s = approach.lost_s(block, np.where(orders.known, way, np.sign(block["speed_mm_s"])))
         hindrances = block.conditions & SILENCING | approach.misled(block, orders, target_mm)
-        hindrances |= unseen_parting(block, np.isfinite(target_mm))
+        hindrances |= unseen_parting(block, orders, np.isfinite(target_mm))
         dark = self._lit(self._news(block, due | block.has(TROUBLE))) > DARK_S
         late, behind_s, unless = self._deadline(due & dark, lost_s, hindrances, start_s)
         message = "automatic mode fell {:.0f} s behind its setpoint, and showed no alarm"

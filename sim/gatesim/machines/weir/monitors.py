@@ -5,6 +5,7 @@ import numpy as np
 from gatemech.description.weir import Machine
 from gatesim.machines.weir.flood import Draining, Flood, Overtopping
 from gatesim.machines.weir.regulation import BlindRegulation, Regulation
+from gatesim.machines.weir.release import Release
 from gatesim.machines.weir.scenario import Expect
 from gatesim.machines.weir.sensing import DeafFloat, DeniedSensor, WrongLevel, doubt_mm
 from gatesim.monitors.axis import STILL_MM_S, HardStop
@@ -222,6 +223,7 @@ def weir_monitors(
         DeafFloat(described, wave_mm, tick_s),
         DeniedSensor(described, wave_mm, tick_s, orders),
         Regulation(described, yardstick, wave_mm, tick_s, flood, orders),
+        Release(described, wave_mm, tick_s, flood, orders),
         relief,
         permits,
         Starts(permits, described.control.starts_per_hour),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor
-from gatesim.monitors.memory import Accumulator, Begins, Latch, Since
+from gatesim.monitors.memory import Accumulator, Begins, Latch, Previous, Since
 from gatesim.monitors.process.chain import Chain
 from gatesim.monitors.process.deadline import Deadline
 from gatesim.monitors.process.effort import LEAST_SPEED_SHARE, Effort
@@ -73,6 +73,7 @@ class Duty(Monitor):
         self._away, self._heard, self._up = Deadline(RESPONSE_S), Accumulator(), Since(tick_s)
         self._lasted, self._last_called = Accumulator(), Since(tick_s)
         self._tried, self._backward = Latch(), Accumulator()
+        self._held, self._closed_its_way = Previous(), Latch()
         self._cut, self._ago = Latch(), Since(tick_s)
         self._effort, self._urged = Effort(yardstick, tick_s, direction), Accumulator()
 
@@ -92,14 +93,28 @@ class Duty(Monitor):
         """Flag the rows of a call that has lasted too long to be noise."""
         return self._lasted(self.called, self._tick_s) >= PULSE_S - self._tick_s / 2
 
+    def _is_welded_its_way(self, block: Block) -> Flags:
+        """Such a contactor still does the duty, once the brake is released."""
+        held = block.has(conditions.CONTACTOR_HELD)
+        way = block["drive_direction"] * self._direction * (self._held(held) == 0)
+        return held & self._closed_its_way(way > 0, way < 0)
+
+    def _could_have_reversed(self, block: Block, hindrances: Bits) -> Flags:
+        """A start shows that the motor turns backward, and the command can then be reversed.
+
+        The time for that is given once, and runs whether or not it tries.
+        """
+        backward, down = block.has(conditions.MOTOR_BACKWARD), block.has(conditions.BOARD_DOWN)
+        tried = self._tried(backward & block.on("drive_on"), ~backward | down | ~self.called)
+        able = self.owed & (hindrances == conditions.MOTOR_BACKWARD)
+        return self._backward(backward, (tried | able) * self._tick_s) > _REVERSING_S
+
     def _hindrances(self, block: Block) -> Bits:
         # After an emergency stop, a start before a person's reset would be the greater danger.
         waiting: Bits = self.chain.unreset * conditions.CHAIN_OPEN
-        # Once a start has shown that the motor turns backward, the command can be reversed.
-        backward = block.has(conditions.MOTOR_BACKWARD) & ~block.has(conditions.BOARD_DOWN)
-        tried = self._tried(backward & block.on("drive_on"), ~backward | ~self.called)
-        shown = self._backward(tried, self._tick_s) > _REVERSING_S
-        bits = block.conditions & HINDRANCES & ~(shown * conditions.MOTOR_BACKWARD) | waiting
+        bits = block.conditions & HINDRANCES | waiting
+        bits &= ~(self._is_welded_its_way(block) * conditions.CONTACTOR_HELD)
+        bits &= ~(self._could_have_reversed(block, bits) * conditions.MOTOR_BACKWARD)
         # It may halt at first, to store the input, and must meet its end slowly.
         free = (self._urged(self.owed, self._tick_s) <= RESPONSE_S) | self._at_its_limit(block)
         return self._effort(block, bits, self._is_heavy(block), free)

@@ -5,7 +5,6 @@ import numpy as np
 from gatemech.description.base import Actuator
 from gatesim.monitors.answer import Unanswered
 from gatesim.monitors.base import Bits, Block, Column, Flags, Monitor, excuses
-from gatesim.monitors.causes import Cause
 from gatesim.monitors.memory import Accumulator, Latch, Previous, Since
 from gatesim.monitors.process.alarm import DARK_S
 from gatesim.monitors.process.deadline import Deadline
@@ -19,15 +18,11 @@ from gatesim.monitors.process.duty import (
 from gatesim.monitors.process.effort import LEAST_SPEED_SHARE
 from gatesim.monitors.process.news import TROUBLE, News
 from gatesim.monitors.process.orders import TARGET_SHARE, Orders
+from gatesim.monitors.process.restart import Restart
 from gatesim.monitors.process.yardstick import Yardstick
 from gatesim.plant import conditions
 
 END_SHARE = 0.005  # of the travel, short of the limit's own place
-
-DROPPED = Cause(
-    "the board went down on the way, and no move may restart by itself",
-    "Back up the board's supply, and check the position after a power cut.",
-)
 
 
 class Approach:
@@ -69,9 +64,10 @@ class Approach:
         return bits
 
 
-def unseen_parting(block: Block, between: Flags) -> Bits:
-    """The encoder is on the motor, so a parted link shows only by a limit that does not come."""
-    bits: Bits = (block.conditions & conditions.LINK_PARTED) * (between | block.on("drive_on"))
+def unseen_parting(block: Block, orders: Orders, between: Flags) -> Bits:
+    """The encoder is on the motor, so a parted link shows by the torque or a missing limit."""
+    unseen = (between | block.on("drive_on")) & ~orders.unloaded
+    bits: Bits = (block.conditions & conditions.LINK_PARTED) * unseen
     return bits
 
 
@@ -151,16 +147,7 @@ class Unfinished(Monitor):
         self._orders, self._approach = orders, Approach(yardstick, tick_s)
         self._open, self._deadline = Latch(), Deadline(DARK_S)
         self._driven, self._news = Since(tick_s), News(tick_s, DARK_S)
-        self._tick_s, self._under_way = tick_s, Previous()
-        self._dropped, self._left = Latch(), Accumulator()
-
-    def _judge_restart(self, block: Block, under_way: Flags) -> None:
-        """Whoever gave the order may have left, and the load is not where they believe."""
-        orders = self._orders
-        cut = self._under_way(under_way) & block.has(conditions.BOARD_DOWN)
-        short = self._approach.way(block, orders, orders.ordered_mm) != 0
-        late = self._left(self._dropped(cut, orders.owed | ~short), self._tick_s) > DARK_S
-        self.forbid(block, late, "a restart left a command undone", None, [(late, DROPPED)])
+        self._restart = Restart(tick_s, "a command")
 
     def observe(self, block: Block) -> None:
         orders, approach = self._orders, self._approach
@@ -171,9 +158,10 @@ class Unfinished(Monitor):
         alarms = self._news(block, orders.standing & ~orders.moves | block.has(TROUBLE))
         answered: Flags = ~orders.standing | (way == 0) & rests | alarms
         owed = self._open(orders.moves & ~answered, answered)
-        self._judge_restart(block, owed & (way != 0))
+        there = approach.way(block, orders, orders.ordered_mm) == 0
+        self._restart.judge(self, block, owed & (way != 0), orders.owed | there)
         misled = approach.misled(block, orders, target_mm)
-        misled |= unseen_parting(block, np.isfinite(target_mm))
+        misled |= unseen_parting(block, orders, np.isfinite(target_mm))
         lost_s = approach.lost_s(block, way) * (way != 0)
         late, behind_s, unless = self._deadline(owed, lost_s, misled)
         message = "it left a command undone, and showed no alarm for {:.0f} s"

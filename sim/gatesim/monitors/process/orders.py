@@ -57,6 +57,7 @@ class Orders(Monitor):
         stays: bool = False,
         test_percent: float = 0,
         seats: Mapping[int, Callable[[Block], Flags]] | None = None,
+        senses_torque: bool = False,
     ) -> None:
         """`stays`: after its duty the machine stays where it is, in manual mode.
 
@@ -91,6 +92,8 @@ class Orders(Monitor):
         # The span of the targets that it may be heading for. An end is infinitely far.
         self.lowest_mm = self.highest_mm = np.zeros(0)
         self.misled = np.zeros(0, np.int64)  # what has spoiled its idea of its place
+        self.unloaded = none  # a sound torque sensor has shown a move with the link parted
+        self._senses_torque, self._idled, self._unloaded = senses_torque, Accumulator(), Latch()
         self.unseated: dict[int, Flags] = {}  # for each end that seats by torque
         self._seats, self._stop_held, self._stops = seats or {}, Accumulator(), Begins()
         self._tick_s, self._duty, self._tests = tick_s, duty, test_percent > 0
@@ -152,6 +155,7 @@ class Orders(Monitor):
         down, faulted = block.has(conditions.BOARD_DOWN), block.reports("fault")
         self._see_place(block, down, faulted)
         self._see_slide(block)
+        self._see_parting(block)
         self.unseated = {way: ~seated(block) for way, seated in self._seats.items()}
         goto_mm = self._gotos(block)
         given = {word: block.typed(word) for word in ("open", "close", "auto")}
@@ -360,6 +364,12 @@ class Orders(Monitor):
         shown = self._blind(block.has(conditions.ENCODER_BLIND), share) > TARGET_SHARE
         shown |= self._stuck(block.has(_LIMITS_WRONG), share) > _STUCK_SHARE
         return self._exposed(shown, at_end)
+
+    def _see_parting(self, block: Block) -> None:
+        parted = block.has(conditions.LINK_PARTED) & self._senses_torque
+        sensed = ~block.has(conditions.SENSOR_WRONG | conditions.BOARD_DOWN)
+        idled_s = self._idled(parted & sensed & block.on("drive_on"), self._tick_s)
+        self.unloaded = self._unloaded(idled_s > RESPONSE_S, ~parted)
 
     def _see_slide(self, block: Block) -> None:
         since, driven = self._since, block.on("drive_on")
