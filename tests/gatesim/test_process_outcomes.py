@@ -14,6 +14,10 @@ LARGE_POOL = {"pool.area_m2": 500_000}
 SWAPPED = at(0, fault="phases_swapped")
 
 
+def always_brims(level, *_):
+    level.brimming = True
+
+
 def cut(time_s):
     return at(time_s, 0.5, fault="power_loss")
 
@@ -46,7 +50,7 @@ def test_a_pool_at_a_setpoint_near_the_float_is_not_released(level_mm, monkeypat
     events = at(1, console=f"set level_mm {level_mm}"), at(35, console="auto")
     keys = {"level_mm": level_mm, "set": LARGE_POOL | {"control.most_step_mm": 50}}
     assert run("weir", None, 100, *events, **keys).verdict == "pass"
-    monkeypatch.setattr(Level, "_check_brimming", lambda level, *_: setattr(level, "brimming", 1))
+    monkeypatch.setattr(Level, "_check_brimming", always_brims)
     assert says(run("weir", None, 100, *events, **keys).violations, "at once, with no flood")
 
 
@@ -59,6 +63,15 @@ def test_a_surge_ahead_of_the_float_is_no_pass():
     result = run("weir", None, 60, AUTO, start=1500, level_mm=2690, set=LARGE_POOL)
     assert result.verdict == "residual"
     assert says(result.residual_risks, "m3/s, with no flood")
+
+
+@pytest.mark.parametrize("halts", [True, False])
+def test_automatic_mode_must_halt_a_release_that_a_person_began(halts, monkeypatch):
+    if not halts:
+        monkeypatch.setattr(Level, "_check_brimming", always_brims)
+    events = at(1, console="open"), at(4, press="step")
+    result = run("weir", None, 8, *events, start=2700, level_mm=2490)
+    assert says(result.violations, "m3/s, with no flood") != halts
 
 
 @pytest.mark.parametrize("cuts", [(), (5, 10)])

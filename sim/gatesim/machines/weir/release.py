@@ -39,7 +39,7 @@ class Release(Monitor):
         self._deadband = Setting("deadband_mm", control.deadband_mm, (1, 500))
         self._most_step = Setting("most_step_mm", control.most_step_mm, (10, 2000))
         self._lag_s = LAG_FILTERS * control.filter_s
-        self._called, self._high = Since(tick_s), Since(tick_s)
+        self._called, self._high, self._by_hand = Since(tick_s), Since(tick_s), Since(tick_s)
         self._crest, self._sunk, self._flooded = Previous(np.nan), Accumulator(), Latch()
 
     def _is_brimming(self, block: Block) -> Flags:
@@ -55,6 +55,8 @@ class Release(Monitor):
         called = self._called(self._duty.called | self._duty.lingers) <= RELEASE_S + RESPONSE_S
         # A stroke that a flood has taken over is that flood's to its end.
         free = orders.automatic & ~self._flooded(called, ~called & ~block.on("drive_on"))
+        # A person's move takes time to come to rest once automatic mode is chosen.
+        free &= self._by_hand(block.on("drive_on") & ~orders.automatic) > RESPONSE_S
         lowers = free & block.on("drive_on") & (block["drive_direction"] > 0)
         sunk_mm = self._sunk(lowers, np.nan_to_num(self._crest(crest_mm) - crest_mm))
         lowers &= driven_mm_s(block, 1) > 0
