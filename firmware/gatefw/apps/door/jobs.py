@@ -260,7 +260,9 @@ class Freeing(Job):
     def _is_at_end(self, moved_um: int) -> bool:
         position = self._axis.position
         beyond = (position.um - position.limit_um(self._way)) * self._way > 0
-        return position.known and beyond and moved_um > _SPRING_UM
+        # An edge that it has not run into is not worth a push into the post.
+        sprung = moved_um > _SPRING_UM or not self._guards.was_met(edge_ahead(-self._way))
+        return position.known and beyond and sprung
 
     def _judge_blow(self, moved_um: int) -> None:
         """A leaf that lay hard on something runs ahead of the motor's speed as it leaves."""
