@@ -40,6 +40,7 @@ _OVERRUN_UM = const(10_000)  # beyond the longest stop of a sound brake
 _CLEAR_UM = const(150_000)  # a leaf that has risen this far lies on nobody
 _HANDOVER_MS = const(100)
 _TEST_MS = const(250)
+_BRIEF_TEST_MS = const(130)  # so that a stop behind a flood still keeps its time
 _RETEST_MS = const(600)  # a brake that is only late has closed by then
 STALLS = (faults.STALL, faults.BRAKE_STUCK)  # a jam can look like either
 # With these the drive and the count still work, so there is time for a halt.
@@ -65,7 +66,7 @@ class CatchingAxis(Axis):
         self._phases[TESTING] = self._test
         self._assists = self._suspect = self._grounded = self._retests = False
         self.was_turning = False  # its brake failed as it turned round to rise
-        self._magnetised = self._handed_over = False
+        self._magnetised = self._handed_over = self._arrived = False
         self._window_um = self._first_um = self._left_um = 0
         self._test_um_s = self._test_ticks = self._owed_fault = 0
         self._give_um = _GIVE_UM + settings["count_nm"] // 1000
@@ -137,7 +138,7 @@ class CatchingAxis(Axis):
     # The phases
 
     def _begin(self, phase: int) -> None:
-        self._grounded = self._handed_over = False
+        self._grounded = self._handed_over = self._arrived = False
         self._magnetised = self.phase == ARRESTING  # the brake has not held the load since
         Axis._begin(self, phase)
 
@@ -230,6 +231,7 @@ class CatchingAxis(Axis):
 
     def _arrive(self) -> None:
         self._grounded = self.slipping and self.direction < 0
+        self._arrived = True
         self.halt()
 
     def _leave_to_brake(self) -> None:
@@ -248,7 +250,10 @@ class CatchingAxis(Axis):
             Axis._leave_to_brake(self)
         elif tests:
             # A slip is harmless now, so the brake must hold most of its rated torque.
-            self._begin_test(self.load.hold_um_s - settings["brake_test_um_s"], _TEST_MS)
+            duration_ms = (
+                _TEST_MS if there or self._arrived or self.manner & TO_TOP else _BRIEF_TEST_MS
+            )
+            self._begin_test(self.load.hold_um_s - settings["brake_test_um_s"], duration_ms)
         else:
             self._begin_test(0, _HANDOVER_MS)
 
