@@ -199,7 +199,7 @@ class Force(DoorMonitor):
         pushed = self._pushed(self.now.pushing) < 2 * _HELP_S
         # A weight that counts as an overload cannot leave the motor unnoticed either.
         heavy = block["hanging_N"] > self.door.control.overload_kg * GRAVITY_M_S2
-        slack = (np.abs(block["link_force_N"]) < 1) & heavy & (self.door.output.kind == "drum")
+        slack = (np.abs(block["link_force_N"]) < 1) & heavy
         opens = self._chain_opens(block.has(conditions.CHAIN_OPEN))
         return self._paid_out(opens & pushed & slack, ~self.now.touching)
 

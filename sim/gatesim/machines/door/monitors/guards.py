@@ -121,7 +121,7 @@ class KnownDefect(DoorMonitor):
         self._halts, self._was_risen, self._halted = Begins(), Previous(), Since(self.tick_s)
         self._weld, self._unasked, self._releases = Latch(), Accumulator(), Begins()
         self._behind, self._opened, self._anew = Latch(), Accumulator(), Latch()
-        self._shown, self._unaware = stored_at_rest(self.tick_s), Latch()
+        self._shown = stored_at_rest(self.tick_s)
 
     def _judge_weld(self, block: Block) -> None:
         """Current flows though the drive is told to be off, so the brake is all that is left."""
@@ -169,8 +169,7 @@ class KnownDefect(DoorMonitor):
         anew = self._anew(now.starts & shown, ~now.running) & now.pushing & (force_N > PEAK_N)
         anew &= ~(attended | now.open.dead_man) & (now.advancing_mm_s > 1)
         message = "it pushed again, with {:.0f} N, after a defect had shown"
-        unaware = self._unaware(now.starts & lost, ~now.running)
-        self.forbid(block, anew, message, force_N, [(lost | unaware, NOT_STORED)])
+        self.forbid(block, anew, message, force_N, [(lost, NOT_STORED)])
         self._judge_weld(block)
         # A gate can strike someone on its way open too.
         behind = struck & (block["contact_direction"] > 0) | bad_brake & (not self.door.is_vertical)

@@ -84,7 +84,8 @@ class Overload(DoorMonitor):
         down = block.has(conditions.BOARD_DOWN)
         comes = (extra_N - self._extra(extra_N) >= self._limit_N) & self._has_run(now.running, down)
         sudden = self._sudden(comes, ~heavy | down)
-        plain = shows & (~self._is_unplaced(block) | outweighs) | sudden
+        unplaced = self._is_unplaced(block)
+        plain = shows & (~unplaced | outweighs) | sudden
         seen_mm = self._seen(heavy, np.maximum(0, now.risen_mm) * plain)
         light, told = self._light(heavy & ~shows, ~heavy), self._has_told(block, heavy)
         asked = self._asked(block.typed("open", "step", "goto") | (now.any_up_s == 0), now.starts)
@@ -97,7 +98,7 @@ class Overload(DoorMonitor):
                 *excuses(now.unheld, ~block.on("drive_on")),
                 (held & told, HELD_OPEN),
                 (hidden & light, LIGHTER),
-                (hidden, UNPLACED),
+                (hidden & (~plain | unplaced), UNPLACED),
                 (guarded & told & (run_mm <= LIFT_MM), IN_STEPS),
             ]
             message = "a load beyond control.overload_kg was lifted {:.0f} mm, over 500 mm"
